@@ -1,0 +1,87 @@
+//! Maximum-weight matching in general graphs.
+
+mod nesting;
+mod search;
+mod state;
+#[cfg(test)]
+mod tests;
+
+use crate::{Graph, Matching};
+use state::{Cost, State};
+
+/// Edmonds' primal-dual blossom algorithm, with buffers that are reused from call to call.
+///
+/// It grows one alternating tree at a time, with lazy dual variables and priority queues, in
+/// O(n (m + n log n) log n) time and O(n + m) memory, without recursion. Ties are broken the same
+/// way on every run.
+///
+/// Weights are scaled by a power of two and rounded to integers, so that every comparison is
+/// exact. 64 bits are used when they leave the smallest weight at least 40, and 128 bits otherwise.
+/// A positive weight never rounds to zero.
+///
+/// ```
+/// use matching_core::{Blossom, Graph};
+///
+/// // 0 --1-- 1 --9-- 2 --1-- 3
+/// let path = Graph::from_edges(4, [(0, 1, 1.0), (1, 2, 9.0), (2, 3, 1.0)])?;
+/// let mut blossom = Blossom::new();
+/// assert_eq!(blossom.max_weight(&path).edges(), [(1, 2)]);
+/// assert_eq!(blossom.max_cardinality(&path).edges(), [(0, 1), (2, 3)]);
+/// # Ok::<(), matching_core::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Blossom {
+    narrow: State<i64>,
+    wide: State<i128>,
+}
+
+impl Blossom {
+    /// A matcher with empty buffers.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A matching of greatest total weight. It has no edge of zero or negative weight.
+    pub fn max_weight(&mut self, graph: &Graph) -> Matching {
+        self.solve(graph, false)
+    }
+
+    /// The heaviest among the matchings with the most edges, whatever the signs of the weights.
+    pub fn max_cardinality(&mut self, graph: &Graph) -> Matching {
+        self.solve(graph, true)
+    }
+
+    fn solve(&mut self, graph: &Graph, every_edge: bool) -> Matching {
+        let sizes = graph.weights().iter().map(|&w| if every_edge { w.abs() } else { w });
+        let (least, most) = sizes
+            .filter(|&size| size > 0.0)
+            .fold((f64::MAX, f64::MIN_POSITIVE), |(lo, hi), size| (lo.min(size), hi.max(size)));
+        // One more edge must outweigh any difference in weight, which is under 2n times `most`.
+        let headroom = if every_edge { graph.node_count().max(1).ilog2() as i32 + 3 } else { 0 };
+        let top = exponent(most) + 1;
+        if i64::BITS_FOR_WEIGHTS - headroom - (top - exponent(least)) < 40 {
+            run(&mut self.wide, graph, top, headroom)
+        } else {
+            run(&mut self.narrow, graph, top, headroom)
+        }
+    }
+}
+
+fn exponent(positive: f64) -> i32 {
+    (positive.to_bits() >> 52) as i32 - 1023
+}
+
+/// Solves for weights below `2^top` in size. With `headroom`, every edge gets a dominant bonus.
+fn run<C: Cost>(state: &mut State<C>, graph: &Graph, top: i32, headroom: i32) -> Matching {
+    let shift = C::BITS_FOR_WEIGHTS - headroom - top;
+    // In two factors, because 2^shift alone can overflow.
+    let (first, second) = (2f64.powi(shift / 2), 2f64.powi(shift - shift / 2));
+    let bonus = C::truncate(if headroom > 0 { 2f64.powi(C::BITS_FOR_WEIGHTS - 1) } else { 0.0 });
+    state.load(graph, |weight| {
+        let scaled = weight * first * second;
+        let cost = C::truncate(if weight > 0.0 { scaled.max(1.0) } else { scaled }) + bonus;
+        cost.max(C::ZERO) + cost.max(C::ZERO)
+    });
+    state.optimise();
+    Matching::from_disjoint(state.matched_pairs())
+}

@@ -1,0 +1,107 @@
+use std::sync::Arc;
+
+use crate::{Error, Matching};
+
+/// A sparse undirected graph with finite weights of any sign.
+///
+/// Edges are stored as `(u, v)` with `u < v`, in ascending order, whatever order they were given
+/// in. An edge's place in that order is its *index*: the number of its weight, its QUBO variable
+/// and its qubit.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Graph {
+    nodes: usize,
+    edges: Arc<Vec<(usize, usize)>>,
+    weights: Vec<f64>,
+}
+
+impl Graph {
+    /// The most nodes that a graph may have.
+    pub const MAX_NODES: usize = 1 << 24;
+
+    /// Builds a graph on nodes `0..nodes` from `(u, v, weight)` triples.
+    ///
+    /// # Errors
+    /// Names the first self-loop, repeated edge, unknown node or non-finite weight.
+    pub fn from_edges(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        if nodes > Self::MAX_NODES {
+            return Err(Error::TooManyNodes { nodes });
+        }
+        let mut sorted = Vec::new();
+        for (u, v, weight) in edges {
+            if u.max(v) >= nodes {
+                return Err(Error::NodeOutOfRange { u, v, nodes });
+            }
+            if u == v {
+                return Err(Error::SelfLoop { node: u });
+            }
+            if !weight.is_finite() {
+                return Err(Error::NotFinite { u, v, weight });
+            }
+            sorted.push(((u.min(v), u.max(v)), weight));
+        }
+        sorted.sort_unstable_by_key(|&(edge, _)| edge);
+        if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let (u, v) = pair[0].0;
+            return Err(Error::RepeatedEdge { u, v });
+        }
+        let (edges, weights) = sorted.into_iter().unzip();
+        Ok(Self { nodes, edges: Arc::new(edges), weights })
+    }
+
+    /// The same edges with other weights, one per edge index. The edge list is shared, not copied.
+    ///
+    /// # Errors
+    /// If the number of weights is wrong, or one is not finite.
+    pub fn with_weights(&self, weights: Vec<f64>) -> Result<Self, Error> {
+        Error::check_length("the list of weights", weights.len(), self.edge_count())?;
+        if let Some(index) = weights.iter().position(|weight| !weight.is_finite()) {
+            let (u, v) = self.edges[index];
+            return Err(Error::NotFinite { u, v, weight: weights[index] });
+        }
+        Ok(Self { nodes: self.nodes, edges: Arc::clone(&self.edges), weights })
+    }
+
+    /// The number of nodes, isolated ones included.
+    pub fn node_count(&self) -> usize {
+        self.nodes
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// The ends of each edge, by index.
+    pub fn edges(&self) -> &[(usize, usize)] {
+        &self.edges
+    }
+
+    /// The weight of each edge, by index.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// Each edge as `(u, v, weight)`, by index.
+    pub fn weighted_edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, f64)> + '_ {
+        self.edges.iter().zip(&self.weights).map(|(&(u, v), &weight)| (u, v, weight))
+    }
+
+    /// The index of the edge between `u` and `v`, in either order. O(log m).
+    pub fn edge_index(&self, u: usize, v: usize) -> Option<usize> {
+        self.edges.binary_search(&(u.min(v), u.max(v))).ok()
+    }
+
+    /// The total weight of a matching, or `None` if it has an edge that this graph lacks.
+    pub fn weight_of(&self, matching: &Matching) -> Option<f64> {
+        let mut edges = matching.edges().iter();
+        edges.try_fold(0.0, |sum, &(u, v)| Some(sum + self.weights[self.edge_index(u, v)?]))
+    }
+
+    /// The matching made of the edges at these indices, which the caller knows to be disjoint.
+    pub(crate) fn matching_at(&self, indices: impl IntoIterator<Item = usize>) -> Matching {
+        Matching::from_disjoint(indices.into_iter().map(|index| self.edges[index]).collect())
+    }
+}

@@ -1,0 +1,57 @@
+//! From bytes to text.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Format, ReadError, invalid};
+
+/// Decodes text by its byte-order mark, or else by `label`, or else by inspection, and ends every
+/// line with `\n`. The second value is a note for the user if the encoding had to be guessed.
+pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<String>), ReadError> {
+    let mut note = None;
+    let zeros_at =
+        |parity| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&b| b == 0).count();
+    let many = bytes.len().min(400) / 8;
+    let encoding = match (Encoding::for_bom(bytes), label) {
+        (Some((encoding, _)), _) => encoding,
+        (None, Some(label)) => Encoding::for_label(label.as_bytes())
+            .ok_or_else(|| invalid("--encoding", format!("{label:?} is not a known encoding")))?,
+        _ if zeros_at(1) > many => UTF_16LE,
+        _ if zeros_at(0) > many => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => {
+            let guess = "the file is not UTF-8 and was read as windows-1252";
+            note = Some(format!("{guess}; pass --encoding if names look wrong"));
+            WINDOWS_1252
+        }
+    };
+    let (text, _, damaged) = encoding.decode(bytes);
+    if damaged && !bytes.starts_with(super::npy::MAGIC) {
+        let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
+        return Err(invalid(format!("line {line}"), format!("not valid {}", encoding.name())));
+    }
+    // Old Windows tools end a file with Ctrl-Z, and tools that re-save may double the mark.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), note))
+}
+
+pub(super) fn refuse_binary(bytes: &[u8]) -> Result<(), ReadError> {
+    let cause = match bytes {
+        [b'P', b'K', 3, 4, ..] => {
+            "it is a zip archive (.xlsx, .ods or .npz); save it as CSV or .npy"
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "it is an Excel workbook; save the sheet as CSV",
+        [0x1f, 0x8b, ..] => "it is compressed with gzip; unpack it first",
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "it is UTF-32; save it as UTF-8",
+        _ => return Ok(()),
+    };
+    Err(invalid("the file", cause))
+}
+
+/// The format, if the text announces it.
+pub(super) fn self_describing(text: &str) -> Option<Format> {
+    let start: String = text.chars().filter(|c| !c.is_whitespace()).take(14).collect();
+    if start.eq_ignore_ascii_case("%%MatrixMarket") {
+        return Some(Format::MatrixMarket);
+    }
+    ["{\"", "{}", "[[", "[{", "[]"].iter().any(|s| start.starts_with(s)).then_some(Format::Json)
+}

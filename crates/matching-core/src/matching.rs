@@ -1,0 +1,72 @@
+use crate::Error;
+
+/// A set of edges of which no two meet, listed as `(u, v)` with `u < v`, in ascending order.
+///
+/// ```
+/// use matching_core::Matching;
+///
+/// let matching = Matching::new([(3, 2), (0, 1)])?;
+/// assert_eq!(matching.edges(), [(0, 1), (2, 3)]);
+/// assert_eq!(matching.partner(3), Some(2));
+/// assert!(Matching::new([(0, 1), (1, 2)]).is_err());
+/// # Ok::<(), matching_core::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+pub struct Matching {
+    edges: Vec<(usize, usize)>,
+}
+
+impl Matching {
+    /// Builds a matching from pairs of nodes in any order.
+    ///
+    /// # Errors
+    /// Names a node that is used twice.
+    pub fn new(edges: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
+        let edges: Vec<_> = edges.into_iter().map(|(u, v)| (u.min(v), u.max(v))).collect();
+        if let Some(&(node, _)) = edges.iter().find(|(u, v)| u == v) {
+            return Err(Error::SelfLoop { node });
+        }
+        let mut ends: Vec<_> = edges.iter().flat_map(|&(u, v)| [u, v]).collect();
+        ends.sort_unstable();
+        match ends.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(Error::NotAMatching { node: pair[0] }),
+            None => Ok(Self::from_disjoint(edges)),
+        }
+    }
+
+    pub(crate) fn from_disjoint(mut edges: Vec<(usize, usize)>) -> Self {
+        edges.sort_unstable();
+        Self { edges }
+    }
+
+    /// The edges, in ascending order.
+    pub fn edges(&self) -> &[(usize, usize)] {
+        &self.edges
+    }
+
+    /// The number of edges.
+    pub fn len(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// Whether there are no edges.
+    pub fn is_empty(&self) -> bool {
+        self.edges.is_empty()
+    }
+
+    /// Whether `u` and `v` are matched to each other.
+    pub fn contains(&self, u: usize, v: usize) -> bool {
+        self.edges.binary_search(&(u.min(v), u.max(v))).is_ok()
+    }
+
+    /// The node matched to `node`, if any. Linear in the number of edges.
+    pub fn partner(&self, node: usize) -> Option<usize> {
+        let &(u, v) = self.edges.iter().find(|&&(u, v)| u == node || v == node)?;
+        Some(if u == node { v } else { u })
+    }
+
+    /// The number of edges that this matching shares with another.
+    pub fn overlap(&self, other: &Self) -> usize {
+        self.edges.iter().filter(|&&(u, v)| other.contains(u, v)).count()
+    }
+}
