@@ -1,0 +1,361 @@
+//! The settings of a run, and its start and end.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use crate::error::Fault;
+use crate::goal::Goal;
+use crate::methods::{self, Parts};
+use crate::mix::Mix;
+use crate::problem::Problem;
+use crate::run::{Interrupt, Run, Tally};
+use crate::{
+    Demand, Error, InputError, MatchingSampler, Observer, Schedule, Status, Target, WeightSolver,
+    auto, bounds, exact, feasibility, refine,
+};
+
+/// A way to find a schedule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// Constructs a schedule, then refines and shortens it. A sampler, if set, is one more source
+    /// of matchings. This gives the shortest schedules.
+    #[default]
+    Auto,
+    /// Fully corrective Frank-Wolfe: adds the oracle's matching, then re-fits every weight.
+    Fcfw,
+    /// Algorithms 1 and 2 of arXiv:2509.10657: FCFW with a pool of sampled matchings, of which the
+    /// best few are chosen in each iteration. Needs a sampler.
+    Efcfw,
+    /// Plain Frank-Wolfe with exact line search.
+    Fw,
+    /// Peels off the oracle's matching for as long as its smallest remaining demand.
+    Greedy,
+}
+
+/// Which matching of the residual a Frank-Wolfe or greedy step takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Oracle {
+    /// The heaviest. With it, FCFW converges on every demand that fits.
+    #[default]
+    MaxWeight,
+    /// The heaviest among the largest, as in the paper's code. It is often shorter on dense
+    /// demands, and stalls on those that need small matchings.
+    MaxCardinality,
+}
+
+/// Finds schedules. Set a target and any components, then call [`run`](Self::run).
+///
+/// The default target is an [error](Schedule::error) of 1e-6. Setting any target replaces that, and
+/// all targets that are set must hold. Without a time limit, the same settings give the same
+/// schedule on any number of threads. Work runs on the current `rayon` thread pool.
+///
+/// ```
+/// use fw_decomp::{Decomposer, Demand, Status};
+///
+/// // A triangle can serve only one edge at a time.
+/// let triangle = Demand::from_edges(3, [(0, 1, 0.5), (1, 2, 0.3), (0, 2, 0.1)])?;
+/// let exact = Decomposer::new().exact(true).run(&triangle)?;
+/// assert_eq!((exact.len(), exact.error(), exact.scale()), (3, 0.0, Some(10)));
+///
+/// let two = Decomposer::new().max_length(2).run(&triangle)?;
+/// assert!((two.max_edge_error() - 0.1).abs() < 1e-12);
+/// # Ok::<(), fw_decomp::Error>(())
+/// ```
+#[must_use]
+pub struct Decomposer {
+    settings: Settings,
+    parts: Parts,
+    observer: Option<Box<dyn Observer>>,
+    cancel_flag: Option<Arc<AtomicBool>>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Settings {
+    method: Method,
+    target: Target,
+    time_limit: Option<Duration>,
+    effort: f64,
+    seed: u64,
+}
+
+impl Default for Decomposer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decomposer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decomposer").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+impl Decomposer {
+    /// The default method and target, with seed 0.
+    pub fn new() -> Self {
+        let settings = Settings { effort: 1.0, ..Settings::default() };
+        Self { settings, parts: Parts::default(), observer: None, cancel_flag: None }
+    }
+
+    /// Sets the method.
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = method;
+        self
+    }
+
+    /// Sets every part of the target at once.
+    pub fn target(mut self, target: Target) -> Self {
+        self.settings.target = target;
+        self
+    }
+
+    /// Asks for an [error](Schedule::error) of at most this. The error divides by n², so on a large
+    /// sparse graph prefer [`max_edge_error`](Self::max_edge_error).
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.target.tolerance = Some(tolerance);
+        self
+    }
+
+    /// Asks that every edge is served to within this fraction of the horizon.
+    pub fn max_edge_error(mut self, limit: f64) -> Self {
+        self.settings.target.max_edge_error = Some(limit);
+        self
+    }
+
+    /// Allows at most this many terms. As the only target, it asks for the least error with them.
+    pub fn max_length(mut self, terms: usize) -> Self {
+        self.settings.target.max_length = Some(terms);
+        self
+    }
+
+    /// Asks for no error at all, in whole [ticks](Demand::ticks). It excludes other targets,
+    /// other methods and samplers.
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.settings.target.exact = exact;
+        self
+    }
+
+    /// Searches for this long, instead of for a fixed amount of work, or until the length is proven
+    /// optimal. The result then depends on the machine.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.settings.time_limit = Some(limit);
+        self
+    }
+
+    /// Multiplies the work spent on shortening a schedule. The default is 1, and 0 only constructs.
+    pub fn effort(mut self, effort: f64) -> Self {
+        self.settings.effort = effort;
+        self
+    }
+
+    /// Sets the seed from which every random choice follows.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Sets the oracle of the Frank-Wolfe and greedy methods, and of `Auto`'s sampling phase.
+    pub fn oracle(mut self, oracle: Oracle) -> Self {
+        self.parts.oracle = oracle;
+        self
+    }
+
+    /// Limits the iterations of the Frank-Wolfe and greedy methods, and so the calls to the
+    /// sampler. The default is 10,000.
+    pub fn max_iterations(mut self, iterations: usize) -> Self {
+        self.parts.max_iterations = iterations;
+        self
+    }
+
+    /// Sets the source of sampled matchings, for [`Method::Efcfw`] or [`Method::Auto`].
+    pub fn sampler(mut self, sampler: Box<dyn MatchingSampler>) -> Self {
+        self.parts.sampler = Some(sampler);
+        self
+    }
+
+    /// Sets how many matchings the sampler is asked for each time: the paper's d, 5 by default.
+    pub fn samples(mut self, count: usize) -> Self {
+        self.parts.samples = count;
+        self
+    }
+
+    /// Sets the solver that fits the weights of FCFW and E-FCFW. The default is [`ActiveSet`](crate::ActiveSet).
+    pub fn weight_solver(mut self, solver: Box<dyn WeightSolver>) -> Self {
+        self.parts.solver = solver;
+        self
+    }
+
+    /// Sets an observer of progress.
+    pub fn observer(mut self, observer: Box<dyn Observer>) -> Self {
+        self.observer = Some(observer);
+        self
+    }
+
+    /// Stops the run soon after this flag is set, as from another thread or a signal handler.
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancel_flag = Some(flag);
+        self
+    }
+
+    /// Finds a schedule. A run that misses its target still returns its best, with the reason in
+    /// [`Schedule::status`].
+    ///
+    /// # Errors
+    /// For a setting out of range, settings that conflict, or a component that fails.
+    pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
+        let Settings { method, target, .. } = self.settings;
+        self.execute(demand, |run, parts| match method {
+            _ if target.exact => exact::solve(run),
+            Method::Auto => ended(auto::solve(run, parts), run),
+            _ => ended(methods::solve(method, run, parts), run),
+        })
+    }
+
+    /// Improves a schedule from any source. The result is never longer, and never misses a target
+    /// that `schedule` meets. If `schedule` misses the target, its error is lowered first.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), and if the schedule does not belong to the demand.
+    pub fn refine(&mut self, demand: &Demand, schedule: &Schedule) -> Result<Schedule, Error> {
+        if self.settings.target.exact {
+            return Err(Error::Conflict("refinement is approximate, so it cannot be exact"));
+        }
+        let start = schedule.to_mix(demand)?;
+        self.execute(demand, |run, _| {
+            run.goal.length = run.goal.length.min(start.len());
+            let status = refine::improve(run, &start);
+            ended(Ok(status), run)
+        })
+    }
+
+    /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
+    /// schedule of least error found, and last that schedule itself. Lengths that gain nothing are
+    /// left out. A time limit bounds the first run, and then the shorter schedules together.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn curve(&mut self, demand: &Demand) -> Result<Vec<Schedule>, Error> {
+        let full = self.run(demand)?;
+        let problem = Problem::new(demand)?;
+        let mut run = self.settings.start(demand, &problem, self.cancel_flag.as_deref());
+        run.observer = self.observer.as_deref_mut();
+        let shorter: Vec<Mix> = refine::every_length(&mut run, &full.to_mix(demand)?);
+        let mut curve: Vec<Schedule> = Vec::new();
+        for mix in shorter {
+            let mut schedule = Schedule::from_mix(demand, &mix)?;
+            (schedule.status, schedule.seed) = (Status::LengthLimit, full.seed());
+            schedule.target = full.target();
+            if curve
+                .last()
+                .is_none_or(|last| schedule.len() > last.len() && schedule.error() < last.error())
+            {
+                curve.push(schedule);
+            }
+        }
+        let mut full = full;
+        full.history = curve.iter().chain([&full]).map(Schedule::fit).collect();
+        curve.push(full);
+        Ok(curve)
+    }
+
+    fn execute(
+        &mut self,
+        demand: &Demand,
+        search: impl FnOnce(&mut Run<'_>, &mut Parts) -> Result<(Schedule, Option<Fault>), Error>,
+    ) -> Result<Schedule, Error> {
+        self.settings.validate(self.parts.sampler.is_some())?;
+        let problem = Problem::new(demand)?;
+        let mut run = self.settings.start(demand, &problem, self.cancel_flag.as_deref());
+        run.observer = self.observer.as_deref_mut();
+        let overload = feasibility::find_overload(demand, &problem);
+        run.fits = overload.is_none();
+        run.lower_bound = bounds::lower_bound(&problem, &run.goal);
+
+        let (mut schedule, fault) = search(&mut run, &mut self.parts)?;
+        if overload.is_some() && fault.is_none() {
+            schedule.status = Status::Infeasible;
+        }
+        let bounded = !run.goal.least_error && run.fits && schedule.status != Status::Rounded;
+        schedule.lower_bound = bounded.then_some(run.lower_bound);
+        schedule.history = run.curve_below(schedule.len());
+        schedule.history.push(schedule.fit());
+        (schedule.seed, schedule.overload) = (run.seed, overload);
+        schedule.target = self.settings.target.or_default();
+        match fault {
+            None => Ok(schedule),
+            Some(Fault { component, source }) => {
+                Err(Error::Component { component, source, best: Box::new(schedule) })
+            }
+        }
+    }
+}
+
+/// The best schedule of an approximate run, and the status that it has earned.
+fn ended(
+    outcome: Result<Status, Fault>,
+    run: &Run<'_>,
+) -> Result<(Schedule, Option<Fault>), Error> {
+    let mut schedule = Schedule::from_mix(run.demand, &run.tally.best)?;
+    // When the least error is all that is asked, finishing the search is meeting the target.
+    let finished = |status| match status {
+        Status::Cancelled | Status::IterationLimit => false,
+        Status::TimeLimit => !schedule.is_empty(),
+        _ => true,
+    };
+    schedule.status = match outcome {
+        // A backend that is interrupted while it waits reports that as its failure.
+        Err(_) if run.stop_reason() == Some(Status::Cancelled) => {
+            return ended(Ok(Status::Cancelled), run);
+        }
+        Err(_) => Status::Failed,
+        Ok(status) if run.is_met() || (run.goal.least_error && finished(status)) => {
+            Status::Converged
+        }
+        Ok(status) => status,
+    };
+    Ok((schedule, outcome.err()))
+}
+
+impl Settings {
+    fn validate(&self, has_sampler: bool) -> Result<(), Error> {
+        let Self { method, target, effort, .. } = *self;
+        target.validate()?;
+        let valid = effort.is_finite() && effort >= 0.0;
+        InputError::check_setting(valid, "the effort", effort, "a finite number, 0 or more")?;
+        Err(Error::Conflict(match method {
+            _ if target.exact && (has_sampler || method != Method::Auto) => {
+                "an exact schedule has its own method, and takes no other and no sampler"
+            }
+            Method::Efcfw if !has_sampler => "E-FCFW needs a sampler",
+            Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => {
+                "only the methods auto and E-FCFW use a sampler"
+            }
+            _ => return Ok(()),
+        }))
+    }
+
+    fn start<'a>(
+        &self,
+        demand: &'a Demand,
+        problem: &'a Problem,
+        flag: Option<&'a AtomicBool>,
+    ) -> Run<'a> {
+        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Run {
+            demand,
+            problem,
+            goal: Goal::new(self.target, demand),
+            seed: self.seed,
+            effort: self.effort,
+            interrupt: Interrupt { deadline, flag },
+            observer: None,
+            lower_bound: 0,
+            fits: true,
+            tally: Tally::new(problem),
+        }
+    }
+}

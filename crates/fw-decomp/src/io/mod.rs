@@ -1,0 +1,93 @@
+//! Files: demands in, schedules in and out, and checkpoints.
+//!
+//! ```
+//! use fw_decomp::Decomposer;
+//! use fw_decomp::io::{Reader, ScheduleFile};
+//!
+//! let demand = Reader::new().read_demand("a,b,0.5\nb,c,0.25\n".as_bytes())?.value;
+//! let schedule = Decomposer::new().run(&demand)?;
+//! let json = ScheduleFile::new(&demand, &schedule).to_json();
+//! assert_eq!(ScheduleFile::parse(json.as_bytes())?.to_schedule(&demand)?, schedule);
+//! # Ok::<(), fw_decomp::BoxError>(())
+//! ```
+
+mod checkpoint;
+mod qoblib;
+mod schedule_file;
+mod timetable;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub use checkpoint::Checkpoint;
+pub use matching_core::io::{DecimalMark, Format, Loaded, ReadError, Reader};
+pub use qoblib::{Submission, qoblib_solution};
+pub use schedule_file::ScheduleFile;
+pub use timetable::{csv_text, timetable};
+
+/// A schedule file or checkpoint that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileError {
+    /// The file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// The content is not what the format describes.
+    #[error("not a valid file of its kind: {0}")]
+    Malformed(String),
+    /// The file was written by a later release.
+    #[error("the file has format {0}, and this release reads only format 1")]
+    Version(u64),
+    /// The file belongs to another demand or run, or makes a false claim.
+    #[error("{0}")]
+    Mismatch(String),
+    /// The schedule is not valid for the demand.
+    #[error(transparent)]
+    Schedule(#[from] crate::Error),
+}
+
+/// Replaces a file so that a reader, or a crash, sees either all of the old or all of the new.
+/// A device or pipe is simply written to, and a link is followed.
+pub fn write_atomically(path: &Path, content: &[u8]) -> Result<(), FileError> {
+    let write = || {
+        let old = std::fs::metadata(path).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return std::fs::write(path, content);
+        }
+        let target = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let folder = target.parent().unwrap_or(Path::new("."));
+        // Created like any other file, so that it gets the usual permissions.
+        let mut file =
+            tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+        file.write_all(content)?;
+        old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+        file.as_file().sync_all()?;
+        file.persist(target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|source| FileError::Io { path: path.to_owned(), source })
+}
+
+/// Parses JSON that carries `"format": 1`.
+fn parse_versioned<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, FileError> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        format: u64,
+    }
+    let malformed = |error: &dyn std::fmt::Display| FileError::Malformed(error.to_string());
+    let (text, _) = matching_core::io::decode(bytes, None).map_err(|error| malformed(&error))?;
+    match serde_json::from_str::<Versioned>(&text).map_err(|error| malformed(&error))?.format {
+        1 => serde_json::from_str(&text).map_err(|error| malformed(&error)),
+        later => Err(FileError::Version(later)),
+    }
+}
+
+fn to_json(value: &impl serde::Serialize) -> String {
+    // Our types have only string keys and no custom serialisers, so this cannot fail.
+    serde_json::to_string(value).unwrap_or_default() + "\n"
+}

@@ -1,0 +1,115 @@
+//! Exports for QOBLIB, the quantum optimisation benchmark library.
+
+use std::time::Duration;
+
+use serde_json::json;
+
+use crate::{Birkhoff, Demand, Error, Schedule};
+
+/// The solution JSON of QOBLIB's minimum Birkhoff decomposition problem, for one instance.
+///
+/// # Errors
+/// Unless the schedule is an exact decomposition of a doubly stochastic matrix.
+pub fn qoblib_solution(id: &str, demand: &Demand, schedule: &Schedule) -> Result<String, Error> {
+    let birkhoff = Birkhoff::new(demand, schedule.clone())?;
+    let n = demand.node_count() / 2;
+    let weights: Vec<u64> = schedule.terms().iter().filter_map(|term| term.ticks()).collect();
+    let perfect = schedule.terms().iter().all(|term| term.matching().len() == n);
+    let scale = schedule.scale().filter(|&scale| scale == weights.iter().sum::<u64>());
+    let Some(scale) = scale.filter(|_| perfect && schedule.max_edge_error() == 0.0) else {
+        return Err(Error::Conflict(
+            "a QOBLIB solution is an exact schedule of a doubly stochastic matrix",
+        ));
+    };
+    let mut matrix = vec![0; n * n];
+    for (permutation, weight) in birkhoff.permutations().iter().zip(&weights) {
+        permutation.iter().enumerate().for_each(|(row, column)| matrix[row * n + column] += weight);
+    }
+    let columns: Vec<usize> =
+        birkhoff.permutations().iter().flatten().map(|column| column + 1).collect();
+    // QOBLIB keys a solution by the instance number that ends its id, as in B4_16_1.
+    let number = id.rsplit('_').next().and_then(|number| number.parse::<u32>().ok()).unwrap_or(1);
+    Ok(super::to_json(&json!({ format!("{number:03}"): {
+        "id": id, "n": n, "k": weights.len(), "scale": scale, "optimal": schedule.is_optimal(),
+        "scaled_doubly_stochastic_matrix": matrix, "weights": weights, "permutations": columns,
+    }})))
+}
+
+/// The facts about one run that QOBLIB's submission table asks for and a schedule does not hold.
+/// What is left empty is written as `N/A`.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Submission {
+    /// The instance's identifier.
+    pub problem: String,
+    /// Who submits it.
+    pub submitter: String,
+    /// The day of the run.
+    pub date: String,
+    /// The method and its settings.
+    pub workflow: String,
+    /// The machine.
+    pub hardware: String,
+    /// The time from start to end.
+    pub total_time: Duration,
+    /// The processor time, over all cores.
+    pub cpu_time: Option<Duration>,
+    /// The time charged on a quantum computer.
+    pub qpu_time: Option<Duration>,
+}
+
+impl Submission {
+    /// The header and one row. The model is counted at the schedule's length: a binary per edge and
+    /// term, and a weight per term.
+    pub fn to_csv(&self, demand: &Demand, schedule: &Schedule) -> Result<String, Error> {
+        let target = schedule.target();
+        let met = u8::from(target.is_met_by(schedule)?).to_string();
+        let (terms, binaries) = (schedule.len(), schedule.len() * demand.graph().edge_count());
+        let (integers, reals) = if target.exact { (terms, 0) } else { (0, terms) };
+        let seconds = |time: Option<Duration>| {
+            time.map_or(String::new(), |t| format!("{:.3}", t.as_secs_f64()))
+        };
+        let threshold = target.tolerance.or(target.max_edge_error).or(target.exact.then_some(0.0));
+        let remarks = format!(
+            "error {:e}, status {}, seed {}",
+            schedule.error(),
+            schedule.status().name(),
+            schedule.seed()
+        );
+        let cells: [(&str, String); 27] = [
+            ("Problem", self.problem.clone()),
+            ("Submitter", self.submitter.clone()),
+            ("Date", self.date.clone()),
+            ("Reference", format!("fw-decomp {}", env!("CARGO_PKG_VERSION"))),
+            ("Best Objective Value", terms.to_string()),
+            (
+                "Optimality Bound",
+                schedule.lower_bound().map_or(String::new(), |bound| bound.to_string()),
+            ),
+            ("Modeling Approach", "Weighted matchings, searched directly".into()),
+            ("# Decision Variables", (binaries + terms).to_string()),
+            ("# Binary Variables", binaries.to_string()),
+            ("# Integer Variables", integers.to_string()),
+            ("# Continuous Variables", reals.to_string()),
+            ("# Non-Zero Coefficients", demand.graph().edge_count().to_string()),
+            ("Coefficients Type", if target.exact { "integer" } else { "continuous" }.into()),
+            ("Coefficients Range", format!("[0, {}]", schedule.scale().unwrap_or(1))),
+            ("Workflow", self.workflow.clone()),
+            ("Algorithm Type", "Stochastic".into()),
+            ("# Runs", "1".into()),
+            ("# Feasible Runs", if target.exact { met.clone() } else { "1".into() }),
+            ("# Successful Runs", met),
+            ("Success Threshold", threshold.map_or(String::new(), |limit| format!("{limit:?}"))),
+            ("Hardware Specifications", self.hardware.clone()),
+            ("Total Runtime", seconds(Some(self.total_time))),
+            ("CPU Runtime", seconds(self.cpu_time)),
+            ("GPU Runtime", String::new()),
+            ("QPU Runtime", seconds(self.qpu_time)),
+            ("Other HW Runtime", String::new()),
+            ("Remarks", remarks),
+        ];
+        let values =
+            cells.each_ref().map(|(_, value)| if value.is_empty() { "N/A" } else { value });
+        Ok(super::csv_text([cells.each_ref().map(|cell| cell.0), values]))
+    }
+}

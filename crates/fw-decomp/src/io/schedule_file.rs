@@ -1,0 +1,196 @@
+//! The schedule JSON.
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::FileError;
+use crate::{CurvePoint, Demand, Error, Matching, Overload, Schedule, Status, Target};
+
+/// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ScheduleFile {
+    format: u64,
+    status: Option<Status>,
+    nodes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rows: Option<usize>,
+    length: Option<usize>,
+    error: Option<f64>,
+    max_edge_error: Option<f64>,
+    total_weight: Option<f64>,
+    lower_bound: Option<usize>,
+    #[serde(default)]
+    optimal: bool,
+    #[serde(default)]
+    seed: u64,
+    horizon: Option<f64>,
+    #[serde(default)]
+    target: Target,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_horizon: Option<f64>,
+    /// The names of the overloaded node or odd set.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    overloaded: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    overloaded_nodes: Vec<usize>,
+    /// What an exact schedule leaves unserved, as (u, v, fraction).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    leftover: Vec<(usize, usize, f64)>,
+    terms: Vec<StoredTerm>,
+    #[serde(default)]
+    history: Vec<CurvePoint>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct StoredTerm {
+    weight: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ticks: Option<u64>,
+    edges: Vec<(usize, usize)>,
+}
+
+impl ScheduleFile {
+    /// The stored form of a schedule of this demand.
+    pub fn new(demand: &Demand, schedule: &Schedule) -> Self {
+        let name = |node| demand.name(node).into_owned();
+        let overloaded_nodes = schedule.overload().map_or(Vec::new(), |part| part.nodes().to_vec());
+        let left = demand.graph().edges().iter().zip(schedule.residual());
+        let left = left.filter(|(_, left)| schedule.scale().is_some() && **left != 0.0);
+        let terms = schedule.terms().iter().map(|term| StoredTerm {
+            weight: term.weight(),
+            ticks: term.ticks(),
+            edges: term.matching().edges().to_vec(),
+        });
+        Self {
+            format: 1,
+            status: Some(schedule.status()),
+            nodes: (0..demand.node_count()).map(name).collect(),
+            rows: demand.sides().map(|sides| sides.0),
+            length: Some(schedule.len()),
+            error: Some(schedule.error()),
+            max_edge_error: Some(schedule.max_edge_error()),
+            total_weight: Some(schedule.total_weight()),
+            lower_bound: schedule.lower_bound(),
+            optimal: schedule.is_optimal(),
+            seed: schedule.seed(),
+            horizon: Some(demand.horizon()),
+            target: schedule.target(),
+            scale: schedule.scale(),
+            min_horizon: schedule.overload().map(Overload::min_horizon),
+            overloaded: overloaded_nodes.iter().copied().map(name).collect(),
+            overloaded_nodes,
+            leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
+            terms: terms.collect(),
+            history: schedule.history().to_vec(),
+        }
+    }
+
+    /// Reads the JSON, in UTF-8 or UTF-16.
+    pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
+        super::parse_versioned(bytes)
+    }
+
+    /// One line of JSON.
+    pub fn to_json(&self) -> String {
+        super::to_json(self)
+    }
+
+    /// The horizon that the schedule was made for. Give it to the demand before going on.
+    pub fn horizon(&self) -> f64 {
+        self.horizon.unwrap_or(1.0)
+    }
+
+    /// Whether the schedule was made for a bipartite matrix.
+    pub fn is_bipartite(&self) -> bool {
+        self.rows.is_some()
+    }
+
+    /// The schedule for a demand, whose nodes are matched to the file's by name. The terms are
+    /// checked and the error is worked out afresh; the status, bound and history are as stored.
+    pub fn to_schedule(&self, demand: &Demand) -> Result<Schedule, FileError> {
+        let places = self.places_in(demand);
+        let node = |node: usize| {
+            places.get(node).copied().flatten().ok_or_else(|| match self.nodes.get(node) {
+                Some(name) => format!("uses the node {name:?}, which the demand does not have"),
+                None => format!("uses node {node}, but only {} are listed", self.nodes.len()),
+            })
+        };
+        let mut matchings = Vec::new();
+        for (index, term) in self.terms.iter().enumerate() {
+            let invalid = |cause| Error::InvalidTerm { term: index + 1, cause };
+            let edges = term.edges.iter().map(|&(u, v)| Ok((node(u)?, node(v)?)));
+            let edges: Vec<_> = edges.collect::<Result<_, String>>().map_err(invalid)?;
+            matchings.push(
+                Matching::new(edges)
+                    .map_err(|error| invalid(format!("is not a matching: {error}")))?,
+            );
+        }
+        let ticks: Option<Vec<u64>> = self.terms.iter().map(|term| term.ticks).collect();
+        let mut schedule = match self.scale.zip(ticks) {
+            Some((scale, ticks)) => {
+                Schedule::from_ticks(demand, scale, matchings.into_iter().zip(ticks))?
+            }
+            None => Schedule::from_terms(
+                demand,
+                matchings.into_iter().zip(self.terms.iter().map(|t| t.weight)),
+            )?,
+        };
+        schedule.status = self.status.unwrap_or(Status::Given);
+        (schedule.lower_bound, schedule.seed) = (self.lower_bound, self.seed);
+        schedule.target = self.target.or_default();
+        if !self.history.is_empty() {
+            schedule.history.clone_from(&self.history);
+        }
+        let nodes = self.overloaded_nodes.iter().filter_map(|&stored| node(stored).ok()).collect();
+        schedule.overload = self.min_horizon.map(|min_horizon| Overload { nodes, min_horizon });
+        Ok(schedule)
+    }
+
+    /// As [`to_schedule`](Self::to_schedule), and also refuses a file whose own figures are wrong.
+    pub fn verify(&self, demand: &Demand) -> Result<Schedule, FileError> {
+        let schedule = self.to_schedule(demand)?;
+        let figures = [
+            ("length", self.length.map(|length| length as f64), schedule.len() as f64, 0.0),
+            ("error", self.error, schedule.error(), 1e-18),
+            ("max_edge_error", self.max_edge_error, schedule.max_edge_error(), 1e-12),
+            ("total_weight", self.total_weight, schedule.total_weight(), 0.0),
+        ];
+        let weights = self.terms.iter().zip(schedule.terms());
+        let weights =
+            weights.map(|(stored, term)| ("weight", Some(stored.weight), term.weight(), 0.0));
+        for (name, claimed, actual, rounding) in figures.into_iter().chain(weights) {
+            if let Some(claimed) =
+                claimed.filter(|claimed| (claimed - actual).abs() > 1e-6 * actual + rounding)
+            {
+                return Err(FileError::Mismatch(format!(
+                    "the file gives {name} {claimed:?}, but it is {actual:?}"
+                )));
+            }
+        }
+        Ok(schedule)
+    }
+
+    /// The demand's number for each of the file's nodes. A row and a column may share a name.
+    fn places_in(&self, demand: &Demand) -> Vec<Option<usize>> {
+        let own_rows = demand.sides().map(|sides| sides.0);
+        let is_column = |node: usize, rows: Option<usize>| rows.is_some_and(|rows| node >= rows);
+        let by_name: HashMap<_, _> = (0..demand.node_count())
+            .map(|node| ((demand.name(node), is_column(node, own_rows)), node))
+            .collect();
+        let place = |(node, name): (usize, &String)| {
+            let column = is_column(node, own_rows.and(self.rows.or(own_rows)));
+            let in_place = node < demand.node_count()
+                && demand.name(node) == **name
+                && is_column(node, own_rows) == column;
+            if in_place {
+                Some(node)
+            } else {
+                by_name.get(&(name.as_str().into(), column)).copied()
+            }
+        };
+        self.nodes.iter().enumerate().map(place).collect()
+    }
+}

@@ -1,0 +1,309 @@
+//! The result of a run.
+
+use crate::mix::{Misfit, Mix};
+use crate::problem::{EdgeSet, edge_set};
+use crate::{Demand, Error, Matching, Overload, Target};
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "io", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Status {
+    /// The target was met.
+    Converged,
+    /// The demand does not fit in the horizon. The schedule is the closest found.
+    Infeasible,
+    /// An exact schedule was asked for, but the demand had to be rounded to whole ticks.
+    Rounded,
+    /// The error target was not met within the allowed length.
+    LengthLimit,
+    /// The iterations ran out.
+    IterationLimit,
+    /// The time ran out.
+    TimeLimit,
+    /// The method stopped making progress.
+    Stalled,
+    /// The observer or the cancel flag stopped the run.
+    Cancelled,
+    /// A component failed; see [`Error::Component`].
+    Failed,
+    /// The schedule was not made by a run, but given to [`Schedule::from_terms`].
+    Given,
+}
+
+impl Status {
+    /// The name used in schedule files, such as `time_limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::Infeasible => "infeasible",
+            Self::Rounded => "rounded",
+            Self::LengthLimit => "length_limit",
+            Self::IterationLimit => "iteration_limit",
+            Self::TimeLimit => "time_limit",
+            Self::Stalled => "stalled",
+            Self::Cancelled => "cancelled",
+            Self::Failed => "failed",
+            Self::Given => "given",
+        }
+    }
+}
+
+/// One matching and its duration.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Term {
+    matching: Matching,
+    weight: f64,
+    ticks: Option<u64>,
+}
+
+impl Term {
+    /// The pairs of nodes that are connected.
+    pub fn matching(&self) -> &Matching {
+        &self.matching
+    }
+
+    /// The duration, as a fraction of the horizon.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// In an exact schedule, the duration in ticks of [`Schedule::scale`].
+    pub fn ticks(&self) -> Option<u64> {
+        self.ticks
+    }
+}
+
+/// The least error that a run saw at one length.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// The number of terms.
+    pub length: usize,
+    /// See [`Schedule::error`].
+    pub error: f64,
+    /// See [`Schedule::max_edge_error`].
+    pub max_edge_error: f64,
+}
+
+impl CurvePoint {
+    pub(crate) fn new(length: usize, misfit: Misfit, demand: &Demand) -> Self {
+        Self { length, error: misfit.squares * demand.error_factor(), max_edge_error: misfit.worst }
+    }
+}
+
+/// Matchings of demanded edges, with positive weights that sum to at most 1.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Schedule {
+    terms: Vec<Term>,
+    scale: Option<u64>,
+    residual: Vec<f64>,
+    fit: CurvePoint,
+    pub(crate) status: Status,
+    pub(crate) lower_bound: Option<usize>,
+    pub(crate) target: Target,
+    pub(crate) seed: u64,
+    pub(crate) history: Vec<CurvePoint>,
+    pub(crate) overload: Option<Overload>,
+}
+
+impl Schedule {
+    /// Checks a schedule from elsewhere against a demand, and works out its error.
+    ///
+    /// ```
+    /// use fw_decomp::{Demand, Matching, Schedule};
+    ///
+    /// let demand = Demand::from_edges(3, [(0, 1, 0.5), (1, 2, 0.25)])?;
+    /// let schedule = Schedule::from_terms(&demand, [(Matching::new([(0, 1)])?, 0.5)])?;
+    /// assert_eq!(schedule.residual(), [0.0, 0.25]);
+    /// # Ok::<(), fw_decomp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Names the first term that is empty, has no positive weight, uses an edge without demand, or
+    /// ends past the horizon.
+    pub fn from_terms(
+        demand: &Demand,
+        terms: impl IntoIterator<Item = (Matching, f64)>,
+    ) -> Result<Self, Error> {
+        let terms =
+            terms.into_iter().map(|(matching, weight)| Term { matching, weight, ticks: None });
+        Self::checked(demand, terms.collect(), None)
+    }
+
+    /// As [`from_terms`](Self::from_terms), with durations in ticks of which `scale` make the
+    /// horizon. The error is worked out in whole numbers wherever the demand is whole at that scale.
+    pub fn from_ticks(
+        demand: &Demand,
+        scale: u64,
+        terms: impl IntoIterator<Item = (Matching, u64)>,
+    ) -> Result<Self, Error> {
+        let terms = terms.into_iter().map(|(matching, ticks)| Term {
+            matching,
+            weight: ticks as f64 / scale as f64,
+            ticks: Some(ticks),
+        });
+        Self::checked(demand, terms.collect(), Some(scale))
+    }
+
+    fn checked(demand: &Demand, terms: Vec<Term>, scale: Option<u64>) -> Result<Self, Error> {
+        let (mut mix, mut total, mut total_ticks) = (Mix::default(), 0.0, 0u128);
+        for (index, term) in terms.iter().enumerate() {
+            let invalid = |cause: String| Error::InvalidTerm { term: index + 1, cause };
+            let set = edge_set(demand, &term.matching).map_err(|(u, v)| {
+                invalid(format!(
+                    "joins {:?} and {:?}, which have no demand",
+                    demand.name(u),
+                    demand.name(v)
+                ))
+            })?;
+            total += term.weight;
+            total_ticks += u128::from(term.ticks.unwrap_or(0));
+            if set.is_empty() || term.weight.is_nan() || term.weight <= 0.0 {
+                return Err(invalid(format!("has {} edges and weight {}", set.len(), term.weight)));
+            }
+            if total > 1.0 + 1e-9 || total_ticks > u128::from(scale.unwrap_or(0)) {
+                return Err(invalid(format!("ends at {total}, past the horizon")));
+            }
+            mix.push(set, term.weight);
+        }
+        let residual = scale
+            .and_then(|scale| whole_residual(demand, scale, &terms, &mix.sets))
+            .unwrap_or_else(|| mix.residual(demand.graph().weights()));
+        let fit = CurvePoint::new(terms.len(), Misfit::of(&residual), demand);
+        let (status, history) = (Status::Given, vec![fit]);
+        Ok(Self {
+            terms,
+            scale,
+            residual,
+            fit,
+            status,
+            lower_bound: None,
+            target: Target::default().or_default(),
+            seed: 0,
+            history,
+            overload: None,
+        })
+    }
+
+    pub(crate) fn from_mix(demand: &Demand, mix: &Mix) -> Result<Self, Error> {
+        let matchings =
+            mix.sets.iter().map(|set| matching(demand, set)).collect::<Result<Vec<_>, _>>()?;
+        Self::from_terms(demand, matchings.into_iter().zip(mix.weights.iter().copied()))
+    }
+
+    /// The terms as a mix, after checking that they belong to this demand.
+    pub(crate) fn to_mix(&self, demand: &Demand) -> Result<Mix, Error> {
+        Self::checked(demand, self.terms.clone(), self.scale)?;
+        let sets = self.terms.iter().filter_map(|term| edge_set(demand, &term.matching).ok());
+        Ok(sets.zip(self.terms.iter().map(Term::weight)).collect())
+    }
+
+    /// The terms. A run lists the heaviest first; any order serves the demand equally.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// The number of terms.
+    pub fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// Whether there are no terms.
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// The squared Frobenius norm of the residual matrix, over its number of entries.
+    pub fn error(&self) -> f64 {
+        self.fit.error
+    }
+
+    /// The largest difference between demand and service on any edge, as a fraction of the horizon.
+    pub fn max_edge_error(&self) -> f64 {
+        self.fit.max_edge_error
+    }
+
+    /// What is left over: demand less service, by the demand's edge index.
+    pub fn residual(&self) -> &[f64] {
+        &self.residual
+    }
+
+    /// The fraction of the horizon in use.
+    pub fn total_weight(&self) -> f64 {
+        match self.scale.filter(|&scale| scale > 0) {
+            Some(scale) => {
+                self.terms.iter().filter_map(Term::ticks).sum::<u64>() as f64 / scale as f64
+            }
+            None => self.terms.iter().fold(0.0, |total, term| total + term.weight),
+        }
+    }
+
+    /// Why the run ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// A proven bound on the length of any schedule that meets the same error target.
+    pub fn lower_bound(&self) -> Option<usize> {
+        self.lower_bound
+    }
+
+    /// Whether the target is met and no shorter schedule can meet it.
+    pub fn is_optimal(&self) -> bool {
+        self.status == Status::Converged && self.lower_bound == Some(self.len())
+    }
+
+    /// What the run was asked for.
+    pub fn target(&self) -> Target {
+        self.target
+    }
+
+    /// The seed of the run.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Error against length, as seen during the run and ending with this schedule.
+    /// [`Decomposer::curve`](crate::Decomposer::curve) optimises every length instead.
+    pub fn history(&self) -> &[CurvePoint] {
+        &self.history
+    }
+
+    /// For an exact schedule, the number of ticks in the horizon.
+    pub fn scale(&self) -> Option<u64> {
+        self.scale
+    }
+
+    /// For an infeasible demand, what does not fit.
+    pub fn overload(&self) -> Option<&Overload> {
+        self.overload.as_ref()
+    }
+
+    pub(crate) fn fit(&self) -> CurvePoint {
+        self.fit
+    }
+}
+
+pub(crate) fn matching(demand: &Demand, set: &EdgeSet) -> Result<Matching, Error> {
+    Ok(Matching::new(set.iter().map(|&edge| demand.graph().edges()[edge as usize]))?)
+}
+
+fn whole_residual(
+    demand: &Demand,
+    scale: u64,
+    terms: &[Term],
+    sets: &[EdgeSet],
+) -> Option<Vec<f64>> {
+    let wanted = demand.ticks()?;
+    // Both sides are brought to the product of the scales, which is below 2^114.
+    let (ours, theirs) = (i128::from(scale), i128::from(wanted.scale()));
+    let mut left: Vec<i128> = wanted.per_edge().iter().map(|&t| i128::from(t) * ours).collect();
+    for (term, set) in terms.iter().zip(sets) {
+        let served = i128::from(term.ticks?) * theirs;
+        set.iter().for_each(|&edge| left[edge as usize] -= served);
+    }
+    (scale > 0).then(|| left.into_iter().map(|left| left as f64 / (ours * theirs) as f64).collect())
+}

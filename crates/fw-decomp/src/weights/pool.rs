@@ -1,0 +1,78 @@
+//! A growing list of matchings, with its Gram matrix.
+
+use super::{ActiveSet, WeightProblem};
+use crate::mix::Mix;
+use crate::problem::{EdgeSet, edge_set};
+use crate::{Demand, Error, Matching};
+
+#[derive(Debug)]
+pub(crate) struct Pool<'a> {
+    demand: &'a [f64],
+    pub sets: Vec<EdgeSet>,
+    /// Each set with one bit per edge, so that an overlap is a population count.
+    bits: Vec<Vec<u64>>,
+    pub problem: WeightProblem,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(demand: &'a [f64]) -> Self {
+        Self { demand, sets: Vec::new(), bits: Vec::new(), problem: WeightProblem::default() }
+    }
+
+    pub fn of(demand: &'a [f64], mix: &Mix) -> Self {
+        let mut pool = Self::new(demand);
+        mix.sets.iter().for_each(|set| pool.push(set.clone()));
+        pool
+    }
+
+    pub fn of_matchings(demand: &'a Demand, matchings: &[Matching]) -> Result<Self, Error> {
+        let mut pool = Self::new(demand.graph().weights());
+        for (index, matching) in matchings.iter().enumerate() {
+            pool.push(edge_set(demand, matching).map_err(|edge| Error::InvalidTerm {
+                term: index + 1,
+                cause: format!("uses the edge {edge:?}, which has no demand"),
+            })?);
+        }
+        Ok(pool)
+    }
+
+    /// The same matchings with their best weights, tidied.
+    pub fn refit(demand: &'a [f64], mix: &Mix) -> Mix {
+        let (pool, mut weights) = (Self::of(demand, mix), mix.weights.clone());
+        ActiveSet::new().minimise(&pool.problem, &mut weights);
+        pool.mix(&weights).tidied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// The place of a set, which is added if it is new.
+    pub fn insert(&mut self, set: EdgeSet) -> usize {
+        self.sets.iter().position(|known| *known == set).unwrap_or_else(|| {
+            self.push(set);
+            self.len() - 1
+        })
+    }
+
+    pub fn push(&mut self, set: EdgeSet) {
+        let mut bits = vec![0u64; self.demand.len().div_ceil(64)];
+        set.iter().for_each(|&edge| bits[edge as usize / 64] |= 1 << (edge % 64));
+        let shared = |other: &Vec<u64>| {
+            other.iter().zip(&bits).map(|(a, b)| (a & b).count_ones()).sum::<u32>()
+        };
+        let mut row: Vec<f64> = self.bits.iter().map(|other| f64::from(shared(other))).collect();
+        self.problem.gram.iter_mut().zip(&row).for_each(|(other, &entry)| other.push(entry));
+        row.push(set.len() as f64);
+        self.problem.gram.push(row);
+        self.problem.linear.push(set.iter().map(|&edge| self.demand[edge as usize]).sum());
+        self.bits.push(bits);
+        self.sets.push(set);
+    }
+
+    /// The sets that have positive weight.
+    pub fn mix(&self, weights: &[f64]) -> Mix {
+        let terms = self.sets.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
+        terms.map(|(set, &weight)| (set.clone(), weight)).collect()
+    }
+}

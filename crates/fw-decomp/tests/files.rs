@@ -1,0 +1,105 @@
+//! Stored formats. The files in `saved` hold each format version, and must always open.
+#![cfg(feature = "io")]
+
+mod common;
+
+use fw_decomp::io::{Checkpoint, FileError, ScheduleFile, Submission, qoblib_solution, timetable};
+use fw_decomp::{BoxError, Decomposer, Demand, Graph, Matching, MatchingSampler, Status};
+
+fn path_demand() -> Demand {
+    let demand = Demand::from_edges(4, [(0, 1, 12.0), (1, 2, 6.0), (2, 3, 12.0)]).unwrap();
+    demand.with_names(["007", "=1+1", "a,\"b\"", "D"]).unwrap().with_horizon(24.0).unwrap()
+}
+
+struct Broken;
+
+impl MatchingSampler for Broken {
+    fn sample(&mut self, _: &Graph, _: usize, _: u64) -> Result<Vec<Matching>, BoxError> {
+        Err("sampled again".into())
+    }
+}
+
+#[test]
+fn schedule_format_1_opens_whole() {
+    let saved = include_str!("saved/schedule-1.json");
+    let stored = ScheduleFile::parse(saved.as_bytes()).unwrap();
+    let schedule = stored.verify(&path_demand()).unwrap();
+    assert_eq!(
+        (schedule.status(), schedule.scale(), schedule.seed(), stored.horizon()),
+        (Status::Converged, Some(24), 7, 24.0)
+    );
+    assert_eq!(ScheduleFile::new(&path_demand(), &schedule), stored);
+    assert!(matches!(ScheduleFile::parse(br#"{"format": 2}"#), Err(FileError::Version(2))));
+}
+
+#[test]
+fn checkpoint_format_1_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.json");
+    std::fs::write(&path, include_str!("saved/checkpoint-1.json")).unwrap();
+    assert!(matches!(
+        Checkpoint::open(&path, &common::worked_example(), "example"),
+        Err(FileError::Mismatch(_))
+    ));
+    assert!(matches!(
+        Checkpoint::open(&path, &path_demand(), "other"),
+        Err(FileError::Mismatch(_))
+    ));
+
+    let checkpoint = Checkpoint::open(&path, &path_demand(), "example").unwrap();
+    assert_eq!(checkpoint.note("job").as_deref(), Some("in flight"));
+    let mut sampler = checkpoint.record(Box::new(Broken));
+    assert_eq!(
+        sampler.sample(path_demand().graph(), 5, u64::MAX).unwrap(),
+        [Matching::new([(0, 1), (2, 3)]).unwrap()]
+    );
+    assert!(sampler.sample(path_demand().graph(), 5, 1).is_err());
+}
+
+#[test]
+fn tampering_is_caught() {
+    let saved = include_str!("saved/schedule-1.json");
+    for (from, to, cause) in [
+        ("[[1,2]]", "[[0,2]]", "no demand"),
+        ("[[1,2]]", "[[1,2],[2,3]]", "not a matching"),
+        ("[[1,2]]", "[[1,9]]", "node 9"),
+        ("\"ticks\":6", "\"ticks\":13", "past the horizon"),
+        ("\"ticks\":6", "\"ticks\":5", "gives error 0.0"),
+        ("\"weight\":0.25", "\"weight\":0.2", "gives weight 0.2"),
+        ("\"D\"", "\"E\"", "does not have"),
+    ] {
+        let stored = ScheduleFile::parse(saved.replace(from, to).as_bytes()).unwrap();
+        let message = stored.verify(&path_demand()).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn the_timetable_is_in_the_users_units_and_holds_no_formula() {
+    let schedule = Decomposer::new().run(&path_demand()).unwrap();
+    let expected = "slot,start,end,from,to\n1,0,12,007,'=1+1\n1,0,12,\"a,\"\"b\"\"\",D\n2,12,18,'=1+1,\"a,\"\"b\"\"\"\n";
+    assert_eq!(timetable(&path_demand(), &schedule), expected);
+}
+
+#[test]
+fn qoblib_exports() {
+    let demand =
+        Demand::from_bipartite(&[[0.0, 0.7, 0.3], [0.3, 0.0, 0.7], [0.7, 0.3, 0.0]]).unwrap();
+    let schedule = Decomposer::new().exact(true).run(&demand).unwrap();
+    let solution = qoblib_solution("B3_3_4", &demand, &schedule).unwrap();
+    for part in [
+        r#"{"004":"#,
+        r#""weights":[7,3]"#,
+        r#""permutations":[2,3,1,3,1,2]"#,
+        "[0,7,3,3,0,7,7,3,0]",
+    ] {
+        assert!(solution.contains(part), "{solution}");
+    }
+    assert!(qoblib_solution("x", &demand, &Decomposer::new().run(&demand).unwrap()).is_err());
+    let table = Submission::default().to_csv(&demand, &schedule).unwrap();
+    assert!(
+        table.starts_with("Problem,Submitter,Date,")
+            && table.contains("\nN/A,N/A,N/A,fw-decomp ")
+            && table.contains(",2,2,")
+    );
+}
