@@ -1,0 +1,85 @@
+use matching_core::Qubo;
+
+use crate::{Error, Graph, InputError};
+
+/// The Hamiltonian `Σ hᵢ Zᵢ + Σ Jᵢⱼ Zᵢ Zⱼ`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ising {
+    fields: Vec<f64>,
+    couplings: Graph,
+}
+
+impl Ising {
+    /// One field per qubit, and couplings as `(i, j, Jᵢⱼ)`. Zero couplings are dropped.
+    ///
+    /// # Errors
+    /// If a value is not finite or is above 1e100 in size, or a pair is repeated or out of range.
+    pub fn new(
+        fields: Vec<f64>,
+        couplings: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        let couplings =
+            Graph::from_edges(fields.len(), couplings.into_iter().filter(|c| c.2 != 0.0))?;
+        for value in fields.iter().chain(couplings.weights()) {
+            InputError::check_setting(
+                value.abs() <= 1e100,
+                "a field or coupling",
+                value,
+                "a finite number",
+            )?;
+        }
+        Ok(Self { fields, couplings })
+    }
+
+    /// The matching QUBO of a graph, with one qubit per edge index: `x = (1 - Z) / 2` is put in, the
+    /// constant dropped, and the rest divided by its largest field or coupling.
+    pub fn for_matching(graph: &Graph) -> Result<Self, Error> {
+        let qubo = Qubo::new(graph);
+        let (conflicts, coupling) = (qubo.conflicts()?, qubo.penalty() / 4.0);
+        let mut fields: Vec<f64> = graph.weights().iter().map(|weight| weight / 2.0).collect();
+        conflicts.iter().flat_map(|&(i, j)| [i, j]).for_each(|qubit| fields[qubit] -= coupling);
+        let floor = if conflicts.is_empty() { f64::MIN_POSITIVE } else { coupling };
+        let top = fields.iter().fold(floor, |top, field| field.abs().max(top));
+        fields.iter_mut().for_each(|field| *field /= top);
+        Self::new(fields, conflicts.into_iter().map(|(i, j)| (i, j, coupling / top)))
+    }
+
+    /// The number of qubits.
+    pub fn qubits(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// The field on each qubit.
+    pub fn fields(&self) -> &[f64] {
+        &self.fields
+    }
+
+    /// The couplings, as a graph on the qubits.
+    pub fn couplings(&self) -> &Graph {
+        &self.couplings
+    }
+
+    /// The energy of the bit string in which these bits are set.
+    pub fn energy(&self, ones: impl IntoIterator<Item = usize>) -> f64 {
+        let mut spins = vec![1.0; self.qubits()];
+        ones.into_iter().filter(|&bit| bit < self.qubits()).for_each(|bit| spins[bit] = -1.0);
+        let pairs =
+            self.couplings.weighted_edges().map(|(i, j, coupling)| coupling * spins[i] * spins[j]);
+        self.fields.iter().zip(&spins).map(|(field, spin)| field * spin).chain(pairs).sum()
+    }
+
+    /// For each qubit, its (neighbour, coupling) pairs in ascending order.
+    pub(crate) fn neighbours(&self) -> Vec<Vec<(usize, f64)>> {
+        let mut neighbours = vec![Vec::new(); self.qubits()];
+        for (i, j, coupling) in self.couplings.weighted_edges() {
+            neighbours[i].push((j, coupling));
+            neighbours[j].push((i, coupling));
+        }
+        neighbours
+    }
+}
+
+/// The eigenvalue of `Z` for one bit of a basis state.
+pub(crate) fn spin(state: usize, bit: usize) -> f64 {
+    1.0 - 2.0 * (state >> bit & 1) as f64
+}

@@ -1,0 +1,109 @@
+use std::fmt;
+
+use crate::{
+    Angles, Backend, BitStrings, BoxError, Circuit, Error, Graph, Ising, Matching, MatchingSampler,
+    Samples, Selection, Simulator,
+};
+
+/// Samples matchings by running QAOA on the matching QUBO, with one qubit per edge.
+///
+/// ```
+/// use qaoa_sim::{Angles, Graph, MatchingSampler, Mps, QaoaSampler};
+///
+/// let path = Graph::from_edges(4, [(0, 1, 0.5), (1, 2, 0.1), (2, 3, 0.5)])?;
+/// let mut sampler = QaoaSampler::new()
+///     .backend(Box::new(Mps::new()))
+///     .angles([Angles { beta: -0.5, gamma: 0.5 }]);
+/// assert_eq!(sampler.sample(&path, 5, 0)?[0].edges(), [(0, 1), (2, 3)]);
+/// # Ok::<(), qaoa_sim::BoxError>(())
+/// ```
+#[must_use]
+pub struct QaoaSampler {
+    backend: Box<dyn Backend>,
+    angles: AngleSource,
+    shots: usize,
+    selection: Selection,
+}
+
+#[derive(Debug)]
+enum AngleSource {
+    Fixed(Vec<Angles>),
+    Trained { layers: usize },
+}
+
+impl Default for QaoaSampler {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for QaoaSampler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("QaoaSampler")
+            .field("angles", &self.angles)
+            .field("shots", &self.shots)
+            .finish_non_exhaustive()
+    }
+}
+
+impl QaoaSampler {
+    /// One trained layer on the default [`Simulator`], with 10,000 shots and the paper's selection.
+    pub fn new() -> Self {
+        let (backend, angles) = (Box::new(Simulator::new()), AngleSource::Trained { layers: 1 });
+        Self { backend, angles, shots: 10_000, selection: Selection::new() }
+    }
+
+    /// Sets where circuits run. Training always uses the closed form or a simulator.
+    pub fn backend(self, backend: Box<dyn Backend>) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Fixes the angles, one pair per layer, in place of training.
+    pub fn angles(self, angles: impl Into<Vec<Angles>>) -> Self {
+        Self { angles: AngleSource::Fixed(angles.into()), ..self }
+    }
+
+    /// Trains this many layers for each graph, in place of fixed angles.
+    pub fn layers(self, layers: usize) -> Self {
+        Self { angles: AngleSource::Trained { layers }, ..self }
+    }
+
+    /// Sets the number of shots per call.
+    pub fn shots(self, shots: usize) -> Self {
+        Self { shots, ..self }
+    }
+
+    /// Sets the step from bit strings to matchings.
+    pub fn selection(self, selection: Selection) -> Self {
+        Self { selection, ..self }
+    }
+
+    /// The circuit that would be run for a graph.
+    pub fn circuit(&self, graph: &Graph) -> Result<Circuit, Error> {
+        let ising = Ising::for_matching(graph)?;
+        match &self.angles {
+            AngleSource::Fixed(angles) => Circuit::new(ising, &angles[..]),
+            AngleSource::Trained { layers } => Simulator::new().train(ising, *layers),
+        }
+    }
+
+    /// The raw measurements of one call.
+    pub fn measure(&mut self, graph: &Graph, seed: u64) -> Result<Samples, BoxError> {
+        BitStrings::check_shots(graph.edge_count(), self.shots)?;
+        let circuit = self.circuit(graph)?;
+        self.backend.sample(&circuit, self.shots, seed)
+    }
+}
+
+impl MatchingSampler for QaoaSampler {
+    fn sample(
+        &mut self,
+        graph: &Graph,
+        count: usize,
+        seed: u64,
+    ) -> Result<Vec<Matching>, BoxError> {
+        self.selection.validate()?;
+        let samples = self.measure(graph, seed)?;
+        Ok(self.selection.select(graph, &samples.bits, count)?)
+    }
+}

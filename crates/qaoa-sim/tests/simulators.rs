@@ -1,0 +1,196 @@
+//! Both simulators against a naive dense simulation, closed forms and known states.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
+
+use num_complex::Complex64;
+use qaoa_sim::{Angles, Backend, Circuit, Error, Ising, Mps, Precision, Simulator, StateVector};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+fn ones(state: usize) -> impl Iterator<Item = usize> {
+    (0..32).filter(move |bit| state >> bit & 1 == 1)
+}
+
+fn naive(circuit: &Circuit) -> Vec<Complex64> {
+    let size = 1 << circuit.qubits();
+    let mut state = vec![Complex64::from((size as f64).sqrt().recip()); size];
+    for layer in circuit.layers() {
+        for (index, amplitude) in state.iter_mut().enumerate() {
+            *amplitude *= Complex64::cis(-layer.gamma * circuit.ising().energy(ones(index)));
+        }
+        let (stay, flip) = (layer.beta.cos(), Complex64::new(0.0, -layer.beta.sin()));
+        for qubit in 0..circuit.qubits() {
+            state = (0..size)
+                .map(|index| stay * state[index] + flip * state[index ^ 1 << qubit])
+                .collect();
+        }
+    }
+    state
+}
+
+fn random_circuit(qubits: usize, layers: usize, density: f64, seed: u64) -> Circuit {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let fields = (0..qubits).map(|_| rng.random_range(-1.0..1.0)).collect();
+    let pairs = (0..qubits).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let couplings = pairs
+        .filter_map(|(i, j)| rng.random_bool(density).then(|| (i, j, rng.random_range(-1.0..1.0))));
+    let ising = Ising::new(fields, couplings).unwrap();
+    let layer =
+        |_| Angles { beta: rng.random_range(-4.0..4.0), gamma: rng.random_range(-2.0..2.0) };
+    Circuit::new(ising, Vec::from_iter((0..layers).map(layer))).unwrap()
+}
+
+fn assert_matches_naive(circuit: &Circuit) {
+    let truth = naive(circuit);
+    let dense = StateVector::new().state(circuit).unwrap();
+    let single = StateVector::new().precision(Precision::F32).state(circuit).unwrap();
+    let mps = Mps::new().state(circuit).unwrap();
+    for (index, expected) in truth.iter().enumerate().step_by(1 + 2 * (truth.len() / 1000)) {
+        let off = |(re, im)| (Complex64::new(re, im) - expected).norm();
+        assert!(off(dense.amplitude(ones(index))) < 1e-10, "state vector, {circuit:?}");
+        assert!(off(single.amplitude(ones(index))) < 1e-5, "f32, {circuit:?}");
+        assert!(off(mps.amplitude(ones(index))) < 1e-10, "MPS, {circuit:?}");
+    }
+    let energies = truth
+        .iter()
+        .enumerate()
+        .map(|(index, a)| a.norm_sqr() * circuit.ising().energy(ones(index)));
+    let energy: f64 = energies.sum();
+    for found in
+        [dense.expectation(), mps.expectation(), Simulator::new().expectation(circuit).unwrap()]
+    {
+        assert!((found - energy).abs() < 1e-10, "{found} is not {energy}");
+    }
+    assert!(mps.discarded_weight() < 1e-20);
+}
+
+#[test]
+fn amplitudes_and_energies_at_one_to_three_layers() {
+    for layers in 1..=3 {
+        for qubits in 0..=13 {
+            assert_matches_naive(&random_circuit(qubits, layers, 0.4, (qubits * layers) as u64));
+        }
+    }
+    // Large enough for the threaded sweeps.
+    assert_matches_naive(&random_circuit(19, 2, 0.1, 1));
+}
+
+#[test]
+fn rank_deficient_states() {
+    let special = [0.0, 1e-9, FRAC_PI_4, FRAC_PI_2];
+    let pairs = (0..9)
+        .flat_map(|i| (0..i).map(move |j| (i, j, 1.0)))
+        .filter(|(i, j, _)| (i * j + i) % 3 != 1);
+    let ising = Ising::new((0..9).map(|i| f64::from(i % 2)).collect(), pairs).unwrap();
+    for (beta, gamma) in special.into_iter().flat_map(|beta| special.map(|gamma| (beta, gamma))) {
+        for layers in 1..=3 {
+            assert_matches_naive(
+                &Circuit::new(ising.clone(), vec![Angles { beta, gamma }; layers]).unwrap(),
+            );
+        }
+    }
+}
+
+fn backends() -> [Box<dyn Backend>; 3] {
+    [
+        Box::new(StateVector::new()),
+        Box::new(StateVector::new().precision(Precision::F32)),
+        Box::new(Mps::new()),
+    ]
+}
+
+#[test]
+fn shots_follow_the_probabilities() {
+    let (circuit, shots) = (random_circuit(10, 2, 0.4, 3), 200_000);
+    for mut backend in backends() {
+        let mut seen = vec![0.0; 1 << 10];
+        let samples = backend.sample(&circuit, shots, 1).unwrap();
+        samples.bits.iter().for_each(|shot| seen[shot.map(|bit| 1 << bit).sum::<usize>()] += 1.0);
+        for (seen, amplitude) in seen.into_iter().zip(naive(&circuit)) {
+            let expected = amplitude.norm_sqr() * shots as f64;
+            assert!((seen - expected).abs() < 5.0 * (expected + 1.0).sqrt());
+        }
+    }
+}
+
+#[test]
+fn shots_depend_on_the_seed_and_not_on_the_threads() {
+    let circuit = random_circuit(20, 1, 0.15, 4);
+    for mut backend in backends() {
+        let mut shots = |threads, seed| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| backend.sample(&circuit, 2000, seed).unwrap())
+        };
+        assert_eq!(shots(1, 5), shots(3, 5));
+        assert_ne!(shots(1, 5), shots(1, 6));
+    }
+}
+
+#[test]
+fn bit_order_across_word_boundaries() {
+    for qubits in [12, 64, 65, 129] {
+        // These angles turn a field's sign into a definite bit. The couplings are a full turn, so
+        // they change nothing but the order of the chain.
+        let wanted: Vec<usize> =
+            (0..qubits).filter(|bit| bit % 5 == 1 || *bit == qubits - 1).collect();
+        let fields =
+            (0..qubits).map(|bit| if wanted.contains(&bit) { -1.0 } else { 1.0 }).collect();
+        let ising = Ising::new(fields, (0..qubits).map(|i| (i, (i + 7) % qubits, 4.0))).unwrap();
+        let circuit = Circuit::new(ising, [Angles { beta: FRAC_PI_4, gamma: FRAC_PI_4 }]).unwrap();
+        let samples = Simulator::new().sample(&circuit, 20, 0).unwrap();
+        assert!(samples.bits.iter().all(|shot| shot.eq(wanted.iter().copied())), "{qubits} qubits");
+    }
+}
+
+#[test]
+fn a_heavy_hex_matching_problem_is_exact_and_agrees_with_the_closed_form() {
+    use matching_core::generate::{Topology, mixture};
+    let ising =
+        Ising::for_matching(mixture(Topology::HeavyHex, 100, 100, 0).unwrap().graph()).unwrap();
+    let circuit = Circuit::new(ising, [Angles { beta: -0.5, gamma: 0.5 }]).unwrap();
+    let state = Mps::new().state(&circuit).unwrap();
+    assert!(circuit.qubits() > 100 && state.discarded_weight() == 0.0);
+    assert!((state.expectation() - Simulator::new().expectation(&circuit).unwrap()).abs() < 1e-9);
+}
+
+#[test]
+fn truncation_is_reported_and_tracks_the_fidelity() {
+    let circuit = random_circuit(10, 2, 0.3, 8);
+    let state = Mps::new().max_bond(12).state(&circuit).unwrap();
+    let overlaps = naive(&circuit).into_iter().enumerate().map(|(index, truth)| {
+        let (re, im) = state.amplitude(ones(index));
+        truth.conj() * Complex64::new(re, im)
+    });
+    let infidelity = 1.0 - overlaps.sum::<Complex64>().norm_sqr();
+    assert_eq!(state.max_bond(), 12);
+    assert!(infidelity > 1e-6 && (0.5..2.0).contains(&(state.discarded_weight() / infidelity)));
+
+    let no_memory = StateVector::new().memory_limit(0);
+    let mut cramped = Simulator::new().state_vector(no_memory).mps(Mps::new().max_bond(12));
+    assert_eq!(cramped.sample(&circuit, 1, 0).unwrap().discarded_weight, state.discarded_weight());
+}
+
+#[test]
+fn a_state_that_cannot_fit_is_refused_with_its_size() {
+    let refusal = |qubits| {
+        StateVector::new()
+            .memory_limit(1 << 34)
+            .state(&random_circuit(qubits, 1, 0.1, 0))
+            .unwrap_err()
+    };
+    assert!(
+        refusal(36).to_string().contains("needs 1024 GiB, and the limit is 16 GiB; use the MPS")
+    );
+    assert!(matches!(refusal(66), Error::TooLarge { qubits: 66, .. }));
+}
+
+#[test]
+fn training_reaches_the_known_optima_of_a_ring() {
+    // p layers cut (2p + 1) / (2p + 2) of the edges of a long enough ring.
+    for (layers, per_edge) in [(1, -0.5), (2, -2.0 / 3.0)] {
+        let ring = Ising::new(vec![0.0; 10], (0..10).map(|i| (i, (i + 1) % 10, 1.0))).unwrap();
+        let circuit = Simulator::new().train(ring, layers).unwrap();
+        let energy = StateVector::new().state(&circuit).unwrap().expectation();
+        assert!((energy / 10.0 - per_edge).abs() < 5e-3, "{energy} at {layers} layers");
+    }
+}

@@ -1,0 +1,10 @@
+#![doc = include_str!("../README.md")]
+
+mod anneal;
+mod random;
+
+pub use anneal::AnnealSampler;
+pub use matching_core::{
+    BitStrings, BoxError, Error as InputError, Graph, Matching, MatchingSampler, Selection,
+};
+pub use random::RandomSampler;
