@@ -1,0 +1,40 @@
+//! Draws shots, and writes them in either of the sampler's encodings.
+
+use std::io::Write;
+
+use base64::Engine;
+use rand::SeedableRng;
+use rand::distr::Distribution;
+use rand::distr::weighted::WeightedIndex;
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+/// The same circuit always gives the same shots, so that a resumed run can be compared.
+pub fn encode(probabilities: &[f64], shots: usize, as_array: bool) -> Value {
+    let bits = probabilities.len().ilog2() as usize;
+    let values = WeightedIndex::new(probabilities)
+        .unwrap()
+        .sample_iter(ChaCha8Rng::seed_from_u64(0))
+        .take(shots);
+    if !as_array {
+        let samples: Vec<String> = values.map(|value| format!("{value:#x}")).collect();
+        return json!({"results": [{"data": {"c": {"samples": samples, "num_bits": bits}}, "metadata": {}}], "metadata": {}});
+    }
+    let row = bits.div_ceil(8);
+    let header =
+        format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({shots}, {row}), }}\n");
+    let mut file =
+        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
+            .concat();
+    values.for_each(|value| file.extend(&(value as u64).to_be_bytes()[8 - row..]));
+    let mut packed = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(&file).unwrap();
+    let text = base64::engine::general_purpose::STANDARD.encode(packed.finish().unwrap());
+    let typed = |name: &str, value: Value| json!({"__type__": name, "__value__": value});
+    let register =
+        typed("BitArray", json!({"num_bits": bits, "array": typed("ndarray", text.into())}));
+    let data =
+        typed("DataBin", json!({"field_names": ["c"], "shape": [], "fields": {"c": register}}));
+    let result = typed("SamplerPubResult", json!({"data": data, "metadata": {}}));
+    typed("PrimitiveResult", json!({"pub_results": [result], "metadata": {}}))
+}

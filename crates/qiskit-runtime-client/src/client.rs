@@ -1,0 +1,110 @@
+//! The client, and its calls about backends.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use crate::transport::{Transport, escaped};
+use crate::{Credentials, Device, Error, Timing};
+
+/// A connection to one instance of IBM Quantum. Clones share its token and its rate limit.
+///
+/// Calls block, so from async code make them on a blocking thread.
+#[derive(Clone)]
+pub struct Client {
+    pub(crate) transport: Transport,
+    /// When the latest jobs were sent.
+    pub(crate) submissions: Arc<Mutex<VecDeque<Instant>>>,
+}
+
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Client").field("timing", &self.transport.timing).finish_non_exhaustive()
+    }
+}
+
+/// A quantum computer, as listed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BackendInfo {
+    /// Its name, such as `ibm_kingston`.
+    pub name: String,
+    /// Whether it is running jobs.
+    pub online: bool,
+    /// The jobs waiting for it.
+    pub queue_length: u64,
+    /// Its number of qubits, if listed.
+    pub qubits: Option<usize>,
+}
+
+impl Client {
+    /// Contacts nothing until the first call.
+    ///
+    /// # Errors
+    /// If an address is neither HTTPS nor loopback, or TLS cannot be set up.
+    pub fn new(credentials: Credentials) -> Result<Self, Error> {
+        Ok(Self { transport: Transport::new(credentials)?, submissions: Arc::default() })
+    }
+
+    /// Sets timeouts, retries and pacing.
+    #[must_use]
+    pub fn timing(mut self, timing: Timing) -> Self {
+        self.transport.timing = timing;
+        self
+    }
+
+    /// Ends any wait with [`Error::Interrupted`] once this flag is set.
+    #[must_use]
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.transport.cancel_flag = Some(flag);
+        self
+    }
+
+    /// The backends of the instance.
+    pub fn backends(&self) -> Result<Vec<BackendInfo>, Error> {
+        let reply = self.transport.get("/backends")?;
+        let devices = reply["devices"]
+            .as_array()
+            .ok_or_else(|| Error::Malformed("no list of devices".into()))?;
+        let described = devices.iter().filter_map(|device| {
+            Some(BackendInfo {
+                name: device["name"].as_str()?.to_owned(),
+                online: device["status"]["name"] == "online",
+                queue_length: device["queue_length"].as_u64().unwrap_or(u64::MAX),
+                qubits: device["qubits"].as_u64().map(|qubits| qubits as usize),
+            })
+        });
+        Ok(described.collect())
+    }
+
+    /// The online backend with the shortest queue, among those with at least this many qubits.
+    pub fn least_busy(&self, qubits: usize) -> Result<BackendInfo, Error> {
+        let real = |backend: &BackendInfo| backend.online && !backend.name.starts_with("mock_");
+        let usable = self
+            .backends()?
+            .into_iter()
+            .filter(|b| real(b) && b.qubits.is_none_or(|size| size >= qubits));
+        let none = || Error::Unsupported(format!("no backend with {qubits} qubits is online"));
+        usable.min_by_key(|backend| backend.queue_length).ok_or_else(none)
+    }
+
+    /// A backend's configuration, as JSON text.
+    pub fn configuration(&self, backend: &str) -> Result<String, Error> {
+        Ok(self
+            .transport
+            .get(&format!("/backends/{}/configuration", escaped(backend)))?
+            .to_string())
+    }
+
+    /// A backend's latest calibration, as JSON text.
+    pub fn properties(&self, backend: &str) -> Result<String, Error> {
+        Ok(self.transport.get(&format!("/backends/{}/properties", escaped(backend)))?.to_string())
+    }
+
+    /// A backend's working qubits and couplers.
+    pub fn device(&self, backend: &str) -> Result<Device, Error> {
+        Device::from_json(&self.configuration(backend)?, Some(&self.properties(backend)?))
+    }
+}

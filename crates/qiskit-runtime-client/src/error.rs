@@ -1,0 +1,49 @@
+/// What went wrong. No variant holds a key or a token.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    /// No usable account was found, or its settings are invalid.
+    #[error("IBM Quantum account: {0}")]
+    Credentials(String),
+    /// The service could not be reached, or stopped answering.
+    #[error("{request} failed: {cause}")]
+    #[non_exhaustive]
+    Network { request: String, cause: String },
+    /// The service refused a request.
+    #[error("{request} was answered with {status}: {message}")]
+    #[non_exhaustive]
+    Refused { request: String, status: u16, code: Option<String>, message: String },
+    /// A reply or a device file is not as documented.
+    #[error("unexpected data: {0}")]
+    Malformed(String),
+    /// A job may or may not have been accepted, and that could not be checked.
+    #[error(
+        "it is not known whether the job tagged {tag} was accepted, so it was not sent again: {source}"
+    )]
+    #[non_exhaustive]
+    Doubtful { tag: String, source: Box<Error> },
+    /// A job failed or was cancelled.
+    #[error("job {job} did not complete: {reason}")]
+    #[non_exhaustive]
+    JobFailed { job: String, reason: String },
+    /// A job has no results, or none yet.
+    #[error("the service has no results for job {job}")]
+    #[non_exhaustive]
+    NoResults { job: String },
+    /// The next job would go over the cap on QPU time.
+    #[error(
+        "{spent:.1} of the {cap} QPU seconds allowed are spent, and the next job needs about {needed:.1}"
+    )]
+    #[non_exhaustive]
+    OverBudget { spent: f64, needed: f64, cap: f64 },
+    /// No device can run the circuit, or a request is out of range.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The journal could not be written, so nothing more was submitted.
+    #[error("the job journal failed: {0}")]
+    Journal(#[source] crate::BoxError),
+    /// The cancel flag was set.
+    #[error("interrupted")]
+    Interrupted,
+}
