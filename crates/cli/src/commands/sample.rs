@@ -1,0 +1,74 @@
+use serde_json::json;
+
+use crate::failure::{Failure, Outcome};
+use crate::hardware::{Hardware, Meter};
+use crate::input::Input;
+use crate::output::Destination;
+use crate::progress::interrupt_flag;
+use crate::sampling::{SamplerName, Sampling};
+use crate::text;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The sampler [default: qaoa]
+    #[arg(long)]
+    sampler: Option<SamplerName>,
+    /// The number of best matchings to list
+    #[arg(long, value_name = "D", default_value_t = 5)]
+    samples: usize,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    destination: Destination,
+    /// Print the raw counts and the matchings as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    hardware: Hardware,
+}
+
+pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
+    let name =
+        args.sampling.choose(args.sampler, Some(SamplerName::Qaoa))?.unwrap_or(SamplerName::Qaoa);
+    args.hardware.check(args.sampling.on_hardware())?;
+    let demand = args.input.demand()?.value;
+    let graph = demand.graph();
+    if args.hardware.dry_run {
+        let estimate = args.hardware.estimate(
+            &args.sampling.circuit(graph)?,
+            args.sampling.shots(name),
+            1,
+            args.json,
+        )?;
+        return args.destination.write(&estimate).map(|()| Outcome::Met);
+    }
+    let hardware = || args.hardware.backend(interrupt_flag(), None, Meter::default());
+    let mut sampler =
+        args.sampling.build(name, args.sampling.on_hardware().then(hardware).transpose()?)?;
+    let samples = sampler.measure(graph, seed).map_err(|error| Failure::classify(&*error))?;
+    let best = args.sampling.selection().select(graph, &samples.bits, args.samples)?;
+    let is_matching = |ones| {
+        fw_decomp::Matching::new(Iterator::map(ones, |edge: usize| graph.edges()[edge])).is_ok()
+    };
+    let (shots, valid) =
+        (samples.bits.len(), samples.bits.iter().map(is_matching).filter(|&valid| valid).count());
+
+    args.destination.write(&if args.json {
+        let matchings = best.iter().map(|matching| json!({"weight": graph.weight_of(matching), "edges": matching.edges()}));
+        let result = json!({
+            "format": 1, "nodes": Vec::from_iter((0..demand.node_count()).map(|node| demand.name(node))),
+            "qubits": graph.edges(), "counts": samples.bits.counts(), "shots": shots, "valid_shots": valid,
+            "discarded_weight": samples.discarded_weight, "matchings": Vec::from_iter(matchings), "seed": seed,
+        });
+        format!("{result}\n")
+    } else {
+        let mut rows = vec![vec!["weight".to_owned(), "pairs".to_owned()]];
+        rows.extend(best.iter().map(|matching| {
+            vec![text::number(graph.weight_of(matching).unwrap_or(0.0)), text::pairs(matching, |node| demand.name(node).into())]
+        }));
+        format!("{valid} of {shots} shots of {} bits are matchings\n\n{}", graph.edge_count(), text::table(&rows))
+    })?;
+    Ok(Outcome::Met)
+}

@@ -1,0 +1,218 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
+use fw_decomp::{Decomposer, Demand, Error, MatchingSampler, Method, Schedule, Status};
+
+use super::submission::Exports;
+use crate::failure::{Failure, Outcome};
+use crate::hardware::{Hardware, Meter};
+use crate::input::{HorizonFlag, Input};
+use crate::output::{Destination, tell, writable};
+use crate::progress::{ProgressLine, interrupt_flag};
+use crate::sampling::{SamplerName, Sampling};
+use crate::search::{MethodName, Search, TargetFlags, name};
+use crate::text;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[arg(long, default_value = "auto")]
+    method: MethodName,
+    /// The source of sampled matchings, for efcfw [default: anneal] or auto [default: none]
+    #[arg(long)]
+    sampler: Option<SamplerName>,
+    /// Refine and shorten the method's result
+    #[arg(long, conflicts_with = "exact")]
+    refine: bool,
+    /// Refine and shorten this schedule, instead of making one
+    #[arg(long, value_name = "SCHEDULE", conflicts_with_all = ["method", "sampler", "backend", "refine", "exact"])]
+    from: Option<PathBuf>,
+    /// Also find the least error at every shorter length
+    #[arg(long, conflicts_with_all = ["from", "refine"])]
+    curve: bool,
+    /// Keep sampling results and the job in flight here; run the same command again to resume
+    #[arg(long, value_name = "FILE", value_parser = writable)]
+    checkpoint: Option<PathBuf>,
+    /// Spend up to this long proving that a small schedule is the shortest
+    #[cfg(feature = "highs")]
+    #[arg(long, value_name = "SECONDS", value_parser = crate::search::seconds, num_args = 0..=1, require_equals = true, default_missing_value = "60")]
+    prove: Option<std::time::Duration>,
+    #[command(flatten)]
+    target: TargetFlags,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    horizon: HorizonFlag,
+    #[command(flatten)]
+    destination: Destination,
+    /// Print the schedule as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the schedule as a CSV timetable
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    exports: Exports,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    hardware: Hardware,
+}
+
+pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
+    let sampler = args
+        .sampling
+        .choose(args.sampler, (args.method == MethodName::Efcfw).then_some(SamplerName::Anneal))?;
+    args.hardware.check(args.sampling.on_hardware())?;
+    let (loaded, given) = match &args.from {
+        Some(path) => {
+            let (loaded, stored) = args.input.with_schedule(path, args.horizon)?;
+            let given =
+                stored.to_schedule(&loaded.value).map_err(|error| Failure::about(path, error))?;
+            (loaded, Some(given))
+        }
+        None => {
+            let mut loaded = args.input.demand()?;
+            loaded.value = args.horizon.apply(loaded.value, 1.0)?;
+            (loaded, None)
+        }
+    };
+    let demand = &loaded.value;
+    if args.hardware.dry_run {
+        return args.dry_run(demand, seed);
+    }
+
+    let (cancel, meter, started) = (interrupt_flag(), Meter::default(), Instant::now());
+    let mut settings =
+        format!("--method {} --seed {seed} {}", name(args.method), args.search.describe());
+    settings.extend(sampler.map(|sampler| format!(" {}", args.sampling.describe(sampler))));
+    let inherited = given.as_ref().map(Schedule::target).filter(|target| !target.exact);
+    let progress = ProgressLine::start();
+    let decomposer = |method| {
+        let decomposer = args.search.decomposer(method, args.target.stated().or(inherited), seed);
+        decomposer.observer(progress.observer()).cancel_flag(Arc::clone(&cancel))
+    };
+    let boxed = args.boxed_sampler(sampler, demand, &settings, &cancel, &meter)?;
+    // The decomposer is dropped at the end of this statement, which closes any session.
+    let mut result =
+        match (&given, boxed.into_iter().fold(decomposer(args.method), Decomposer::sampler)) {
+            (Some(given), mut decomposer) => decomposer.refine(demand, given),
+            (None, mut decomposer) if args.curve => {
+                decomposer.curve(demand).map(|mut curve| curve.remove(curve.len() - 1))
+            }
+            (None, mut decomposer) => decomposer.run(demand),
+        };
+    if let (Ok(schedule), true) = (&result, args.refine) {
+        let left = args.search.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        result = left
+            .into_iter()
+            .fold(decomposer(MethodName::Auto), Decomposer::time_limit)
+            .refine(demand, schedule);
+    }
+    drop(progress);
+    #[cfg(feature = "highs")]
+    if let (Ok(schedule), Some(limit)) = (&result, args.prove) {
+        match fw_decomp::milp::prove(demand, schedule, limit) {
+            Ok(proven) => result = Ok(proven),
+            Err(error) => tell(format!("warning: no proof: {error}")),
+        }
+    }
+
+    if let Err(Error::Component { best, .. }) = &result {
+        let failure = result.as_ref().err().map(|error| Failure::classify(error));
+        if !best.is_empty() || failure.is_some_and(|failure| failure.status != 2) {
+            args.print(demand, best)?;
+        }
+    }
+    let schedule = result?;
+    args.print(demand, &schedule)?;
+    let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
+    let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
+    args.exports.write(demand, &schedule, &id, settings, started.elapsed(), qpu_seconds)?;
+    Ok(Outcome::met_if(schedule.status() == Status::Converged))
+}
+
+impl Args {
+    fn boxed_sampler(
+        &self,
+        sampler: Option<SamplerName>,
+        demand: &Demand,
+        settings: &str,
+        cancel: &Arc<AtomicBool>,
+        meter: &Meter,
+    ) -> Result<Option<Box<dyn MatchingSampler>>, Failure> {
+        let Some(sampler) = sampler else {
+            let refusal =
+                Failure::usage("--checkpoint keeps a sampler's results, so it needs --sampler");
+            return if self.checkpoint.is_some() { Err(refusal) } else { Ok(None) };
+        };
+        let open = |path: &PathBuf| {
+            Checkpoint::open(path, demand, settings).map_err(|error| Failure::about(path, error))
+        };
+        let checkpoint = self.checkpoint.as_ref().map(open).transpose()?;
+        match checkpoint.as_ref().map(Checkpoint::rounds) {
+            Some(rounds @ 1..) => {
+                tell(format!("resuming after {} of sampling", text::count(rounds, "round")))
+            }
+            None if self.sampling.on_hardware() => {
+                tell("note: without --checkpoint, a run that is stopped cannot resume")
+            }
+            _ => {}
+        }
+        let hardware =
+            || self.hardware.backend(Arc::clone(cancel), checkpoint.as_ref(), Arc::clone(meter));
+        let boxed = self
+            .sampling
+            .build(sampler, self.sampling.on_hardware().then(hardware).transpose()?)?
+            .boxed();
+        Ok(Some(match checkpoint {
+            Some(checkpoint) => checkpoint.record(boxed),
+            None => boxed,
+        }))
+    }
+
+    /// E-FCFW takes about as many rounds as FCFW takes iterations.
+    fn dry_run(&self, demand: &Demand, seed: u64) -> Result<Outcome, Failure> {
+        let mut decomposer = self.search.decomposer(MethodName::Auto, self.target.stated(), seed);
+        if self.method != MethodName::Auto {
+            decomposer = decomposer.method(Method::Fcfw);
+        }
+        let jobs = decomposer.run(demand)?.len().min(self.search.max_iterations);
+        let (circuit, shots) =
+            (self.sampling.circuit(demand.graph())?, self.sampling.shots(SamplerName::Qaoa));
+        self.destination.write(&self.hardware.estimate(&circuit, shots, jobs, self.json)?)?;
+        Ok(Outcome::Met)
+    }
+
+    fn print(&self, demand: &Demand, schedule: &Schedule) -> Result<(), Failure> {
+        text::shortfalls(demand, schedule)
+            .into_iter()
+            .for_each(|sentence| tell(format!("note: {sentence}")));
+        if self.json {
+            return self.destination.write(&ScheduleFile::new(demand, schedule).to_json());
+        }
+        if self.csv {
+            tell(text::summary(demand, schedule));
+            return self.destination.write(&timetable(demand, schedule));
+        }
+        let mut shown = text::schedule(demand, schedule);
+        if self.curve {
+            let mut rows =
+                vec![["length", "error", "largest edge error"].map(String::from).to_vec()];
+            let points = schedule.history().iter();
+            rows.extend(points.map(|p| {
+                vec![
+                    p.length.to_string(),
+                    format!("{:.2e}", p.error),
+                    format!("{:.2e}", p.max_edge_error),
+                ]
+            }));
+            shown += &format!("\n{}", text::table(&rows));
+        }
+        self.destination.write(&shown)
+    }
+}

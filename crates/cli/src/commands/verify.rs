@@ -1,0 +1,48 @@
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::failure::{Failure, Outcome};
+use crate::input::{HorizonFlag, Input};
+use crate::output::print;
+use crate::search::TargetFlags;
+use crate::text;
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "The target is the one stored in the schedule, unless one is given here.")]
+pub struct Args {
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+    /// The JSON that solve --json wrote; - for standard input
+    #[arg(help_heading = "Arguments")]
+    schedule: PathBuf,
+    #[command(flatten)]
+    horizon: HorizonFlag,
+    #[command(flatten)]
+    target: TargetFlags,
+}
+
+pub fn run(args: &Args) -> Result<Outcome, Failure> {
+    let (demand, stored) = args.input.with_schedule(&args.schedule, args.horizon)?;
+    let schedule =
+        stored.verify(&demand.value).map_err(|error| Failure::about(&args.schedule, error))?;
+    let met = args.target.stated().unwrap_or(schedule.target()).is_met_by(&schedule)?;
+    let (length, error, worst) = (schedule.len(), schedule.error(), schedule.max_edge_error());
+    print(&if args.json {
+        let result = json!({
+            "format": 1, "valid": true, "target_met": met, "length": length, "error": error,
+            "max_edge_error": worst, "total_weight": schedule.total_weight(),
+        });
+        format!("{result}\n")
+    } else {
+        let (length, verdict) =
+            (text::count(length, "matching"), if met { "meets" } else { "misses" });
+        format!(
+            "valid: {length}, error {error:.2e}, largest edge error {worst:.2e}; it {verdict} the target\n"
+        )
+    })?;
+    Ok(Outcome::met_if(met))
+}

@@ -1,0 +1,77 @@
+//! How a command ends.
+
+use std::error::Error;
+use std::fmt::Display;
+
+use fw_decomp::InputError;
+use qiskit_runtime_client::Error as IbmError;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Met,
+    Missed,
+}
+
+impl Outcome {
+    pub fn met_if(met: bool) -> Self {
+        if met { Self::Met } else { Self::Missed }
+    }
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub status: u8,
+    pub message: String,
+}
+
+impl Failure {
+    /// Bad input or usage.
+    pub fn usage(message: impl Display) -> Self {
+        Self { status: 2, message: message.to_string() }
+    }
+
+    pub fn component(message: impl Display) -> Self {
+        Self { status: 1, message: message.to_string() }
+    }
+
+    /// A component's error, which may turn out to be the user's setting, or a limit they set.
+    pub fn classify(error: &(dyn Error + 'static)) -> Self {
+        let status =
+            std::iter::successors(Some(error), |&error| error.source()).find_map(|cause| {
+                match (cause.downcast_ref(), cause.downcast_ref()) {
+                    (Some(IbmError::OverBudget { .. } | IbmError::Interrupted), _) => Some(3),
+                    (Some(IbmError::Credentials(_) | IbmError::Unsupported(_)), _) => Some(2),
+                    (_, Some(qaoa_sim::Error::Input(_) | qaoa_sim::Error::TooLarge { .. })) => {
+                        Some(2)
+                    }
+                    _ => cause.is::<InputError>().then_some(2),
+                }
+            });
+        Self { status: status.unwrap_or(1), message: error.to_string() }
+    }
+
+    /// Says which file the failure is about.
+    pub fn about(path: &std::path::Path, error: impl Display) -> Self {
+        Self::usage(format!("{}: {error}", path.display()))
+    }
+}
+
+impl From<fw_decomp::Error> for Failure {
+    fn from(error: fw_decomp::Error) -> Self {
+        match error {
+            fw_decomp::Error::Component { .. } => Self::classify(&error),
+            _ => Self::usage(error),
+        }
+    }
+}
+
+macro_rules! classified {
+    ($($error:ty),*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Self::classify(&error)
+            }
+        }
+    )*};
+}
+classified!(InputError, IbmError, qaoa_sim::Error);

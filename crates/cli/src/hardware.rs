@@ -1,0 +1,178 @@
+//! The flags for runs on IBM Quantum.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Duration;
+
+use clap::ValueEnum;
+use fw_decomp::BoxError;
+use fw_decomp::io::Checkpoint;
+use qaoa_sim::{Backend, Circuit};
+use qiskit_runtime_client::{
+    Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Route, Timing,
+};
+use serde_json::json;
+
+use crate::failure::Failure;
+use crate::input::read_text;
+use crate::output::tell;
+use crate::search::seconds;
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum ModeName {
+    /// Each job queues alone; billed by QPU time
+    Job,
+    /// Jobs queue as a group; billed by QPU time
+    Batch,
+    /// The device is reserved; billed by the wall clock
+    Session,
+}
+
+#[derive(Debug, Default, clap::Args)]
+#[command(next_help_heading = "Hardware (with --backend ibm)")]
+pub struct Hardware {
+    /// The device's name [default: the least busy]; with --dry-run, also a configuration file
+    #[arg(long, requires = "backend")]
+    device: Option<String>,
+    /// The calibration that goes with a configuration file
+    #[arg(long, value_name = "FILE", requires_all = ["device", "dry_run"])]
+    properties: Option<PathBuf>,
+    /// How jobs are queued and billed [default: job]
+    #[arg(long, requires = "backend")]
+    mode: Option<ModeName>,
+    /// Stop rather than spend more QPU time than this, counting resumed runs together
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "backend")]
+    max_qpu_seconds: Option<Duration>,
+    /// Show the circuit's size and the estimated cost, and submit nothing
+    #[arg(long, requires = "backend")]
+    pub dry_run: bool,
+    /// The name of an account saved by Qiskit
+    #[arg(long, value_name = "NAME", requires = "backend")]
+    account: Option<String>,
+    /// The wait between looks at a job, and before a first retry [default: 1]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "backend")]
+    poll: Option<Duration>,
+    /// The most jobs to submit in any minute [default: 5, IBM's limit]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), requires = "backend")]
+    jobs_per_minute: Option<u16>,
+}
+
+/// The bits of the QPU seconds charged so far.
+pub type Meter = Arc<AtomicU64>;
+
+pub fn read_device(configuration: &Path, properties: Option<&Path>) -> Result<Device, Failure> {
+    if properties.is_none() {
+        tell("warning: without --properties, dead qubits and couplers cannot be avoided");
+    }
+    let properties = properties.map(read_text).transpose()?;
+    Device::from_json(&read_text(configuration)?, properties.as_deref()).map_err(Failure::usage)
+}
+
+impl Hardware {
+    /// Refuses hardware flags on a simulator, where they would be ignored.
+    pub fn check(&self, on_hardware: bool) -> Result<(), Failure> {
+        let paced =
+            self.poll.is_some() || self.jobs_per_minute.is_some() || self.max_qpu_seconds.is_some();
+        let used = paced
+            || self.dry_run
+            || self.device.is_some()
+            || self.mode.is_some()
+            || self.account.is_some();
+        if used && !on_hardware {
+            Err(Failure::usage("the hardware flags need --backend ibm"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn client(&self) -> Result<Client, Failure> {
+        let mut timing = Timing::default();
+        if let Some(poll) = self.poll {
+            (timing.poll, timing.backoff) = (poll, poll);
+        }
+        timing.submissions_per_minute =
+            self.jobs_per_minute.map_or(timing.submissions_per_minute, usize::from);
+        Ok(Client::new(Credentials::discover(self.account.as_deref())?)?.timing(timing))
+    }
+
+    pub fn backend(
+        &self,
+        cancel: Arc<AtomicBool>,
+        checkpoint: Option<&Checkpoint>,
+        meter: Meter,
+    ) -> Result<Box<dyn Backend>, Failure> {
+        let mode = match self.mode {
+            Some(ModeName::Batch) => Mode::Batch,
+            Some(ModeName::Session) => Mode::Session,
+            _ => Mode::Job,
+        };
+        let mut backend = IbmBackend::new(self.client()?.cancel_flag(cancel)).mode(mode).on_charge(
+            move |seconds| {
+                tell(format!("{seconds:.1} QPU seconds spent"));
+                meter.store(seconds.to_bits(), Ordering::Relaxed);
+            },
+        );
+        backend = self.device.iter().fold(backend, IbmBackend::device);
+        backend = self
+            .max_qpu_seconds
+            .iter()
+            .map(Duration::as_secs_f64)
+            .fold(backend, IbmBackend::max_qpu_seconds);
+        if let Some(checkpoint) = checkpoint {
+            backend = backend.journal(Box::new(InCheckpoint(checkpoint.clone())))?;
+        }
+        Ok(Box::new(backend))
+    }
+
+    /// What up to `jobs` jobs like this circuit would cost.
+    pub fn estimate(
+        &self,
+        circuit: &Circuit,
+        shots: usize,
+        jobs: usize,
+        as_json: bool,
+    ) -> Result<String, Failure> {
+        let device = match self.device.as_deref() {
+            Some(file) if Path::new(file).is_file() => {
+                read_device(file.as_ref(), self.properties.as_deref())?
+            }
+            Some(name) => self.client()?.device(name)?,
+            None => self.client().and_then(|client| {
+                Ok(client.device(&client.least_busy(circuit.qubits())?.name)?)
+            })?,
+        };
+        let qasm = Route::new(&device, circuit.ising(), 0)?.qasm(circuit)?;
+        let (name, qubits, each) =
+            (device.name(), circuit.qubits(), JobRequest::estimated_seconds(shots));
+        let (depth, gates, total) =
+            (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
+        if as_json {
+            let request: serde_json::Value =
+                serde_json::from_str(&JobRequest::new(name, qasm.text(), shots).to_json())
+                    .map_err(Failure::component)?;
+            let summary = json!({
+                "format": 1, "device": name, "qubits": qubits, "two_qubit_depth": depth, "two_qubit_gates": gates,
+                "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "request": request,
+            });
+            return Ok(format!("{summary}\n"));
+        }
+        Ok(format!(
+            "{name}: {qubits} qubits, two-qubit depth {depth}, {gates} cz gates\n\
+             estimated cost: about {jobs} jobs of {shots} shots at {each:.1} s each, {total:.0} QPU seconds in all\n\
+             nothing was submitted\n"
+        ))
+    }
+}
+
+struct InCheckpoint(Checkpoint);
+
+impl Journal for InCheckpoint {
+    fn load(&self) -> Option<String> {
+        self.0.note("ibm")
+    }
+
+    fn save(&mut self, text: &str) -> Result<(), BoxError> {
+        Ok(self.0.set_note("ibm", text)?)
+    }
+}

@@ -1,0 +1,56 @@
+//! The progress line and Ctrl-C.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use fw_decomp::{Observer, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::output::tell;
+
+/// A line on standard error, drawn only on a terminal and cleared when this is dropped.
+pub struct ProgressLine(ProgressBar);
+
+impl ProgressLine {
+    pub fn start() -> Self {
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}");
+        let bar = ProgressBar::new_spinner()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        Self(bar)
+    }
+
+    pub fn observer(&self) -> Box<dyn Observer> {
+        let bar = self.0.clone();
+        Box::new(move |&Progress { length, error, target_met, .. }: &Progress| {
+            let state = if target_met { ", target met; shortening" } else { "" };
+            bar.set_message(format!("{length} matchings, error {error:.2e}{state}"));
+            ControlFlow::Continue(())
+        })
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+/// A flag that the first interrupt sets. A second one ends the process at once.
+pub fn interrupt_flag() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let shared = Arc::clone(&flag);
+    let handler = move || {
+        if shared.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    };
+    if let Err(error) = ctrlc::set_handler(handler) {
+        tell(format!("warning: an interrupt will lose the schedule: {error}"));
+    }
+    flag
+}

@@ -1,0 +1,199 @@
+//! Each command, as a user runs it.
+
+mod common;
+
+use std::io::Write;
+
+use common::{Finished, Folder, SIX_NODES};
+use serde_json::json;
+
+#[test]
+fn solve_keeps_to_the_contract_and_verify_reads_it_back() {
+    let folder = Folder::with("source,target,weight\n0,1,0.5\n1,2,0.3\n2,3,0.5\n");
+    let solved = folder.run("solve d --json").json(0);
+    let expected = json!({
+        "format": 1, "status": "converged", "nodes": ["0", "1", "2", "3"], "length": 2, "lower_bound": 2, "seed": 0,
+    });
+    expected
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(field, value)| assert_eq!(&solved[field], value));
+    assert_eq!(solved["terms"][0]["edges"], json!([[0, 1], [2, 3]]));
+    assert!(folder.run("solve d").out.starts_with("2 matchings (optimal), error "));
+
+    folder.run("solve d --max-length 1 --json -o s.json");
+    assert_eq!(folder.run("verify d s.json --json").json(0)["length"], 1);
+    assert_eq!(folder.run("verify d s.json --tolerance 1e-6").status, 3);
+    assert_eq!(
+        folder.run("solve d --from s.json --tolerance 1e-6 --json").json(3)["status"],
+        "length_limit"
+    );
+    folder.write("s.json", &folder.read("s.json").replace("[0,1]", "[0,2]"));
+    assert_eq!(folder.run("verify d s.json").status, 2);
+}
+
+#[test]
+fn every_method_and_sampler_solves_the_papers_example() {
+    let folder = Folder::with(SIX_NODES);
+    for flags in [
+        "",
+        "--exact",
+        "--method fcfw --weight-solver clarabel",
+        "--method fw --refine",
+        "--method efcfw --sampler random",
+        "--method efcfw --sampler anneal --repair --overlap-penalty 0.5",
+        "--method efcfw --sampler qaoa --layers 2",
+        "--method efcfw --sampler qaoa --backend mps --angles=-0.5,0.5",
+    ] {
+        let solved =
+            folder.run(&format!("solve d --json --oracle max-cardinality {flags}")).json(0);
+        assert_eq!(solved["length"], 4, "{flags}");
+    }
+    assert_eq!(
+        folder.run("solve d --curve --json").json(0)["history"].as_array().unwrap().len(),
+        4
+    );
+}
+
+#[test]
+fn an_overload_is_named_and_a_horizon_cures_it() {
+    let folder = Folder::with("a,b,5\nb,c,5\nc,d,5\nd,e,5\ne,a,5\n");
+    let tight = folder.run("solve d --horizon 10 --json");
+    assert_eq!(
+        (&tight.json(3)["status"], &tight.json(3)["min_horizon"]),
+        (&json!("infeasible"), &json!(12.5))
+    );
+    assert!(tight.err.contains(r#"odd set of 5 nodes "a", "b", "c", "d", "e""#));
+    assert!(folder.run("solve d --horizon auto --exact --csv").out.contains("\n5,10,12.5,"));
+    folder.run("solve d --horizon auto --json -o s.json");
+    assert_eq!(folder.run("verify d s.json").status, 0);
+}
+
+#[test]
+fn bad_input_and_usage_exit_with_2_and_a_cause() {
+    let folder = Folder::with(SIX_NODES);
+    folder.write("bad", "a,b,0.5\nb,c,NaN\n");
+    folder.run("generate complete 12 --terms 144 -o k12");
+    for (arguments, cause) in [
+        ("solve bad", "bad: line 2, column 3"),
+        ("solve absent", "absent: "),
+        ("solve d --tolerance -1e-6", "the tolerance is -1e-6"),
+        ("solve d --horizon 0", "the horizon is 0"),
+        ("solve d --sampler random --backend mps", "need --sampler qaoa"),
+        ("solve d --method fcfw --sampler random", "use a sampler"),
+        ("solve d --backend mps --mode batch", "need --backend ibm"),
+        ("solve d --method efcfw --backend ibm", "QISKIT_IBM_TOKEN"),
+        ("solve d -o absent/s.json", "does not exist"),
+        ("sample d --angles=0.5", "pairs"),
+        ("sample d --angles=nan,1", "an angle is NaN"),
+        ("sample k12 --backend statevector", "66 qubits needs"),
+        ("solve k12 --method efcfw --backend statevector", "66 qubits needs"),
+    ] {
+        let Finished { status, out, err } = folder.run(arguments);
+        assert!(
+            status == 2 && out.is_empty() && err.contains(cause),
+            "{arguments}: {status} {err}"
+        );
+    }
+}
+
+#[test]
+fn standard_input_and_a_closed_pipe() {
+    let folder = Folder::with("");
+    for close in [false, true] {
+        let mut child = folder.start("solve - --json");
+        drop(child.stdout.take_if(|_| close));
+        child.stdin.take().unwrap().write_all(SIX_NODES.as_bytes()).unwrap();
+        let finished = Finished::of(child);
+        assert_eq!((finished.status, &*finished.err, finished.out.is_empty()), (0, "", close));
+    }
+}
+
+#[test]
+fn match_sample_and_circuit() {
+    let folder = Folder::with("a,b,1\nb,c,9\nc,d,-2\n");
+    assert_eq!(folder.run("match d --json").json(0)["edges"], json!([[1, 2]]));
+    assert_eq!(folder.run("match d --json --max-cardinality").json(0)["weight"], -1.0);
+
+    // Two separate edges: these angles put the heavy one, qubit 0, certainly in the matching.
+    folder.write("d", "a,b,0.9\nc,d,0.000001\n");
+    let quarter = std::f64::consts::FRAC_PI_4;
+    let sampled =
+        folder.run(&format!("sample d --json --shots 200 --angles=-{quarter},{quarter}")).json(0);
+    assert_eq!(sampled["qubits"], json!([[0, 1], [2, 3]]));
+    assert_eq!(Vec::from_iter(sampled["counts"].as_object().unwrap().keys()), ["01", "11"]);
+    let circuit = folder.run("circuit d --angles=0.25,0.5");
+    assert!(
+        circuit.out.contains("rz(1) q[0];")
+            && circuit.out.contains("rx(0.5) q[1];")
+            && circuit.err.contains("2 qubits")
+    );
+
+    folder.write("d", SIX_NODES);
+    assert!(
+        folder
+            .run("sample d --backend mps --max-bond 2 --angles=1,2")
+            .err
+            .contains("had to truncate")
+    );
+}
+
+#[test]
+fn generate_compare_and_export() {
+    let folder = Folder::with("");
+    folder.run("generate doubly-stochastic 4 --count 2 -o d");
+    let runs = folder.run("compare d --methods fcfw,efcfw+random,auto --plot p.svg --json").json(0)
+        ["runs"]
+        .clone();
+    assert_eq!((runs.as_array().unwrap().len(), &runs[5]["method"]), (6, &json!("auto")));
+    assert!(folder.read("p.svg").contains(">efcfw+random</text>"));
+    assert!(folder.run("compare d --methods fcfw").out.contains("2 of 2 converged"));
+    folder.run("solve d --instance 2 --exact --qoblib-solution q.json --qoblib-submission q.csv");
+    assert!(
+        folder.read("q.json").starts_with(r#"{"002":"#)
+            && folder.read("q.csv").contains("\ndoubly-stochastic_4_2,")
+    );
+}
+
+#[test]
+fn names_stay_text_in_the_report() {
+    let folder = Folder::with("<script>,007,0.5\n007,a&b\u{1},0.25\n");
+    let page = folder.run("report d --svg figures").out;
+    assert_eq!(page.matches("<svg ").count(), 7);
+    for text in [page, folder.read("figures/timeline.svg")] {
+        assert!(
+            text.contains(">&#60;script&#62;<")
+                && text.contains(">007<")
+                && text.contains("a&#38;b")
+        );
+        assert!(!text.contains("<script") && !text.contains('\u{1}') && !text.contains("NaN"));
+    }
+    folder.write("d", "source,target,weight\n");
+    assert!(folder.run("report d").out.contains("0 matchings"));
+}
+
+#[test]
+fn a_simulator_run_resumes_to_the_same_schedule() {
+    let folder = Folder::with(SIX_NODES);
+    let command = "solve d --json --method efcfw --sampler qaoa --angles=-0.5,0.5";
+    assert_eq!(
+        folder.run(&format!("{command} --checkpoint c --max-iterations 2")).json(3)["status"],
+        "iteration_limit"
+    );
+    let resumed = folder.run(&format!("{command} --checkpoint c"));
+    assert!(resumed.err.contains("resuming after 2 rounds"));
+    assert_eq!(resumed.json(0), folder.run(command).json(0));
+    assert_eq!(folder.run(&format!("{command} --checkpoint c --seed 1")).status, 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_prints_the_best_schedule() {
+    let folder = Folder::with("");
+    folder.run("generate complete 30 --terms 900 -o d");
+    let child = folder.start("solve d --json --method efcfw --tolerance 0 --checkpoint c");
+    common::wait_until(|| folder.read("c").contains("matchings"));
+    let printed = common::interrupt(child).json(3);
+    assert!(printed["status"] == "cancelled" && printed["length"].as_u64() > Some(0));
+}

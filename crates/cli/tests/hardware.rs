@@ -1,0 +1,133 @@
+//! Whole runs against the fake service on loopback.
+
+mod common;
+
+use common::{Folder, SIX_NODES, wait_until};
+use fake_runtime::{API_KEY, CRN, FakeRuntime, Fault};
+use serde_json::Value;
+
+const SOLVE: &str = "solve d --json --method efcfw --sampler qaoa --backend ibm --shots 2000 \
+                     --oracle max-cardinality --poll 0.002 --jobs-per-minute 1000";
+
+fn service() -> (FakeRuntime, Folder) {
+    let (fake, mut folder) = (FakeRuntime::start(), Folder::with(SIX_NODES));
+    folder.environment = vec![
+        ("QISKIT_IBM_TOKEN", API_KEY.into()),
+        ("QISKIT_IBM_INSTANCE", CRN.into()),
+        ("QISKIT_IBM_URL", fake.url.clone()),
+        ("IAM_URL", fake.url.clone()),
+    ];
+    (fake, folder)
+}
+
+/// The schedule and the number of jobs of a run in which nothing goes wrong.
+fn undisturbed() -> &'static (Value, usize) {
+    static RESULT: std::sync::OnceLock<(Value, usize)> = std::sync::OnceLock::new();
+    RESULT.get_or_init(|| {
+        let (fake, folder) = service();
+        let schedule = folder.run(SOLVE).json(0);
+        assert_eq!(schedule["length"], 4);
+        (schedule, fake.state().jobs.len())
+    })
+}
+
+#[test]
+fn faults_change_nothing() {
+    let (fake, folder) = service();
+    fake.state().array_results = true;
+    fake.state().faults = vec![
+        ("POST /jobs", Fault::RateLimit(0)),
+        ("POST /jobs", Fault::ErrorAfter),
+        ("POST /jobs", Fault::DropAfter),
+        ("job-1", Fault::ExpiredToken),
+        ("job-2", Fault::DropAfter),
+        ("job-2/results", Fault::Status(204)),
+        ("job-2/metrics", Fault::Status(404)),
+    ];
+    let schedule = folder.run(&format!("{SOLVE} --mode batch")).json(0);
+    let state = fake.state();
+    assert_eq!(&(schedule, state.jobs.len()), undisturbed());
+    assert!(state.faults.is_empty() && state.sessions == [false]);
+}
+
+#[test]
+fn a_failed_job_stops_with_the_best_schedule_and_can_be_resumed() {
+    let (fake, folder) = service();
+    fake.state().faults =
+        [Fault::None, Fault::None, Fault::FailJob].map(|fault| ("POST /jobs", fault)).to_vec();
+    let command = format!("{SOLVE} --mode session --checkpoint c");
+    let stopped = folder.run(&command);
+    assert!(
+        stopped.json(1)["length"] == 2 && stopped.err.contains("the fridge warmed up (code 1517)")
+    );
+    assert_eq!(folder.run(&command).json(0), undisturbed().0);
+    let state = fake.state();
+    assert!(state.jobs.len() == undisturbed().1 + 1 && state.sessions == [false, false]);
+}
+
+#[test]
+fn a_killed_run_resumes_without_a_second_submission() {
+    // Killed while the job is queued, and killed before its id has come back.
+    for fault in [Fault::None, Fault::StallAfter] {
+        let (fake, folder) = service();
+        fake.state().hold_from = Some(1);
+        fake.state().faults = vec![("POST /jobs", Fault::None), ("POST /jobs", fault)];
+        let command = format!("{SOLVE} --mode batch --checkpoint c");
+        let mut child = folder.start(&command);
+        wait_until(|| {
+            fake.state().jobs.len() == 2
+                && (fault != Fault::None || folder.read("c").contains("job-1"))
+        });
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(!folder.read("c").contains(API_KEY) && !folder.read("c").contains("secret-token"));
+
+        fake.state().hold_from = None;
+        let schedule = folder.run(&command).json(0);
+        let state = fake.state();
+        assert_eq!(&(schedule, state.jobs.len()), undisturbed());
+        assert_eq!(state.sessions, [false, false]);
+    }
+}
+
+#[test]
+fn checkpoint_format_1_resumes_its_job() {
+    let (fake, folder) = service();
+    folder.run(&format!("{SOLVE} --max-iterations 2"));
+    folder.write("c", include_str!("saved/ibm-checkpoint-1.json"));
+    let resumed = folder.run(&format!("{SOLVE} --checkpoint c --max-iterations 2"));
+    assert!(resumed.json(3)["length"] == 2 && resumed.err.contains("8.0 QPU seconds"));
+    assert_eq!(fake.state().jobs.len(), 2);
+}
+
+#[test]
+fn the_cap_and_the_dry_run_limit_spending() {
+    let (fake, folder) = service();
+    let estimate = folder.run(&format!("{SOLVE} --dry-run")).json(0);
+    assert!(
+        estimate["qubits"] == 9
+            && estimate["qpu_seconds_per_job"] == 2.7
+            && fake.state().jobs.is_empty()
+    );
+    for _ in 0..2 {
+        let capped = folder.run(&format!("{SOLVE} --max-qpu-seconds 10 --checkpoint c"));
+        assert!(capped.json(3)["length"] == 2 && capped.err.contains("8.0 of the 10 QPU seconds"));
+    }
+    assert_eq!(
+        Vec::from_iter(fake.state().jobs.iter().map(|job| job.body["cost"].as_u64())),
+        [Some(10), Some(6)]
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_cancels_a_job_that_no_checkpoint_holds() {
+    for (flags, cancelled) in [("", true), ("--checkpoint c", false)] {
+        let (fake, folder) = service();
+        fake.state().hold_from = Some(1);
+        let child = folder.start(&format!("{SOLVE} --mode batch {flags}"));
+        wait_until(|| fake.state().jobs.len() == 2);
+        assert_eq!(common::interrupt(child).json(3)["status"], "cancelled");
+        let state = fake.state();
+        assert!(state.jobs[1].cancelled == cancelled && state.sessions == [false]);
+    }
+}
