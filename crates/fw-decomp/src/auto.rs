@@ -4,14 +4,14 @@ use crate::error::Fault;
 use crate::goal::Goal;
 use crate::methods::{Efcfw, Fcfw, Parts, drive};
 use crate::mix::Mix;
-use crate::peel::{Guide, Peeler, Remainder};
+use crate::peel::{Peeler, Remainder};
 use crate::run::Run;
 use crate::weights::Pool;
-use crate::{Status, exact, knob, refine};
+use crate::{Status, exact, refine};
 
 /// Budgets at the default effort, in edges looked at.
 const EXACT_WORK: f64 = 3e6;
-const PEEL_WORK: f64 = 1e7;
+const PEEL_WORK: f64 = 5e6;
 
 pub(crate) fn solve(run: &mut Run<'_>, parts: &mut Parts) -> Result<Status, Fault> {
     if run.is_met() {
@@ -55,36 +55,20 @@ fn construct(run: &mut Run<'_>, parts: &mut Parts) -> Result<(), Fault> {
 /// Peels until every edge is near enough, first greedily and then with a beam.
 fn peel_roughly(run: &mut Run<'_>) {
     let (problem, goal) = (run.problem, run.goal);
-    let largest = problem.demand().iter().fold(0.0, |largest, &amount| amount.max(largest));
-    // Residuals spread evenly over a window have a third of its square as their mean square.
-    let mut window = (knob!("WIN", 3.0) * goal.squares / problem.edges() as f64)
-        .sqrt()
-        .min(goal.worst * (1.0 - 1e-9));
-    window = window.clamp(largest * if goal.least_error { 1e-4 } else { 1e-12 }, 0.5 * largest);
-    let mut peeler = Peeler {
-        problem,
-        guide: Guide::Bits,
-        window,
-        allowance: goal.free_residual(problem.edges()).min(window),
-        branching: (100_000 / problem.edges()).clamp(4, 16),
-        interrupt: run.interrupt,
+    let window = if goal.least_error {
+        1e-4 * problem.largest_demand()
+    } else {
+        goal.window(problem.edges())
     };
+    let mut peeler = Peeler::approximate(problem, &goal, window, run.interrupt);
     let start = Remainder::new(problem.demand().to_vec(), 1.0);
-    let (mut width, mut left) = (1, knob!("PWORK", PEEL_WORK) * run.effort);
+    let (mut width, mut left) = (1, PEEL_WORK * run.effort);
     for pass in 0..4 {
         let found = peeler.search(&start, width, 4 * problem.edges(), run.seed.wrapping_add(pass));
         let mix: Mix = found.terms.into_iter().collect();
         let mut met = goal.is_met(run.offer(&mix));
         if mix.len() <= refine::MAX_REFIT {
             met |= goal.is_met(run.offer(&Pool::refit(problem.demand(), &mix)));
-        }
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!(
-                "rough width {width} -> {} {met} total {} work {:e}",
-                mix.len(),
-                mix.weights.iter().sum::<f64>(),
-                found.work
-            );
         }
         left -= found.work;
         let affordable =
@@ -108,12 +92,12 @@ fn peel_exactly(run: &mut Run<'_>) {
     let Some(ticks) = run.demand.ticks() else { return };
     let start =
         Remainder::new(ticks.per_edge().iter().map(|&t| t as f64).collect(), ticks.scale() as f64);
-    // On a coarse grid amounts repeat by chance, and an exact schedule is far longer than needed.
-    let telling = exact::has_repeats(&start)
-        && (start.amounts.len() <= 2000 || ticks.scale() >= 10 * start.amounts.len() as u64);
+    // Among many amounts some repeat by chance, but only a mix repeats one all over the graph.
+    let telling = start.has_repeats()
+        && (start.amounts.len() <= 500 || 16 * start.most_repeated() >= run.problem.nodes());
     if (telling || run.goal.is_exact()) && run.effort > 0.0 && run.stop_reason().is_none() {
         let scale = (start.amounts.len() as f64 / 60.0).powi(2).min(1.0);
-        exact::shortest(run, &start, knob!("EWORK", EXACT_WORK) * scale * run.effort);
+        exact::shortest(run, &start, EXACT_WORK * scale * run.effort);
     }
 }
 

@@ -6,12 +6,13 @@ use crate::error::Fault;
 use crate::feasibility::{edges_within, find_overload};
 use crate::mix::Mix;
 use crate::peel::{Guide, Peeler, Peeling, Remainder, planted};
+use crate::problem::EdgeSet;
 use crate::run::Run;
 use crate::schedule::matching;
-use crate::{Error, Schedule, Status, auto, knob};
+use crate::{Error, Schedule, Status, auto};
 
 /// The default budget, in edges looked at.
-const WORK: f64 = 1.5e8;
+const WORK: f64 = 1e8;
 /// The grid for a demand that has none of its own.
 const FINE_SCALE: f64 = 1e12;
 
@@ -28,7 +29,7 @@ pub(crate) fn solve(run: &mut Run<'_>) -> Result<(Schedule, Option<Fault>), Erro
         // The bound was for the demand as given.
         run.lower_bound = 0;
     }
-    let mut peeling = shortest(run, &start, run.budget(knob!("XWORK", WORK)));
+    let mut peeling = shortest(run, &start, run.budget(WORK));
     peeling.terms.sort_by(|a, b| a.0.cmp(&b.0));
     peeling.terms.dedup_by(|later, kept| {
         kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
@@ -98,7 +99,7 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, budget: f64) -> Pee
     if !recovered.is_empty() && !rest.is_finished(0.0) {
         plans.extend([(Guide::Bits, start, &[][..]), (Guide::Repeats, start, &[][..])]);
     }
-    plans.retain(|&(guide, from, _)| guide == Guide::Bits || has_repeats(from));
+    plans.retain(|&(guide, from, _)| guide == Guide::Bits || from.has_repeats());
 
     // Every plan gets a narrow beam. The beam then widens, and plans that lag are dropped.
     let mut width = 1;
@@ -136,16 +137,6 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, budget: f64) -> Pee
     }
 }
 
-/// Whether enough amounts repeat for that to be a guide.
-pub(crate) fn has_repeats(remainder: &Remainder) -> bool {
-    let mut values: Vec<f64> =
-        remainder.amounts.iter().copied().filter(|&amount| amount > 0.0).collect();
-    let count = values.len();
-    values.sort_unstable_by(f64::total_cmp);
-    values.dedup();
-    count <= 40 || 10 * values.len() <= 9 * count
-}
-
 struct Search<'r, 'a> {
     run: &'r mut Run<'a>,
     start: &'r Remainder,
@@ -156,7 +147,7 @@ struct Search<'r, 'a> {
 
 impl Search<'_, '_> {
     /// The terms that show in the repeats, and what they leave.
-    fn recover(&self) -> (Vec<(Vec<u32>, f64)>, Remainder) {
+    fn recover(&self) -> (Vec<(EdgeSet, f64)>, Remainder) {
         let problem = self.run.problem;
         // Time in which every node is idle is no part of the mix.
         let idle = self.start.slack(problem).into_iter().fold(self.start.horizon, f64::min);
@@ -165,7 +156,7 @@ impl Search<'_, '_> {
             if tight.overloaded_set(problem).is_none() { tight } else { self.start.clone() };
         let mut terms = Vec::new();
         for round in 0..8 {
-            let found = if has_repeats(&rest) && self.run.stop_reason().is_none() {
+            let found = if rest.has_repeats() && self.run.stop_reason().is_none() {
                 planted::recover(problem, &rest, derive_seed(self.run.seed, round))
             } else {
                 Vec::new()
@@ -185,12 +176,10 @@ impl Search<'_, '_> {
         &mut self,
         guide: Guide,
         from: &Remainder,
-        done: &[(Vec<u32>, f64)],
+        done: &[(EdgeSet, f64)],
         width: usize,
     ) -> usize {
-        let (problem, interrupt) = (self.run.problem, self.run.interrupt);
-        let branching = (200_000 / problem.edges().max(1)).clamp(6, knob!("BR", 24.0) as usize);
-        let peeler = Peeler { problem, guide, window: 0.0, allowance: 0.0, branching, interrupt };
+        let peeler = Peeler::exact(self.run.problem, guide, self.run.interrupt);
         let usable = self.best.complete && self.best.subdivision == 1;
         let limit = if usable {
             (self.best.terms.len() + 2).saturating_sub(done.len())
@@ -202,15 +191,6 @@ impl Search<'_, '_> {
         self.spent += found.work;
         let parts = found.subdivision as f64;
         found.terms.extend(done.iter().map(|(set, ticks)| (set.clone(), ticks * parts)));
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!(
-                "{guide:?} done {} width {width} -> {} {} work {:e}",
-                done.len(),
-                found.terms.len(),
-                found.complete,
-                found.work
-            );
-        }
 
         let length = if found.complete { found.terms.len() } else { usize::MAX };
         let rank =

@@ -54,7 +54,7 @@ pub(crate) fn find_overload(demand: &Demand, problem: &Problem) -> Option<Overlo
 /// The demand in whole numbers, with room for sums. Returns the amounts, the horizon in the same
 /// unit, and the part of a horizon that rounding may account for.
 fn whole_amounts(demand: &Demand, problem: &Problem) -> (Vec<i64>, f64, f64) {
-    let heaviest = problem.loads(|edge| problem.demand()[edge]).into_iter().fold(0.0, f64::max);
+    let heaviest = problem.largest_load();
     let room = 2f64.powi(58) / problem.nodes() as f64;
     match demand.ticks().filter(|ticks| ticks.scale() as f64 * heaviest < room) {
         Some(ticks) => {

@@ -53,9 +53,15 @@ impl Goal {
         (self.squares / edges.max(1) as f64).sqrt().min(0.5 * self.worst)
     }
 
+    /// How close each edge must come for the goal to be met, if residuals are spread evenly.
+    pub fn window(&self, edges: usize) -> f64 {
+        (3.0 * self.squares / edges.max(1) as f64).sqrt().min(self.worst * (1.0 - 1e-9))
+    }
+
     /// The residual that costs nothing: most of the per-edge limit, if only that limit binds.
     pub fn free_residual(&self, edges: usize) -> f64 {
-        let only_worst_binds = self.squares >= 0.5 * self.worst.powi(2) * edges as f64;
+        let only_worst_binds =
+            !self.least_error && self.squares >= 0.5 * self.worst.powi(2) * edges as f64;
         if only_worst_binds { 0.9 * self.worst } else { 0.0 }
     }
 }

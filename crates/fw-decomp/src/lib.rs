@@ -39,16 +39,3 @@ pub use target::Target;
 #[cfg(feature = "clarabel")]
 pub use weights::Clarabel;
 pub use weights::{ActiveSet, WeightProblem, WeightSolver};
-
-#[allow(dead_code)]
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-#[macro_export]
-#[doc(hidden)]
-macro_rules! knob {
-    ($n:literal, $d:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::knob($n, $d));
-        *K
-    }};
-}

@@ -58,6 +58,14 @@ impl Problem {
         star.binary_search_by_key(&(v as u32), |arc| arc.0).ok().map(|at| star[at].1)
     }
 
+    pub fn largest_demand(&self) -> f64 {
+        self.demand().iter().copied().fold(0.0, f64::max)
+    }
+
+    pub fn largest_load(&self) -> f64 {
+        self.loads(|edge| self.demand()[edge]).into_iter().fold(0.0, f64::max)
+    }
+
     /// For each node, the sum of `amount` over its edges.
     pub fn loads(&self, amount: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut loads = vec![0.0; self.nodes()];

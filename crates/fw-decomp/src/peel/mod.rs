@@ -11,6 +11,7 @@ use std::collections::HashSet;
 use matching_core::{Blossom, derive_seed};
 use rayon::prelude::*;
 
+use crate::goal::Goal;
 use crate::problem::{EdgeSet, Problem};
 use crate::run::Interrupt;
 pub(crate) use moves::Guide;
@@ -56,7 +57,31 @@ struct State {
     trail: Option<usize>,
 }
 
-impl Peeler<'_> {
+impl<'a> Peeler<'a> {
+    pub fn exact(problem: &'a Problem, guide: Guide, interrupt: Interrupt<'a>) -> Self {
+        let branching = match guide {
+            Guide::Repeats => (200_000 / problem.edges().max(1)).clamp(6, 24),
+            Guide::Bits if problem.edges() <= 64 => 12,
+            Guide::Bits => 6,
+        };
+        Self { problem, guide, window: 0.0, allowance: 0.0, branching, interrupt }
+    }
+
+    pub fn approximate(
+        problem: &'a Problem,
+        goal: &Goal,
+        window: f64,
+        interrupt: Interrupt<'a>,
+    ) -> Self {
+        let limit = if goal.least_error { f64::INFINITY } else { goal.worst * (1.0 - 1e-9) };
+        let window = window
+            .min(limit)
+            .clamp(1e-12 * problem.largest_demand(), 0.5 * problem.largest_demand());
+        let allowance = goal.free_residual(problem.edges()).min(window);
+        let branching = if problem.edges() <= 2000 { 6 } else { 4 };
+        Self { problem, guide: Guide::Bits, window, allowance, branching, interrupt }
+    }
+
     /// Keeps the `width` most promising states at each depth. Gives up at `max_terms` or when
     /// interrupted, and then returns the most promising path so far.
     pub fn search(&self, start: &Remainder, width: usize, max_terms: usize, seed: u64) -> Peeling {
@@ -70,7 +95,7 @@ impl Peeler<'_> {
             }
             let seed = derive_seed(seed, depth as u64);
             let mut moves = self.all_moves(&beam, seed);
-            work += moves.len().max(beam.len()) as f64 * (self.problem.edges() + 10) as f64;
+            work += (moves.len() + 2 * beam.len()) as f64 * (self.problem.edges() + 10) as f64;
             moves.sort_by(|a, b| a.1.score.total_cmp(&b.1.score));
             let mut next = self.survivors(&beam, moves, width, &mut trails, &mut work);
             if next.is_empty() {
@@ -86,8 +111,9 @@ impl Peeler<'_> {
     }
 
     fn all_moves(&self, beam: &[State], seed: u64) -> Vec<(usize, Move)> {
+        let grain = self.grain(&beam[0].remainder);
         let from_state = |(index, state): (usize, &State)| {
-            let options = self.options(&state.remainder, derive_seed(seed, index as u64));
+            let options = self.options(&state.remainder, grain, derive_seed(seed, index as u64));
             let trial = |blossom: &mut Blossom, choice| {
                 options.try_duration(blossom, choice).map(|m| (index, m))
             };

@@ -7,14 +7,14 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::{Peeler, Remainder};
+use crate::Oracle;
 use crate::problem::EdgeSet;
-use crate::{Oracle, knob};
 
 /// What makes one remainder better than another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Guide {
-    /// Fewer bits to write it down. A step that leaves 30 of 6,000 is then nearly as good as one
-    /// that leaves nothing, and many such near misses fit in one matching.
+    /// Fewer bits to write it down, on a coarse scale. This favours long steps first, and then those
+    /// that finish or nearly finish edges.
     Bits,
     /// Fewer different values. In a mix of few matchings the amounts are sums of a few weights, and
     /// taking off one of those matchings turns sums into values that are already there.
@@ -36,6 +36,7 @@ pub(super) struct Options<'a> {
     peeler: &'a Peeler<'a>,
     remainder: &'a Remainder,
     slack: Vec<f64>,
+    grain: f64,
     /// The bits of each edge's amount.
     bits: Vec<f64>,
     /// How often each amount occurs, by its bit pattern. Only for `Guide::Repeats`.
@@ -45,22 +46,58 @@ pub(super) struct Options<'a> {
     seed: u64,
 }
 
+/// What an unfinished edge costs, however little is left of it.
+const BITS_PER_EDGE: f64 = 0.1;
+/// In mean amounts. A finer grain favours near misses, whose slivers then each need a term.
+const GRAIN: f64 = 4.0;
 /// Outweighs any gain in bits.
 const MUST_COVER: f64 = 1e5;
 
 impl Peeler<'_> {
-    fn bits(&self, amount: f64) -> f64 {
+    /// `grain` is the size below which amounts count as much the same.
+    fn bits(&self, amount: f64, grain: f64) -> f64 {
         if amount <= self.window {
             return 0.0;
         }
-        if self.window == 0.0 {
-            knob!("BASE", 3.0) + log2(1.0 + amount / knob!("C", 4.0))
-        } else {
-            knob!("ABASE", 1.0) + log2(1.0 + amount / self.window / knob!("AC", 2.0))
-        }
+        BITS_PER_EDGE + log2(1.0 + amount / grain)
     }
 
-    pub(super) fn options<'a>(&'a self, remainder: &'a Remainder, seed: u64) -> Options<'a> {
+    /// A multiple of the typical amount. All states of one depth use the same, to be comparable.
+    pub(super) fn grain(&self, remainder: &Remainder) -> f64 {
+        let open = remainder.amounts.iter().filter(|&&amount| amount > self.window);
+        GRAIN * open.clone().sum::<f64>() / open.count().max(1) as f64
+            + if self.window == 0.0 { 1.0 } else { self.window }
+    }
+
+    /// How many of the descending `durations` are too long for any matching to keep every node that
+    /// is short of time busy.
+    fn too_long(&self, remainder: &Remainder, slack: &[f64], durations: &[f64]) -> usize {
+        let mut blossom = Blossom::new();
+        let mut fails = |duration: f64| {
+            let urgent = |node: usize| f64::from(slack[node] + self.window < duration);
+            let edges = self.problem.graph.edges().iter().zip(&remainder.amounts);
+            let gains: Vec<f64> = edges
+                .map(|(&(u, v), &amount)| f64::from(amount >= duration) * (urgent(u) + urgent(v)))
+                .collect();
+            let set = self.problem.best_matching(&mut blossom, Oracle::MaxWeight, gains.clone());
+            set.iter().map(|&edge| gains[edge as usize]).sum::<f64>()
+                < (0..slack.len()).map(urgent).sum()
+        };
+        // The answer is usually near the front, so gallop there before bisecting.
+        let mut end = 1;
+        while end < durations.len() && fails(durations[end - 1]) {
+            end *= 4;
+        }
+        let (start, end) = (end / 4, end.min(durations.len()).saturating_sub(1));
+        start + durations[start..end].partition_point(|&duration| fails(duration))
+    }
+
+    pub(super) fn options<'a>(
+        &'a self,
+        remainder: &'a Remainder,
+        grain: f64,
+        seed: u64,
+    ) -> Options<'a> {
         let amounts = &remainder.amounts;
         let open = |edge: usize| {
             if amounts[edge] > self.window { amounts[edge] - self.allowance } else { 0.0 }
@@ -83,27 +120,27 @@ impl Peeler<'_> {
         values.retain(|&value| value <= longest);
         values.sort_unstable_by(|a, b| b.total_cmp(a));
         values.dedup();
+        values.drain(..self.too_long(remainder, &slack, &values));
         if self.guide == Guide::Repeats {
             values.sort_by_cached_key(|value| std::cmp::Reverse(repeats[&value.to_bits()]));
         }
 
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         // Stratified draws, denser at the front of the list.
-        let durations =
-            (0..self.branching.min(knob!("REP", 2.0) as usize * values.len())).map(|draw| {
-                let count = self.branching.min(knob!("REP", 2.0) as usize * values.len());
-                let share = (draw as f64 + rng.random::<f64>()) / count as f64;
-                let front =
-                    if values.len() > count { share.powf(knob!("POW", 2.0)) } else { share };
-                let value = values[((front * values.len() as f64) as usize).min(values.len() - 1)];
-                value + self.window * rng.random_range(0.0..0.99)
-            });
+        let count = self.branching.min(4 * values.len());
+        let durations = (0..count).map(|draw| {
+            let share = (draw as f64 + rng.random::<f64>()) / count as f64;
+            let front = if values.len() > count { share.powi(4) } else { share };
+            let value = values[((front * values.len() as f64) as usize).min(values.len() - 1)];
+            value + self.window * rng.random_range(0.0..0.99)
+        });
         let prints = amounts.iter().enumerate().map(|(edge, &amount)| print(edge, amount));
         Options {
             peeler: self,
+            grain,
             remainder,
             slack,
-            bits: amounts.iter().map(|&amount| self.bits(amount)).collect(),
+            bits: amounts.iter().map(|&amount| self.bits(amount, grain)).collect(),
             repeats,
             durations: durations.collect(),
             fingerprint: prints.fold(0, |all, one| all ^ one),
@@ -128,18 +165,18 @@ impl Options<'_> {
             if window == 0.0 {
                 MUST_COVER * f64::from(overrun > 0.0)
             } else {
-                knob!("URG", 2.0) * overrun / window
+                2.0 * overrun / window
             }
         };
         let urgencies: Vec<f64> = (0..problem.nodes()).map(urgency).collect();
-        let noise = if guide == Guide::Bits { knob!("NOISE", 0.3) } else { 0.6 };
+        let noise = if guide == Guide::Bits { rng.random::<f64>().powi(2) } else { 0.6 };
         let gains = problem.graph.edges().iter().enumerate().map(|(edge, &(u, v))| {
             let left = amounts[edge] - duration;
             if left < -window {
                 return 0.0;
             }
             let gain = match guide {
-                Guide::Bits => self.bits[edge] - self.peeler.bits(left),
+                Guide::Bits => self.bits[edge] - self.peeler.bits(left, self.grain),
                 Guide::Repeats if left == 0.0 => 3.0,
                 Guide::Repeats => self
                     .repeats
@@ -167,8 +204,9 @@ impl Options<'_> {
         let fingerprint = prints.fold(self.fingerprint, |all, one| all ^ one);
         let score = match guide {
             Guide::Bits => {
-                let saved = changed
-                    .map(|(edge, amount)| self.bits[edge] - self.peeler.bits(amount - duration));
+                let saved = changed.map(|(edge, amount)| {
+                    self.bits[edge] - self.peeler.bits(amount - duration, self.grain)
+                });
                 self.bits.iter().sum::<f64>() - saved.sum::<f64>() + neglect
             }
             Guide::Repeats => self.variety(&set, duration),
@@ -185,7 +223,7 @@ impl Options<'_> {
         let count = values.len();
         values.sort_unstable_by(f64::total_cmp);
         values.dedup();
-        values.len() as f64 + knob!("DUP", 0.3) * count as f64
+        values.len() as f64 + 0.3 * count as f64
     }
 }
 

@@ -26,6 +26,25 @@ impl Remainder {
         self.amounts.iter().all(|&amount| amount <= window)
     }
 
+    /// How often each positive amount occurs.
+    fn repeats(&self) -> Vec<usize> {
+        let mut values: Vec<f64> =
+            self.amounts.iter().copied().filter(|&amount| amount > 0.0).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        values.chunk_by(|a, b| a == b).map(<[f64]>::len).collect()
+    }
+
+    /// Whether enough amounts repeat for that to be a guide. With few edges it is cheap to try.
+    pub fn has_repeats(&self) -> bool {
+        let repeats = self.repeats();
+        let count: usize = repeats.iter().sum();
+        count <= 40 || 10 * repeats.len() <= 9 * count
+    }
+
+    pub fn most_repeated(&self) -> usize {
+        self.repeats().into_iter().max().unwrap_or(0)
+    }
+
     pub fn after(&self, set: &EdgeSet, duration: f64) -> Self {
         let mut next = self.clone();
         set.iter().for_each(|&edge| next.amounts[edge as usize] -= duration);

@@ -5,9 +5,12 @@ use rand::{Rng, RngExt};
 
 use super::slots::{IDLE, NONE, Slots};
 use crate::goal::Goal;
-use crate::knob;
 use crate::mix::Mix;
+use crate::problem::Problem;
 use crate::run::Interrupt;
+
+/// The moves in a sweep, for each node and term.
+const MOVES_PER_SEAT: usize = 4;
 
 /// A cooling schedule.
 #[derive(Debug, Clone, Copy)]
@@ -33,9 +36,9 @@ impl<'a, 'r> Annealer<'a, 'r> {
         Self { slots, rng, temperature: 0.0, by_weight, chain: Vec::new() }
     }
 
-    /// The number of moves in one sweep.
-    pub fn sweep_size(nodes: usize, terms: usize) -> usize {
-        knob!("SW", 4.0) as usize * nodes * terms
+    /// What one sweep costs, in moves, with its re-fit of the weights.
+    pub fn sweep_work(problem: &Problem, terms: usize) -> usize {
+        MOVES_PER_SEAT * problem.nodes() * terms + terms.pow(3) / 100 + 100
     }
 
     /// Cools, and returns the best mix seen and its energy. Stops as soon as the goal is met.
@@ -66,19 +69,23 @@ impl<'a, 'r> Annealer<'a, 'r> {
         self.by_weight.sort_by(|&a, &b| self.slots.weights[a].total_cmp(&self.slots.weights[b]));
         // A term far heavier than the residuals cannot gain or lose an edge, only trade them.
         let spread = self.slots.residual.iter().fold(0.0, |most, r| r.abs().max(most));
-        let reach = knob!("REACH", 3.0) * self.temperature.sqrt() + 2.0 * spread;
+        let reach = 3.0 * self.temperature.sqrt() + 1.5 * spread;
         let light = self.by_weight.partition_point(|&term| self.slots.weights[term] <= reach);
-        let swap_share = (knob!("SWAP", 0.5) * 65536.0) as u64;
-        let repeats = Self::sweep_size(1, terms);
+        let hopeless = 4.0 * self.temperature + spread * spread * 0.5;
+
+        let repeats = MOVES_PER_SEAT * terms;
         for node in 0..nodes as u32 {
             for _ in 0..repeats {
                 let random = self.rng.next_u64();
                 let pick =
                     |shift: u32, count: usize| ((random >> shift & 0xffff) as usize * count) >> 16;
-                if terms > 1 && (random & 0xffff < swap_share || light == 0) {
+                if terms > 1 && (random & 1 == 0 || light == 0) {
                     let gap = 1 + (random >> 16 | 1 << 15).trailing_zeros() as usize % (terms - 1);
                     let lower = pick(32, terms - gap);
-                    self.try_swap(node, self.by_weight[lower], self.by_weight[lower + gap]);
+                    let (first, second) = (self.by_weight[lower], self.by_weight[lower + gap]);
+                    if self.slots.weights[second] - self.slots.weights[first] <= reach {
+                        self.try_swap(node, first, second, hopeless);
+                    }
                 } else {
                     let star = &self.slots.problem.stars[node as usize];
                     let arc = star[((random >> 32) as usize * star.len()) >> 32];
@@ -158,7 +165,7 @@ impl<'a, 'r> Annealer<'a, 'r> {
     }
 
     /// Exchanges two terms along the alternating path or cycle through a node.
-    fn try_swap(&mut self, node: u32, first: usize, second: usize) {
+    fn try_swap(&mut self, node: u32, first: usize, second: usize, hopeless: f64) {
         if self.slots.seat(node, first) == self.slots.seat(node, second) {
             return;
         }
@@ -173,8 +180,8 @@ impl<'a, 'r> Annealer<'a, 'r> {
                 if seat.partner == node {
                     break 'walk;
                 }
-                // Long chains are all but never accepted.
-                if self.chain.len() > 24 {
+                // Long chains, and those that start badly, are all but never accepted.
+                if self.chain.len() > 24 || change > hopeless {
                     return;
                 }
                 (from, to, more) = (to, from, -more);

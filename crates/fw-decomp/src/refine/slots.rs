@@ -38,10 +38,7 @@ impl<'a> Slots<'a> {
             residual: problem.demand().to_vec(),
             free,
             solver: ActiveSet::new(),
-            fit: WeightProblem {
-                gram: vec![vec![0.0; mix.len()]; mix.len()],
-                linear: vec![0.0; mix.len()],
-            },
+            fit: WeightProblem::zeros(mix.len()),
         };
         for (term, set) in mix.sets.iter().enumerate() {
             set.iter().for_each(|&edge| slots.add(term, edge));
@@ -104,8 +101,7 @@ impl<'a> Slots<'a> {
     /// Fits the weights to the matchings. With a free residual this is one majorisation step.
     pub fn refit(&mut self) {
         let (terms, demand) = (self.terms(), self.problem.demand());
-        self.fit.gram.iter_mut().for_each(|row| row.fill(0.0));
-        self.fit.linear.fill(0.0);
+        self.fit.clear();
         let mut seated: Vec<(u32, usize)> = Vec::with_capacity(self.seats.len() / 2);
         for (node, seats) in self.seats.chunks(terms.max(1)).enumerate() {
             let start = seated.len();
@@ -117,10 +113,7 @@ impl<'a> Slots<'a> {
         for sharing in seated.chunk_by(|a, b| a.0 == b.0) {
             let edge = sharing[0].0 as usize;
             let wanted = demand[edge] - self.residual[edge].clamp(-self.free, self.free);
-            for &(_, term) in sharing {
-                self.fit.linear[term] += wanted;
-                sharing.iter().for_each(|&(_, other)| self.fit.gram[term][other] += 1.0);
-            }
+            self.fit.add_edge(sharing.iter().map(|seat| seat.1), wanted);
         }
         self.solver.minimise(&self.fit, &mut self.weights);
         self.residual.copy_from_slice(demand);

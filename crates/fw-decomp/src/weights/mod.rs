@@ -49,6 +49,22 @@ impl WeightProblem {
         used().map(|(weight, (row, linear))| weight * (0.5 * dot(row, x) - linear)).sum()
     }
 
+    pub(crate) fn zeros(size: usize) -> Self {
+        Self { gram: vec![vec![0.0; size]; size], linear: vec![0.0; size] }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.gram.iter_mut().chain([&mut self.linear]).for_each(|row| row.fill(0.0));
+    }
+
+    /// Counts one edge, which these matchings share.
+    pub(crate) fn add_edge(&mut self, matchings: impl Iterator<Item = usize> + Clone, demand: f64) {
+        for row in matchings.clone() {
+            self.linear[row] += demand;
+            matchings.clone().for_each(|column| self.gram[row][column] += 1.0);
+        }
+    }
+
     /// The same problem over some of the matchings.
     pub(crate) fn restricted(&self, columns: &[usize]) -> Self {
         let pick = |values: &[f64]| columns.iter().map(|&column| values[column]).collect();
