@@ -31,9 +31,9 @@ pub struct Route {
     timeline: Timeline,
 }
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// How many layouts are annealed, and how many of the best go on to have swaps added.
+const LAYOUTS: usize = 12;
+const FINALISTS: usize = 4;
 
 impl Route {
     /// Searches for a few seconds at most, on the current `rayon` thread pool. The result depends on
@@ -64,23 +64,17 @@ impl Route {
         };
 
         // A layout that is folded over itself never recovers, so many are tried and few are kept.
-        let mut layouts: Vec<Paths<'_>> = (0..knob("LAYS", 32.0) as usize)
+        let mut layouts: Vec<Paths<'_>> = (0..LAYOUTS)
             .into_par_iter()
             .map(|index| Paths::layout(&task, &mut rng(0, index)))
             .collect();
         layouts.sort_by_cached_key(Paths::cost);
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("{:?}", layouts.iter().map(Paths::cost).collect::<Vec<_>>());
-        }
         let routed =
-            layouts[..knob("KEEP", 6.0) as usize].par_iter().enumerate().map(|(index, layout)| {
+            layouts[..FINALISTS].par_iter().enumerate().map(|(index, layout)| {
                 let mut rng = rng(1, index);
-                Timeline::new(&layout.with_swaps(task.rounds() + index % 3, &mut rng), &mut rng)
+                Timeline::new(&layout.with_swaps(task.rounds() + index % 2, &mut rng), &mut rng)
             });
-        let routed: Vec<_> = routed.collect();
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("{:?}", routed.iter().map(Timeline::size).collect::<Vec<_>>());
-        }
+        let routed: Vec<Timeline> = routed.collect();
         let timeline =
             routed.into_iter().min_by_key(|timeline| timeline.penalty()).unwrap_or_default();
         Ok(Self {

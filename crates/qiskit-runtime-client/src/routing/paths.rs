@@ -8,7 +8,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 
-use super::knob;
+
 use super::lattice::{GATE, Lattice};
 
 pub(super) struct Task<'a> {
@@ -32,7 +32,7 @@ impl<'a> Task<'a> {
     /// The rounds of swaps to allow: more for more partners, and for a crowded device.
     pub fn rounds(&self) -> usize {
         let crowding = 4 * self.qubits / self.lattice.len();
-        (knob("ROUNDS", 0.0) as usize + 4 * self.pairs.len() / self.qubits + crowding).clamp(1, 24)
+        ( 4 * self.pairs.len() / self.qubits + crowding).clamp(1, 24)
     }
 
     /// The number of moves that take about as long as `per_qubit` each would on a sparse model.
@@ -64,9 +64,9 @@ impl<'a> Paths<'a> {
         let identity: Vec<u16> = (0..count as u16).collect();
         let mut paths = Self { task, moments: 1, sites: identity.clone(), tokens: identity, apart };
         paths.anneal(
-            knob("LHOT", 25.0),
-            knob("LCOLD", 1.0),
-            task.moves(knob("LMOVES", 12_000.0) as usize, 1),
+            25.0,
+            1.0,
+            task.moves(6000, 1),
             rng,
         );
         paths
@@ -78,9 +78,9 @@ impl<'a> Paths<'a> {
             row.iter().flat_map(|&entry| std::iter::repeat_n(entry, rounds + 1)).collect()
         };
         // A pair that never meets is served by extra swaps at the end, which add depth too.
-        let per = (knob("APART", 6.0) * GATE as f64) as i32;
+        
         let apart = (0..self.apart.len() as i32)
-            .map(|distance| 2 * GATE + per * (distance - 1) + knob("FIX", 2.0) as i32 * GATE)
+            .map(|distance| GATE * (6 * distance - 2))
             .collect();
         let mut paths = Self {
             task: self.task,
@@ -90,9 +90,9 @@ impl<'a> Paths<'a> {
             apart,
         };
         paths.anneal(
-            knob("SHOT", 2.0),
-            knob("SCOLD", 0.4),
-            self.task.moves(knob("SMOVES", 100_000.0) as usize, rounds + 1),
+            2.0,
+            0.4,
+            self.task.moves(25_000, rounds + 1),
             rng,
         );
         paths

@@ -133,7 +133,7 @@ impl Timeline {
     }
 
     /// The two-qubit depth and the number of two-qubit gates.
-    pub fn size(&self) -> (usize, usize) {
+    fn size(&self) -> (usize, usize) {
         let mut free_at = vec![0; self.sites];
         finish_times(&self.steps, &mut free_at);
         (free_at.into_iter().max().unwrap_or(0), self.steps.iter().map(|step| step.gates).sum())
