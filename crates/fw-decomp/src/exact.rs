@@ -11,10 +11,14 @@ use crate::run::Run;
 use crate::schedule::matching;
 use crate::{Error, Schedule, Status, auto};
 
-/// The default budget, in edges looked at.
-const WORK: f64 = 1e8;
 /// The grid for a demand that has none of its own.
 const FINE_SCALE: f64 = 1e12;
+
+/// The default budget, in edges looked at: a few seconds' worth, and less for a tiny demand.
+fn usual_work(edges: usize) -> f64 {
+    let edges = edges as f64;
+    (1e5 * edges * edges).min(8e7).max((2.5e5 * edges).min(2.5e8))
+}
 
 pub(crate) fn solve(run: &mut Run<'_>) -> Result<(Schedule, Option<Fault>), Error> {
     let ticks = run.demand.ticks();
@@ -29,7 +33,7 @@ pub(crate) fn solve(run: &mut Run<'_>) -> Result<(Schedule, Option<Fault>), Erro
         // The bound was for the demand as given.
         run.lower_bound = 0;
     }
-    let mut peeling = shortest(run, &start, run.budget(WORK));
+    let mut peeling = shortest(run, &start, run.budget(usual_work(run.problem.edges())));
     peeling.terms.sort_by(|a, b| a.0.cmp(&b.0));
     peeling.terms.dedup_by(|later, kept| {
         kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
@@ -85,7 +89,7 @@ fn nearest_whole(run: &mut Run<'_>, own_scale: Option<f64>) -> Remainder {
 }
 
 /// The shortest exact peeling found within `budget`. Each is offered to the run as well.
-pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, budget: f64) -> Peeling {
+pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, mut budget: f64) -> Peeling {
     let mut search = Search {
         run,
         start,
@@ -103,6 +107,7 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, budget: f64) -> Pee
 
     // Every plan gets a narrow beam. The beam then widens, and plans that lag are dropped.
     let mut width = 1;
+    let mut planted = false;
     loop {
         let before = search.spent;
         let mut lengths = Vec::new();
@@ -124,6 +129,13 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder, budget: f64) -> Pee
             plans.retain(|_| {
                 lengths.next().is_some_and(|length| length <= least.saturating_add(margin))
             });
+        }
+        // A mix that gave itself away is all but never beaten, so little more is spent on it.
+        if !planted
+            && width >= 16
+            && plans.iter().all(|plan| plan.0 == Guide::Repeats || !plan.2.is_empty())
+        {
+            (planted, budget) = (true, budget / 10.0);
         }
         let affordable = (budget - search.spent) / (cost_per_plan * plans.len() as f64).max(1.0);
         // Growing by four wastes a third on the way; the last pass takes all that is left.

@@ -49,7 +49,9 @@ pub(super) struct Options<'a> {
 /// What an unfinished edge costs, however little is left of it.
 const BITS_PER_EDGE: f64 = 0.1;
 /// In mean amounts. A finer grain favours near misses, whose slivers then each need a term.
-const GRAIN: f64 = 4.0;
+const GRAIN: f64 = 16.0;
+/// Only this many of the longest possible durations are drawn from.
+const LONGEST: usize = 48;
 /// Outweighs any gain in bits.
 const MUST_COVER: f64 = 1e5;
 
@@ -123,6 +125,8 @@ impl Peeler<'_> {
         values.drain(..self.too_long(remainder, &slack, &values));
         if self.guide == Guide::Repeats {
             values.sort_by_cached_key(|value| std::cmp::Reverse(repeats[&value.to_bits()]));
+        } else {
+            values.truncate(LONGEST);
         }
 
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);

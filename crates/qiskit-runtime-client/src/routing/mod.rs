@@ -69,11 +69,10 @@ impl Route {
             .map(|index| Paths::layout(&task, &mut rng(0, index)))
             .collect();
         layouts.sort_by_cached_key(Paths::cost);
-        let routed =
-            layouts[..FINALISTS].par_iter().enumerate().map(|(index, layout)| {
-                let mut rng = rng(1, index);
-                Timeline::new(&layout.with_swaps(task.rounds() + index % 2, &mut rng), &mut rng)
-            });
+        let routed = layouts[..FINALISTS].par_iter().enumerate().map(|(index, layout)| {
+            let mut rng = rng(1, index);
+            Timeline::new(&layout.with_swaps(task.rounds() + index % 2, &mut rng), &mut rng)
+        });
         let routed: Vec<Timeline> = routed.collect();
         let timeline =
             routed.into_iter().min_by_key(|timeline| timeline.penalty()).unwrap_or_default();

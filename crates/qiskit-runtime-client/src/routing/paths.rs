@@ -8,7 +8,6 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 
-
 use super::lattice::{GATE, Lattice};
 
 pub(super) struct Task<'a> {
@@ -32,7 +31,7 @@ impl<'a> Task<'a> {
     /// The rounds of swaps to allow: more for more partners, and for a crowded device.
     pub fn rounds(&self) -> usize {
         let crowding = 4 * self.qubits / self.lattice.len();
-        ( 4 * self.pairs.len() / self.qubits + crowding).clamp(1, 24)
+        (4 * self.pairs.len() / self.qubits + crowding).clamp(1, 24)
     }
 
     /// The number of moves that take about as long as `per_qubit` each would on a sparse model.
@@ -63,12 +62,7 @@ impl<'a> Paths<'a> {
             .collect();
         let identity: Vec<u16> = (0..count as u16).collect();
         let mut paths = Self { task, moments: 1, sites: identity.clone(), tokens: identity, apart };
-        paths.anneal(
-            25.0,
-            1.0,
-            task.moves(6000, 1),
-            rng,
-        );
+        paths.anneal(25.0, 1.0, task.moves(6000, 1), rng);
         paths
     }
 
@@ -78,10 +72,9 @@ impl<'a> Paths<'a> {
             row.iter().flat_map(|&entry| std::iter::repeat_n(entry, rounds + 1)).collect()
         };
         // A pair that never meets is served by extra swaps at the end, which add depth too.
-        
-        let apart = (0..self.apart.len() as i32)
-            .map(|distance| GATE * (6 * distance - 2))
-            .collect();
+
+        let apart =
+            (0..self.apart.len() as i32).map(|distance| GATE * (6 * distance - 2)).collect();
         let mut paths = Self {
             task: self.task,
             moments: rounds + 1,
@@ -89,12 +82,7 @@ impl<'a> Paths<'a> {
             tokens: spread(&self.tokens),
             apart,
         };
-        paths.anneal(
-            2.0,
-            0.4,
-            self.task.moves(25_000, rounds + 1),
-            rng,
-        );
+        paths.anneal(2.0, 0.4, self.task.moves(25_000, rounds + 1), rng);
         paths
     }
 
