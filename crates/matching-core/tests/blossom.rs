@@ -10,8 +10,8 @@ fn random_graph(nodes: usize, seed: u64, weight: impl Fn(&mut ChaCha8Rng) -> f64
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let density = rng.random_range(0.1..1.0f64).powi(2);
     let pairs = (0..nodes).flat_map(|u| (0..u).map(move |v| (u, v)));
-    let edges =
-        pairs.filter_map(|(u, v)| rng.random_bool(density).then(|| (u, v, weight(&mut rng))));
+    let pairs: Vec<_> = pairs.filter(|_| rng.random_bool(density)).collect();
+    let edges = pairs.into_iter().map(|(u, v)| (u, v, weight(&mut rng)));
     Graph::from_edges(nodes, edges).unwrap()
 }
 

@@ -28,6 +28,8 @@ const NAMED: &[&str] = &[
     ",D,C,B,A\nA,-,,0.5,\nB,,0.073,-,0.5\nC,0.25,,0.073,\nD,,0.25,,\n",
     "  A B C D\nA 0 0.5 0 0\nB 0.5 0 0.073 0\nC 0 0.073 0 0.25\nD 0 0 0.25 0\n",
     ",A,B,C,D\nA\nB,0.5\nC,0,0.073\nD,0,0,0.25\n",
+    ",a,b,c,d,Remarks,Total\nA,,0.5,,,ok,0.5\nB,,,0.073,,,0.073\nC,,,,0.25,late,0.25\nD,,,,,,0\n",
+    "D,C,B,A,\n0,0,0.5,0,A\n0,0.073,0,0.5,B\n0.25,0,0.073,0,C\n0,0.25,0,0,D\n",
     r#"{"nodes":[{"id":"A"},{"id":"B"},{"id":"C"},{"id":"D"}],"links":[
         {"source":"B","target":"A","weight":0.5},{"source":"B","target":"C","weight":0.073},
         {"source":"C","target":"D","weight":0.25}]}"#,
@@ -86,6 +88,21 @@ fn encodings_keep_names() {
 }
 
 #[test]
+fn an_accent_may_be_composed_or_not() {
+    assert_is_the_path("A,é,0.5\ne\u{301},C,0.073\nC,D,0.25\n", ["A", "é", "C", "D"]);
+}
+
+#[test]
+fn assumptions_are_noted() {
+    let notes = |text: &str| Reader::new().read_demand(text.as_bytes()).unwrap().notes.concat();
+    assert_eq!(notes(CLEAN), "");
+    assert!(notes("a,b,0.5\nb,c,\n").contains("read as 0: 1, from line 2"));
+    assert!(notes("Depot,b,0.5\ndepot,c,0.1\n").contains("differ only in case"));
+    assert!(notes(",a,b,Sum\na,0,1,1\nb,1,0,1\n").contains("\"Sum\" has no row"));
+    assert!(notes("").contains("no demand"));
+}
+
+#[test]
 fn numpy_arrays() {
     let header = |kind| format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': (4, 4), }}");
     let values = || ROWS.into_iter().flatten();
@@ -136,6 +153,8 @@ fn refusals_name_the_place_the_cause_and_the_flag() {
         (&huge, &["claimed"]),
         (b"PK\x03\x04", &["save it as CSV"]),
         (b"hello\n", &["line 1"]),
+        (b"from,to,weight\na,b,\nb,c,\n", &["line 2, column 3", "empty"]),
+        (b"// saved today\n{\"nodes\":[],\"source\":0,\"target\":0}", &["JSON", "line 1"]),
     ];
     for (bytes, parts) in cases {
         let message = read(&Reader::new(), bytes).unwrap_err();

@@ -1,6 +1,7 @@
 //! Tables with one edge per row.
 
-use super::entries::{Entries, Entry, Names, Place};
+use super::entries::{Entries, Entry, Place};
+use super::names::Names;
 use super::number::{Numbers, is_number};
 use super::table::{Row, Table};
 use super::{ReadError, Reader, ambiguous, invalid};
@@ -46,7 +47,8 @@ pub(super) fn is_header(row: &Row) -> bool {
     };
     // Nodes may well be called "u" and "v": in a row of data, or as the labels of a matrix.
     let short = row.cell(source).len() == 1 && row.cell(target).len() == 1;
-    !row.cells.iter().any(|cell| is_number(cell)) && !(short && row.cell(0).is_empty())
+    let labels = short && row.cell(0).is_empty();
+    !labels && !row.cells.iter().any(|cell| is_number(cell))
 }
 
 pub(super) fn parse(table: &Table, reader: &Reader) -> Result<Entries, ReadError> {
@@ -86,6 +88,15 @@ pub(super) fn parse(table: &Table, reader: &Reader) -> Result<Entries, ReadError
             place: Place::Line(row.line),
         });
     }
+    let mut unweighted = rows.iter().filter(|row| row.cell(column).is_empty());
+    if let Some(row) = unweighted.next() {
+        let count = 1 + unweighted.count();
+        if count == rows.len() {
+            return Err(invalid(row.place(column), "the column of weights is empty"));
+        }
+        notes.push(format!("empty weights were read as 0: {count}, from line {}", row.line));
+    }
+    notes.extend(sides.iter().filter_map(Names::look_alikes));
     let (names, number) = in_natural_order(sides);
     let sources = number[0].len();
     for entry in &mut entries {

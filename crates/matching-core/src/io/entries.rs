@@ -47,27 +47,6 @@ pub(super) struct Entries {
     pub notes: Vec<String>,
 }
 
-/// Numbers node names in the order they are met.
-#[derive(Debug, Default)]
-pub(super) struct Names {
-    pub list: Vec<String>,
-    index: HashMap<String, usize>,
-}
-
-impl Names {
-    pub fn number(&mut self, name: &str) -> usize {
-        self.find(name).unwrap_or_else(|| {
-            self.index.insert(name.to_owned(), self.list.len());
-            self.list.push(name.to_owned());
-            self.list.len() - 1
-        })
-    }
-
-    pub fn find(&self, name: &str) -> Option<usize> {
-        self.index.get(name).copied()
-    }
-}
-
 impl Entries {
     /// From the cells of a matrix. Unless it is bipartite it must be symmetric, or one triangle.
     pub fn from_matrix(
@@ -150,6 +129,9 @@ impl Entries {
             return Err(invalid(entry.place, format!("the demand {} is negative", entry.weight)));
         }
         let mut value = Demand::try_from(self.graph(reader)?)?;
+        if value.graph().edge_count() == 0 {
+            self.notes.push("the file holds no demand".into());
+        }
         if let Some(rows) = self.rows {
             value = value.with_rows(rows)?;
         }

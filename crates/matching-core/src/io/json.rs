@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::entries::{Entries, Entry, Names, Place};
+use super::entries::{Entries, Entry, Place};
+use super::names::Names;
 use super::{ReadError, Reader, ambiguous, invalid};
 
 const SYMMETRIC: &str = "scaled_matrix";

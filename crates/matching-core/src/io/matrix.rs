@@ -1,6 +1,7 @@
 //! Tables with one row and one column per node.
 
-use super::entries::{Entries, Entry, Names, Place};
+use super::entries::{Entries, Entry, Place};
+use super::names::Names;
 use super::number::{Numbers, is_blank, is_number};
 use super::table::{Row, Table};
 use super::{ReadError, Reader, invalid};
@@ -148,9 +149,10 @@ fn align_columns(
     top: &Names,
     line: usize,
 ) -> Result<(), ReadError> {
+    let flag = "--bipartite if rows and columns differ";
     let row_of = |label: &String| {
         let cause = || format!("the column {label:?} has no row of that name");
-        left.find(label).ok_or_else(|| super::ambiguous(Place::Line(line), cause(), "--bipartite"))
+        left.find(label).ok_or_else(|| super::ambiguous(Place::Line(line), cause(), flag))
     };
     let order: Vec<usize> = top.list.iter().map(row_of).collect::<Result<_, _>>()?;
     entries.iter_mut().for_each(|entry| entry.v = order[entry.v]);

@@ -13,11 +13,13 @@
 //! Input is limited to [`MAX_BYTES`], [`Graph::MAX_NODES`] nodes and 128 levels of JSON nesting.
 //! Nothing is allocated for a size that a header merely claims.
 
+mod cross_table;
 mod edge_list;
 mod entries;
 mod json;
 mod market;
 mod matrix;
+mod names;
 mod npy;
 mod number;
 mod table;

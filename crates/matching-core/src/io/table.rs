@@ -2,7 +2,7 @@
 
 use super::entries::{Entries, Place};
 use super::number::{is_blank, is_number};
-use super::{Format, ReadError, Reader, ambiguous, edge_list, invalid, matrix};
+use super::{Format, ReadError, Reader, ambiguous, cross_table, edge_list, invalid, matrix};
 
 /// The cells of one line, trimmed.
 #[derive(Debug)]
@@ -53,14 +53,18 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         let cause = "expected an edge (two names and a weight) or a row of a matrix";
         return Err(invalid(Place::Line(row.line), cause));
     }
-    let format = match reader.format {
-        Some(format) => format,
-        None if header.is_some() || table.rows.is_empty() => Format::EdgeList,
-        None => detect(&table.rows, reader.bipartite)?,
-    };
-    let mut entries = match format {
-        Format::Matrix if !table.rows.is_empty() => matrix::parse(&table, reader)?,
-        _ => edge_list::parse(&table, reader)?,
+    let listed =
+        reader.format == Some(Format::EdgeList) || header.is_some() || table.rows.is_empty();
+    let mut entries = if listed {
+        edge_list::parse(&table, reader)?
+    } else if !reader.bipartite
+        && let Some(outcome) = cross_table::parse(&table, reader)
+    {
+        outcome?
+    } else if reader.format.is_some() || detect(&table.rows, reader.bipartite)? == Format::Matrix {
+        matrix::parse(&table, reader)?
+    } else {
+        edge_list::parse(&table, reader)?
     };
     for row in titles.iter().filter(|row| row.filled().count() > 1) {
         entries.notes.push(format!("line {} was skipped as a title", row.line));

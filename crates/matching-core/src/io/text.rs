@@ -53,5 +53,9 @@ pub(super) fn self_describing(text: &str) -> Option<Format> {
     if start.eq_ignore_ascii_case("%%MatrixMarket") {
         return Some(Format::MatrixMarket);
     }
-    ["{\"", "{}", "[[", "[{", "[]"].iter().any(|s| start.starts_with(s)).then_some(Format::Json)
+    // JSON allows no comments, but it is the JSON reader that can say so.
+    let content = text.lines().skip_while(|line| line.starts_with("//") || line.starts_with('#'));
+    let start: String =
+        content.flat_map(str::chars).filter(|c| !c.is_whitespace()).take(2).collect();
+    ["{\"", "{}", "[[", "[{", "[]"].contains(&&*start).then_some(Format::Json)
 }
