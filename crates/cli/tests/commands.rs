@@ -197,3 +197,13 @@ fn an_interrupt_prints_the_best_schedule() {
     let printed = common::interrupt(child).json(3);
     assert!(printed["status"] == "cancelled" && printed["length"].as_u64() > Some(0));
 }
+
+#[cfg(feature = "highs")]
+#[test]
+fn a_proof_closes_the_gap_to_the_lower_bound() {
+    let folder = Folder::with(SIX_NODES);
+    let command = "solve d --json --method fw --max-edge-error 0.02";
+    assert_eq!(folder.run(command).json(0)["optimal"], false);
+    let proven = folder.run(&format!("{command} --prove")).json(0);
+    assert!(proven["optimal"] == true && proven["length"] == 4);
+}

@@ -37,7 +37,8 @@ fn construct(run: &mut Run<'_>, parts: &mut Parts) -> Result<(), Fault> {
             peel_exactly(run);
         }
     }
-    if !run.is_met() && !(run.goal.least_error && run.fits) {
+    let has_start = run.is_met() || (run.goal.least_error && run.fits);
+    if !has_start {
         let start = Pool::refit(run.problem.demand(), &run.tally.best);
         drive(&mut Fcfw::new(run.problem, &start), run, parts)?;
     }

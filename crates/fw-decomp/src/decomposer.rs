@@ -281,6 +281,10 @@ impl Decomposer {
         }
         let bounded = !run.goal.least_error && run.fits && schedule.status != Status::Rounded;
         schedule.lower_bound = bounded.then_some(run.lower_bound);
+        if self.settings.method == Method::Auto {
+            // It shortens from above, and so never visits the short lengths.
+            run.note_beginnings(&schedule.to_mix(demand)?);
+        }
         schedule.history = run.curve_below(schedule.len());
         schedule.history.push(schedule.fit());
         (schedule.seed, schedule.overload) = (run.seed, overload);

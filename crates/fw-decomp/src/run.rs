@@ -97,6 +97,15 @@ impl Run<'_> {
         }
     }
 
+    /// Adds the points of a mix's first term, its first two, and so on.
+    pub fn note_beginnings(&mut self, mix: &Mix) {
+        let mut residual = self.problem.demand().to_vec();
+        for (index, (set, weight)) in mix.sets.iter().zip(&mix.weights).enumerate() {
+            set.iter().for_each(|&edge| residual[edge as usize] -= weight);
+            self.note(index + 1, Misfit::of(&residual));
+        }
+    }
+
     /// Ends an iteration: tells the observer, and returns any reason to stop.
     pub fn report(&mut self) -> Option<Status> {
         self.tally.iteration += 1;

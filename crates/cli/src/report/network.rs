@@ -104,6 +104,23 @@ impl Panel<'_> {
     }
 }
 
+/// The point along the middle of a line that is furthest from the other lines.
+fn clearest_point<'a>(
+    line: [Point; 2],
+    others: impl Iterator<Item = &'a [Point; 2]> + Clone,
+) -> Point {
+    let along = |[a, b]: [Point; 2], t: f64| (a.0 + t * (b.0 - a.0), a.1 + t * (b.1 - a.1));
+    let clearance = |at: Point| {
+        let marks = others
+            .clone()
+            .flat_map(|&other| (0..=50).map(move |step| along(other, f64::from(step) / 50.0)));
+        marks.map(|mark| (mark.0 - at.0).hypot(mark.1 - at.1)).fold(30.0, f64::min)
+    };
+    // Of equally clear points the last wins.
+    let candidates = [0.2, 0.8, 0.3, 0.7, 0.4, 0.6, 0.5].map(|t| along(line, t));
+    candidates.into_iter().max_by(|&a, &b| clearance(a).total_cmp(&clearance(b))).unwrap_or(line[0])
+}
+
 pub fn demand(demand: &Demand, view: &View) -> String {
     let (small, graph) = (view.nodes.len() <= 24, demand.graph());
     let panel =
@@ -128,14 +145,13 @@ pub fn demand(demand: &Demand, view: &View) -> String {
         );
     }
     if let (Shape::Points(points), true) = (&view.shape, graph.edge_count() <= 20) {
-        for (edge, weight) in graph.edges().iter().zip(graph.weights()) {
-            // Off centre, because edges tend to cross at their middles.
-            let label = |[a, b]: [Point; 2]| (0.7 * a.0 + 0.3 * b.0, 0.7 * a.1 + 0.3 * b.1);
-            let amount = number(weight * demand.horizon());
-            panel
-                .segment(points, edge)
-                .into_iter()
-                .for_each(|line| svg.text(label(line), 12.0, "middle", INK, &amount));
+        let lines: Vec<_> = graph.edges().iter().map(|edge| panel.segment(points, edge)).collect();
+        for (index, weight) in graph.weights().iter().enumerate() {
+            if let Some(line) = lines[index] {
+                let others = lines.iter().flatten().filter(|&&other| other != line);
+                let amount = number(weight * demand.horizon());
+                svg.text(clearest_point(line, others), 12.0, "middle", INK, &amount);
+            }
         }
     }
     panel.nodes(&mut svg, if small { 6.0 } else { 3.5 }, Some(if small { 14.0 } else { 10.0 }));
