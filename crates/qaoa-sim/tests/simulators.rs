@@ -32,8 +32,8 @@ fn random_circuit(qubits: usize, layers: usize, density: f64, seed: u64) -> Circ
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let fields = (0..qubits).map(|_| rng.random_range(-1.0..1.0)).collect();
     let pairs = (0..qubits).flat_map(|i| (0..i).map(move |j| (i, j)));
-    let couplings = pairs
-        .filter_map(|(i, j)| rng.random_bool(density).then(|| (i, j, rng.random_range(-1.0..1.0))));
+    let pairs: Vec<_> = pairs.filter(|_| rng.random_bool(density)).collect();
+    let couplings = pairs.into_iter().map(|(i, j)| (i, j, rng.random_range(-1.0..1.0)));
     let ising = Ising::new(fields, couplings).unwrap();
     let layer =
         |_| Angles { beta: rng.random_range(-4.0..4.0), gamma: rng.random_range(-2.0..2.0) };
@@ -163,7 +163,8 @@ fn truncation_is_reported_and_tracks_the_fidelity() {
     });
     let infidelity = 1.0 - overlaps.sum::<Complex64>().norm_sqr();
     assert_eq!(state.max_bond(), 12);
-    assert!(infidelity > 1e-6 && (0.5..2.0).contains(&(state.discarded_weight() / infidelity)));
+    let lost = state.discarded_weight();
+    assert!(infidelity > 1e-6 && (0.5..2.0).contains(&(lost / infidelity)), "{lost}, {infidelity}");
 
     let no_memory = StateVector::new().memory_limit(0);
     let mut cramped = Simulator::new().state_vector(no_memory).mps(Mps::new().max_bond(12));

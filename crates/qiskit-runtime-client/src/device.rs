@@ -77,7 +77,7 @@ impl Device {
                 error_rate(&gate["parameters"], "gate_error"),
             ) {
                 (Some("cz"), &[a, b], Some(error)) => {
-                    drop(self.couplers.entry((a, b)).and_modify(|old| *old = error))
+                    self.couplers.entry((a, b)).and_modify(|old| *old = error);
                 }
                 (Some("cz"), &[a, b], None) => drop(self.couplers.remove(&(a, b))),
                 (Some("sx" | "x" | "measure"), &[qubit], None) if qubit < self.qubits() => {

@@ -91,6 +91,7 @@ fn butterflies<'a, S: Simd, T: Real, const PARTS: usize>(
         std::array::from_fn(|_| bytemuck::cast_slice_mut(parts.next().unwrap_or_default()));
     let length = parts[0].len();
     let parts = parts.map(|part| &mut part[..length]);
+    #[allow(clippy::needless_range_loop, reason = "`at` runs along every part at once")]
     for at in 0..length {
         let mut values = [parts[0][at]; PARTS];
         for part in 1..PARTS {
