@@ -3,7 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use num_complex::Complex64;
-use qaoa_sim::{Angles, Backend, Circuit, Error, Ising, Mps, Precision, Simulator, StateVector};
+use qaoa_sim::{
+    Angles, Backend, Circuit, Error, Ising, Mps, MpsState, Precision, Simulator, StateVector,
+};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -153,15 +155,34 @@ fn a_heavy_hex_matching_problem_is_exact_and_agrees_with_the_closed_form() {
     assert!((state.expectation() - Simulator::new().expectation(&circuit).unwrap()).abs() < 1e-9);
 }
 
+fn infidelity(circuit: &Circuit, state: &MpsState) -> f64 {
+    let overlaps = naive(circuit).into_iter().enumerate().map(|(index, truth)| {
+        let (re, im) = state.amplitude(ones(index));
+        truth.conj() * Complex64::new(re, im)
+    });
+    1.0 - overlaps.sum::<Complex64>().norm_sqr()
+}
+
+/// The errors of successive truncations can add up or cancel, so one circuit may be a few times off.
+#[test]
+fn the_discarded_weight_is_a_fair_estimate_over_many_circuits() {
+    let mut ratios = Vec::new();
+    for (seed, bond) in (0..30).flat_map(|seed| [6, 12].map(|bond| (seed, bond))) {
+        let circuit = random_circuit(10, 2, 0.3, seed);
+        let state = Mps::new().max_bond(bond).state(&circuit).unwrap();
+        let (lost, truth) = (state.discarded_weight(), infidelity(&circuit, &state));
+        ratios.extend((lost.max(truth) > 1e-10).then_some(lost / truth));
+    }
+    ratios.sort_by(f64::total_cmp);
+    assert!(ratios.len() > 40 && (0.9..1.1).contains(&ratios[ratios.len() / 2]), "{ratios:?}");
+    assert!(ratios.iter().all(|ratio| (0.1..10.0).contains(ratio)), "{ratios:?}");
+}
+
 #[test]
 fn truncation_is_reported_and_tracks_the_fidelity() {
     let circuit = random_circuit(10, 2, 0.3, 8);
     let state = Mps::new().max_bond(12).state(&circuit).unwrap();
-    let overlaps = naive(&circuit).into_iter().enumerate().map(|(index, truth)| {
-        let (re, im) = state.amplitude(ones(index));
-        truth.conj() * Complex64::new(re, im)
-    });
-    let infidelity = 1.0 - overlaps.sum::<Complex64>().norm_sqr();
+    let infidelity = infidelity(&circuit, &state);
     assert_eq!(state.max_bond(), 12);
     let lost = state.discarded_weight();
     assert!(infidelity > 1e-6 && (0.5..2.0).contains(&(lost / infidelity)), "{lost}, {infidelity}");

@@ -121,6 +121,7 @@ pub struct MpsState {
 
 impl MpsState {
     /// The share of the squared norm lost to truncation: an estimate of one less the fidelity.
+    /// It is no bound, since the errors of successive truncations can add up or cancel.
     pub fn discarded_weight(&self) -> f64 {
         self.discarded_weight
     }
