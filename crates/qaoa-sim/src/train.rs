@@ -1,6 +1,7 @@
 //! Angle training with COBYLA.
 
 use std::cell::RefCell;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use cobyla::{Func, RhoBeg, StopTols};
 
@@ -9,23 +10,26 @@ use crate::{Angles, Circuit, Error, InputError, Ising, Simulator, closed_form};
 impl Simulator {
     /// The circuit of `layers` layers whose angles COBYLA finds to minimise the expected energy.
     ///
-    /// The first layer starts from (0.6, 0.6) and uses a closed form, so it takes no simulation at
-    /// any size. Each further layer starts from an interpolation of those before, and is simulated.
+    /// The first layer uses a closed form, so it takes no simulation at any size. It starts from
+    /// (0.6, 0.6), with γ in units of the largest field or coupling, and also from small angles.
+    /// Each further layer starts from an interpolation of those before, and is simulated.
     ///
     /// # Errors
     /// If `layers` is not from 1 to 100, or a simulation fails.
     pub fn train(&self, ising: Ising, layers: usize) -> Result<Circuit, Error> {
         InputError::check_setting((1..=100).contains(&layers), "layers", layers, "from 1 to 100")?;
-        let first = [Angles { beta: 0.6, gamma: 0.6 }];
+        let values = ising.fields().iter().chain(ising.couplings().weights());
+        let largest = values.fold(0.0, |largest, value| value.abs().max(largest));
+        let unit = if largest > 1e-90 { largest } else { 1.0 };
+        let in_unit = |layer: &Angles| Angles { gamma: layer.gamma / unit, ..*layer };
+        let circuit = |angles: &[Angles]| {
+            Circuit::new(ising.clone(), Vec::from_iter(angles.iter().map(in_unit)))
+        };
+
         let mut angles =
-            minimise(&first, 1.0, 300, |angles| Ok(closed_form::expectation(&ising, angles[0])))?;
-        // The mixer has period π; the smallest equivalent angle is the one worth interpolating.
-        let period = if ising.fields().iter().all(|&field| field == 0.0) { 0.5 } else { 1.0 }
-            * std::f64::consts::PI;
-        angles[0].beta -= period * (angles[0].beta / period).round();
+            first_layer(&ising, |layer| closed_form::expectation(&ising, in_unit(layer)) / unit)?;
         for depth in 2..=layers {
-            let energy =
-                |angles: &[Angles]| self.expectation(&Circuit::new(ising.clone(), angles)?);
+            let energy = |angles: &[Angles]| Ok(self.expectation(&circuit(angles)?)? / unit);
             let deeper = minimise(&interpolated(&angles), 0.15, 25 * depth, energy)?;
             // A layer that does nothing is always available.
             angles.push(Angles { beta: 0.0, gamma: 0.0 });
@@ -33,8 +37,23 @@ impl Simulator {
                 angles = deeper;
             }
         }
-        Circuit::new(ising, angles)
+        circuit(&angles)
     }
+}
+
+/// Optima repeat along both axes, and only the one nearest zero is worth interpolating.
+fn first_layer(ising: &Ising, energy: impl Fn(&Angles) -> f64) -> Result<Vec<Angles>, Error> {
+    let from = |beta, gamma, step| {
+        minimise(&[Angles { beta, gamma }], step, 300, |angles| Ok(energy(&angles[0])))
+            .map(|angles| angles[0])
+    };
+    let (far, near) = (from(0.6, 0.6, 1.0)?, from(-0.4, 0.1, 0.1)?);
+    let is_better = energy(&far) < energy(&near) - 1e-4 * energy(&near).abs();
+    let mut best = if is_better { far } else { near };
+    let has_fields = ising.fields().iter().any(|&field| field != 0.0);
+    let period = if has_fields { PI } else { FRAC_PI_2 };
+    best.beta -= period * (best.beta / period).round();
+    Ok(vec![best])
 }
 
 /// The same schedule of angles, stretched over one more layer.

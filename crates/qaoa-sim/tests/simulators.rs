@@ -216,3 +216,18 @@ fn training_reaches_the_known_optima_of_a_ring() {
         assert!((energy / 10.0 - per_edge).abs() < 5e-3, "{energy} at {layers} layers");
     }
 }
+
+#[test]
+fn training_gains_with_each_layer_at_any_scale() {
+    // MaxCut on the Petersen graph. With degree 3 and no triangle, one layer gives -2/√27 per edge.
+    for scale in [1.0, 1e-3, 250.0] {
+        let edges = (0..5).flat_map(|i| [(i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5)]);
+        let ising = Ising::new(vec![0.0; 10], edges.map(|(u, v)| (u, v, scale))).unwrap();
+        let [one, two, three] = [1, 2, 3].map(|layers| {
+            let circuit = Simulator::new().train(ising.clone(), layers).unwrap();
+            StateVector::new().state(&circuit).unwrap().expectation() / (15.0 * scale)
+        });
+        assert!((one + 2.0 / 27f64.sqrt()).abs() < 1e-4, "{one} at scale {scale}");
+        assert!(two < one - 0.05 && three < two - 0.02, "{one}, {two}, {three} at scale {scale}");
+    }
+}
