@@ -201,9 +201,10 @@ fn an_interrupt_prints_the_best_schedule() {
 #[cfg(feature = "highs")]
 #[test]
 fn a_proof_closes_the_gap_to_the_lower_bound() {
-    let folder = Folder::with(SIX_NODES);
-    let command = "solve d --json --method fw --max-edge-error 0.02";
+    let folder = Folder::with("");
+    folder.run("generate complete 6 --terms 5 --seed 1 --output d");
+    let command = "solve d --json --method fw --max-edge-error 0.005";
     assert_eq!(folder.run(command).json(0)["optimal"], false);
     let proven = folder.run(&format!("{command} --prove")).json(0);
-    assert!(proven["optimal"] == true && proven["length"] == 4);
+    assert!(proven["optimal"] == true && proven["length"] == 5);
 }

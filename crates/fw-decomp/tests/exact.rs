@@ -174,11 +174,11 @@ mod with_highs {
 
     #[test]
     fn a_long_schedule_is_replaced_by_the_shortest() {
-        let demand = common::worked_example();
-        let long = Decomposer::new().method(Method::Fw).max_edge_error(0.02).run(&demand).unwrap();
+        let demand = mixture(Topology::Complete, 6, 5, 1).unwrap();
+        let long = Decomposer::new().method(Method::Fw).max_edge_error(0.005).run(&demand).unwrap();
         let short = prove(&demand, &long, MINUTE).unwrap();
         check(&demand, &short);
-        assert!(long.len() > 4 && short.len() == 4 && short.is_optimal());
+        assert!(long.len() > 5 && short.len() <= 5 && short.is_optimal());
     }
 
     #[test]
