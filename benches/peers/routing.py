@@ -28,7 +28,7 @@ def by_colour(ising: Ising) -> Ising:
     """Qiskit keeps the order of gates, so it is given one that runs in few rounds."""
     graph: rustworkx.PyGraph[None, None] = rustworkx.PyGraph()
     graph.extend_from_edge_list([(a, b) for a, b, _ in ising.couplings])
-    colours = rustworkx.graph_misra_gries_edge_color(graph)
+    colours = rustworkx.graph_greedy_edge_color(graph)
     order = sorted(range(len(ising.couplings)), key=lambda index: colours[index])
     return Ising(ising.fields, [ising.couplings[index] for index in order])
 

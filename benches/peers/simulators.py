@@ -43,8 +43,8 @@ def qsim(ising: Ising) -> Callable[[], object]:
         cirq.rx(2 * BETA).on_each(qubits),
         cirq.measure(*qubits),
     )
-    # Fusing four qubits is qsim's fastest setting on these circuits.
-    options = qsimcirq.QSimOptions(cpu_threads=os.cpu_count() or 1, max_fused_gate_size=4)
+    # Fusing three qubits is qsim's fastest setting on these circuits.
+    options = qsimcirq.QSimOptions(cpu_threads=os.cpu_count() or 1, max_fused_gate_size=3)
     return lambda: qsimcirq.QSimSimulator(options).run(circuit, repetitions=SHOTS)
 
 
