@@ -27,6 +27,7 @@ const NAMED: &[&str] = &[
     "Title;;;;\nsite;A;B;C;D\nA;;0,5;;\nB;;;0,073;\nC;;;;0,25\nD;;;;\n",
     ",D,C,B,A\nA,-,,0.5,\nB,,0.073,-,0.5\nC,0.25,,0.073,\nD,,0.25,,\n",
     "  A B C D\nA 0 0.5 0 0\nB 0.5 0 0.073 0\nC 0 0.073 0 0.25\nD 0 0 0.25 0\n",
+    ",,,,,\n,Plan,,,,\n,,A,B,C,D\n,A,,0.5,,\n,B,,,0.073,\n,C,,,,0.25\n,D,,,,\n",
     ",A,B,C,D\nA\nB,0.5\nC,0,0.073\nD,0,0,0.25\n",
     ",a,b,c,d,Remarks,Total\nA,,0.5,,,ok,0.5\nB,,,0.073,,,0.073\nC,,,,0.25,late,0.25\nD,,,,,,0\n",
     "D,C,B,A,\n0,0,0.5,0,A\n0,0.073,0,0.5,B\n0.25,0,0.073,0,C\n0,0.25,0,0,D\n",
@@ -153,6 +154,7 @@ fn refusals_name_the_place_the_cause_and_the_flag() {
         (&huge, &["claimed"]),
         (b"PK\x03\x04", &["save it as CSV"]),
         (b"hello\n", &["line 1"]),
+        (b",,A,B\n,A,0,oops\n,B,0.5,0\n", &["line 2, column 4", "oops"]),
         (b"from,to,weight\na,b,\nb,c,\n", &["line 2, column 3", "empty"]),
         (b"// saved today\n{\"nodes\":[],\"source\":0,\"target\":0}", &["JSON", "line 1"]),
     ];

@@ -54,8 +54,7 @@ pub(super) fn is_header(row: &Row) -> bool {
 pub(super) fn parse(table: &Table, reader: &Reader) -> Result<Entries, ReadError> {
     let Some((first, rest)) = table.rows.split_first() else { return Ok(Entries::default()) };
     let mut notes = Vec::new();
-    let margin = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-    let left = table.rows.iter().map(margin).min().unwrap_or(0);
+    let left = table.rows.iter().map(Row::margin).min().unwrap_or(0);
     let (header, ends) = match (find(first, &SOURCES), find(first, &TARGETS)) {
         (Some(source), Some(target)) if is_header(first) => (Some(first), [source, target]),
         _ if has_unknown_header(first, rest, left) => {

@@ -9,6 +9,8 @@ use super::{Format, ReadError, Reader, ambiguous, cross_table, edge_list, invali
 pub(super) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+    /// The number of empty columns that were cut off before `cells`.
+    cut: usize,
 }
 
 impl Row {
@@ -17,12 +19,17 @@ impl Row {
     }
 
     pub fn place(&self, column: usize) -> Place {
-        Place::Field { line: self.line, column: column + 1 }
+        Place::Field { line: self.line, column: self.cut + column + 1 }
     }
 
     /// The number of cells up to the last that holds something.
     pub fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// The number of cells before the first that holds something.
+    pub fn margin(&self) -> usize {
+        self.cells.iter().take_while(|cell| cell.is_empty()).count()
     }
 
     pub fn is_numeric_from(&self, column: usize) -> bool {
@@ -47,6 +54,9 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
     let mut table = split(text)?;
     let header = table.rows.iter().take(50).position(edge_list::is_header);
     let header = header.filter(|_| reader.format != Some(Format::Matrix));
+    if header.is_none() {
+        cut_margin(&mut table.rows, reader.bipartite);
+    }
     let skipped = header.unwrap_or_else(|| titles(&table));
     let titles: Vec<Row> = table.rows.drain(..skipped).collect();
     if let (Some(row), true) = (titles.first(), table.rows.is_empty()) {
@@ -70,6 +80,25 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         entries.notes.push(format!("line {} was skipped as a title", row.line));
     }
     Ok(entries)
+}
+
+/// Moves a labelled matrix that starts in a later column to the first. Without labels, empty columns
+/// could be zeros, and so they stay.
+fn cut_margin(rows: &mut [Row], bipartite: bool) {
+    let Some(top) = rows.iter().position(|row| row.filled().count() > 1) else { return };
+    let cut = rows[top..].iter().map(Row::margin).min().unwrap_or(0);
+    let is_named = |row: &Row| !is_blank(row.cell(cut)) && !is_number(row.cell(cut));
+    if cut == 0 || !rows[top + 1..].iter().all(is_named) {
+        return;
+    }
+    let moved = |row: &Row| {
+        let cut = cut.min(row.margin());
+        Row { line: row.line, cells: row.cells[cut..].to_vec(), cut }
+    };
+    let mut moved: Vec<Row> = rows.iter().map(moved).collect();
+    if matrix::is_labelled(&moved[top..], bipartite) {
+        rows.swap_with_slice(&mut moved);
+    }
 }
 
 /// The number of leading rows that are titles.
@@ -156,7 +185,7 @@ fn records(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Result<Row, Rea
     if delimiter == b' ' {
         let lines = text.lines().enumerate();
         return Box::new(
-            lines.map(|(index, line)| Ok(Row { line: index + 1, cells: words(line) })),
+            lines.map(|(index, line)| Ok(Row { line: index + 1, cells: words(line), cut: 0 })),
         );
     }
     let mut builder = csv::ReaderBuilder::new();
@@ -168,7 +197,7 @@ fn records(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Result<Row, Rea
             let blanks = text.bytes().skip(at.byte() as usize).take_while(|&byte| byte == b'\n');
             at.line() as usize + blanks.count()
         });
-        Ok(Row { line, cells: record.iter().map(tidy).collect() })
+        Ok(Row { line, cells: record.iter().map(tidy).collect(), cut: 0 })
     }))
 }
 
