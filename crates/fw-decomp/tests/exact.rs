@@ -178,7 +178,7 @@ mod with_highs {
         let long = Decomposer::new().method(Method::Fw).max_edge_error(0.005).run(&demand).unwrap();
         let short = prove(&demand, &long, MINUTE).unwrap();
         check(&demand, &short);
-        assert!(long.len() > 5 && short.len() <= 5 && short.is_optimal());
+        assert!(long.len() > 5 && short.len() == 5 && short.is_optimal());
     }
 
     #[test]
