@@ -55,7 +55,12 @@ impl Goal {
 
     /// How close each edge must come for the goal to be met, if residuals are spread evenly.
     pub fn window(&self, edges: usize) -> f64 {
-        (3.0 * self.squares / edges.max(1) as f64).sqrt().min(self.worst * (1.0 - 1e-9))
+        (3.0 * self.squares / edges.max(1) as f64).sqrt().min(self.widest_window())
+    }
+
+    /// The limit per edge, less a margin for rounding.
+    pub fn widest_window(&self) -> f64 {
+        self.worst * (1.0 - 1e-9)
     }
 
     /// The residual that costs nothing: most of the per-edge limit, if only that limit binds.

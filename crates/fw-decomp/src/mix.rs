@@ -49,6 +49,10 @@ impl Mix {
         residual
     }
 
+    pub fn misfit(&self, demand: &[f64]) -> Misfit {
+        Misfit::of(&self.residual(demand))
+    }
+
     /// The form that is handed to users: no empty, weightless or repeated term, the heaviest
     /// first, and within the horizon.
     pub fn tidied(&self) -> Self {

@@ -68,7 +68,7 @@ impl Run<'_> {
     /// closer. Returns its misfit.
     pub fn offer(&mut self, mix: &Mix) -> Misfit {
         let mix = mix.tidied();
-        let misfit = Misfit::of(&mix.residual(self.problem.demand()));
+        let misfit = mix.misfit(self.problem.demand());
         self.note(mix.len(), misfit);
         let rank = |length: usize, misfit: Misfit| {
             let met = self.goal.is_met(misfit);

@@ -73,13 +73,17 @@ impl<'a> Peeler<'a> {
         window: f64,
         interrupt: Interrupt<'a>,
     ) -> Self {
-        let limit = if goal.least_error { f64::INFINITY } else { goal.worst * (1.0 - 1e-9) };
-        let window = window
-            .min(limit)
-            .clamp(1e-12 * problem.largest_demand(), 0.5 * problem.largest_demand());
+        let limit = if goal.least_error { f64::INFINITY } else { goal.widest_window() };
+        let largest = problem.largest_demand();
+        let window = window.min(limit).clamp(1e-12 * largest, 0.5 * largest);
         let allowance = goal.free_residual(problem.edges()).min(window);
         let branching = if problem.edges() <= 2000 { 6 } else { 4 };
         Self { problem, guide: Guide::Bits, window, allowance, branching, interrupt }
+    }
+
+    /// What it costs to try so many moves from so many states, in edges looked at.
+    pub fn step_work(&self, moves: usize, states: usize) -> f64 {
+        (moves + 2 * states) as f64 * (self.problem.edges() + 10) as f64
     }
 
     /// Keeps the `width` most promising states at each depth. Gives up at `max_terms` or when
@@ -95,7 +99,7 @@ impl<'a> Peeler<'a> {
             }
             let seed = derive_seed(seed, depth as u64);
             let mut moves = self.all_moves(&beam, seed);
-            work += (moves.len() + 2 * beam.len()) as f64 * (self.problem.edges() + 10) as f64;
+            work += self.step_work(moves.len(), beam.len());
             moves.sort_by(|a, b| a.1.score.total_cmp(&b.1.score));
             let mut next = self.survivors(&beam, moves, width, &mut trails, &mut work);
             if next.is_empty() {

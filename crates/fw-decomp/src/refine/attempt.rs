@@ -8,7 +8,7 @@ use super::anneal::{Annealer, Cooling};
 use super::forest::{self, Forest};
 use super::slots::Slots;
 use crate::goal::Goal;
-use crate::mix::{Misfit, Mix};
+use crate::mix::Mix;
 use crate::peel::{Peeler, Remainder};
 use crate::problem::Problem;
 use crate::run::Interrupt;
@@ -120,7 +120,7 @@ impl Round<'_> {
     }
 
     fn meets_goal(&self, mix: &Mix) -> bool {
-        self.goal.is_met(Misfit::of(&mix.residual(self.problem.demand())))
+        self.goal.is_met(mix.misfit(self.problem.demand()))
     }
 
     /// Peels up to `redone` terms again, as far as the work allows.
@@ -129,7 +129,7 @@ impl Round<'_> {
         let peel_work = self.work * 0.5;
         let window = (3.0 * self.aim).sqrt() * rng.random_range(0.8..1.3);
         let peeler = Peeler::approximate(problem, &self.goal, window, self.interrupt);
-        let step_work = (peeler.branching + 2) as f64 * (problem.edges() + 10) as f64;
+        let step_work = peeler.step_work(peeler.branching, 1);
         let redone = redone.min((peel_work / step_work) as usize).clamp(1, self.length);
         let mut terms: Vec<_> = start.sets.into_iter().zip(start.weights).collect();
         terms.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -148,10 +148,8 @@ impl Round<'_> {
         let problem = self.problem;
         let mut passes = self.work / Forest::pass_work(problem, self.length) as f64;
         let mut forest = Forest::new(problem, start);
-        let mut best = Candidate {
-            mix: start.clone(),
-            energy: Misfit::of(&start.residual(problem.demand())).squares,
-        };
+        let mut best =
+            Candidate { mix: start.clone(), energy: start.misfit(problem.demand()).squares };
         let mut current = (forest.weights.clone(), best.energy);
         while passes > 0.0 && !self.meets_goal(&best.mix) && self.interrupt.reason().is_none() {
             // Settle for as long as the pace of gains could still carry it past the current point.

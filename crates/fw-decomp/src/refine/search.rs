@@ -111,13 +111,8 @@ impl Level {
                 point < 0.0
             });
             let tactic = tactic.unwrap_or(tactics[0]);
-            if own.stale >= PATIENCE
-                && !own
-                    .closest
-                    .as_ref()
-                    .zip(leader)
-                    .is_some_and(|(own, leader)| std::ptr::eq(own, leader))
-            {
+            let leads = own.closest.as_ref().zip(leader).is_some_and(|(a, b)| std::ptr::eq(a, b));
+            if own.stale >= PATIENCE && !leads {
                 return (None, None, round.afresh(&tactics, &mut rng));
             }
             let base = match rng.random::<f64>() {

@@ -72,7 +72,6 @@ impl<'a> Paths<'a> {
             row.iter().flat_map(|&entry| std::iter::repeat_n(entry, rounds + 1)).collect()
         };
         // A pair that never meets is served by extra swaps at the end, which add depth too.
-
         let apart =
             (0..self.apart.len() as i32).map(|distance| GATE * (6 * distance - 2)).collect();
         let mut paths = Self {
