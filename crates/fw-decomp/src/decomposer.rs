@@ -3,17 +3,16 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::error::Fault;
-use crate::goal::Goal;
-use crate::methods::{self, Parts};
-use crate::mix::Mix;
-use crate::problem::Problem;
-use crate::run::{Interrupt, Run, Tally};
+use crate::construct::frank_wolfe::{Fault, Parts};
+use crate::driver::{Driver, Interrupt};
+use crate::job::Job;
+use crate::model::{Mix, Problem};
+use crate::plans::curve;
 use crate::{
-    Demand, Error, InputError, MatchingSampler, Observer, Schedule, Status, Target, WeightSolver,
-    auto, bounds, exact, feasibility, refine,
+    Demand, Error, InputError, MatchingSampler, Observer, Oracle, Schedule, Status, Target,
+    WeightSolver, bounds, polytope,
 };
 
 /// A way to find a schedule.
@@ -33,18 +32,6 @@ pub enum Method {
     Fw,
     /// Peels off the oracle's matching for as long as its smallest remaining demand.
     Greedy,
-}
-
-/// Which matching of the residual a Frank-Wolfe or greedy step takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Oracle {
-    /// The heaviest. With it, FCFW converges on every demand that fits.
-    #[default]
-    MaxWeight,
-    /// The heaviest among the largest, as in the paper's code. It is often shorter on dense
-    /// demands, and stalls on those that need small matchings.
-    MaxCardinality,
 }
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
@@ -204,15 +191,14 @@ impl Decomposer {
     /// Finds a schedule. A run that misses its target still returns its best, with the reason in
     /// [`Schedule::status`].
     ///
+    /// The first whole schedule costs a few maximum-weight matchings for each of its terms. The search
+    /// for a shorter one then does a fixed amount of work: a few seconds' worth at the default effort.
+    /// Memory is linear in the edges, plus nodes times terms, plus terms squared.
+    ///
     /// # Errors
     /// For a setting out of range, settings that conflict, or a component that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
-        let Settings { method, target, .. } = self.settings;
-        self.execute(demand, |run, parts| match method {
-            _ if target.exact => exact::solve(run),
-            Method::Auto => ended(auto::solve(run, parts), run),
-            _ => ended(methods::solve(method, run, parts), run),
-        })
+        self.execute(demand, Task::Solve)
     }
 
     /// Improves a schedule from any source. The result is never longer, and never misses a target
@@ -225,11 +211,7 @@ impl Decomposer {
             return Err(Error::Conflict("refinement is approximate, so it cannot be exact"));
         }
         let start = schedule.to_mix(demand)?;
-        self.execute(demand, |run, _| {
-            run.goal.length = run.goal.length.min(start.len());
-            let status = refine::improve(run, &start);
-            ended(Ok(status), run)
-        })
+        self.execute(demand, Task::Refine(&start))
     }
 
     /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
@@ -241,9 +223,10 @@ impl Decomposer {
     pub fn curve(&mut self, demand: &Demand) -> Result<Vec<Schedule>, Error> {
         let full = self.run(demand)?;
         let problem = Problem::new(demand)?;
-        let mut run = self.settings.start(demand, &problem, self.cancel_flag.as_deref());
-        run.observer = self.observer.as_deref_mut();
-        let shorter: Vec<Mix> = refine::every_length(&mut run, &full.to_mix(demand)?);
+        let interrupt = Interrupt::new(self.settings.time_limit, self.cancel_flag.as_deref());
+        let Settings { seed, effort, .. } = self.settings;
+        let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
+        let shorter = curve::every_length(&driver, &full.to_mix(demand)?);
         let mut curve: Vec<Schedule> = Vec::new();
         for mix in shorter {
             let mut schedule = Schedule::from_mix(demand, &mix)?;
@@ -262,33 +245,34 @@ impl Decomposer {
         Ok(curve)
     }
 
-    fn execute(
-        &mut self,
-        demand: &Demand,
-        search: impl FnOnce(&mut Run<'_>, &mut Parts) -> Result<(Schedule, Option<Fault>), Error>,
-    ) -> Result<Schedule, Error> {
+    fn execute(&mut self, demand: &Demand, task: Task<'_>) -> Result<Schedule, Error> {
         self.settings.validate(self.parts.sampler.is_some())?;
+        let Settings { method, target, time_limit, effort, seed } = self.settings;
+        let interrupt = Interrupt::new(time_limit, self.cancel_flag.as_deref());
         let problem = Problem::new(demand)?;
-        let mut run = self.settings.start(demand, &problem, self.cancel_flag.as_deref());
-        run.observer = self.observer.as_deref_mut();
-        let overload = feasibility::find_overload(demand, &problem);
-        run.fits = overload.is_none();
-        run.lower_bound = bounds::lower_bound(&problem, &run.goal);
+        let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
+        let overload = polytope::find_overload(demand, &problem);
+        let goal = bounds::bounded(&problem, target.goal(demand));
+        let job = Job { driver: &driver, demand, goal, overload };
 
-        let (mut schedule, fault) = search(&mut run, &mut self.parts)?;
-        if overload.is_some() && fault.is_none() {
+        let (mut schedule, fault) = match task {
+            Task::Refine(start) => job.refine(start)?,
+            Task::Solve if target.exact => (job.solve_exactly()?, None),
+            Task::Solve => job.solve(method, &mut self.parts)?,
+        };
+        if job.overload.is_some() && fault.is_none() {
             schedule.status = Status::Infeasible;
         }
-        let bounded = !run.goal.least_error && run.fits && schedule.status != Status::Rounded;
-        schedule.lower_bound = bounded.then_some(run.lower_bound);
-        if self.settings.method == Method::Auto {
+        let bounded =
+            !goal.least_error && job.overload.is_none() && schedule.status != Status::Rounded;
+        schedule.lower_bound = bounded.then_some(goal.lower_bound);
+        if method == Method::Auto {
             // It shortens from above, and so never visits the short lengths.
-            run.note_beginnings(&schedule.to_mix(demand)?);
+            job.note_beginnings(&schedule.to_mix(demand)?);
         }
-        schedule.history = run.curve_below(schedule.len());
-        schedule.history.push(schedule.fit());
-        (schedule.seed, schedule.overload) = (run.seed, overload);
-        schedule.target = self.settings.target.or_default();
+        schedule.history = job.history(&schedule);
+        (schedule.seed, schedule.overload) = (seed, job.overload);
+        schedule.target = target.or_default();
         match fault {
             None => Ok(schedule),
             Some(Fault { component, source }) => {
@@ -298,30 +282,9 @@ impl Decomposer {
     }
 }
 
-/// The best schedule of an approximate run, and the status that it has earned.
-fn ended(
-    outcome: Result<Status, Fault>,
-    run: &Run<'_>,
-) -> Result<(Schedule, Option<Fault>), Error> {
-    let mut schedule = Schedule::from_mix(run.demand, &run.tally.best)?;
-    // When the least error is all that is asked, finishing the search is meeting the target.
-    let finished = |status| match status {
-        Status::Cancelled | Status::IterationLimit => false,
-        Status::TimeLimit => !schedule.is_empty(),
-        _ => true,
-    };
-    schedule.status = match outcome {
-        // A backend that is interrupted while it waits reports that as its failure.
-        Err(_) if run.stop_reason() == Some(Status::Cancelled) => {
-            return ended(Ok(Status::Cancelled), run);
-        }
-        Err(_) => Status::Failed,
-        Ok(status) if run.is_met() || (run.goal.least_error && finished(status)) => {
-            Status::Converged
-        }
-        Ok(status) => status,
-    };
-    Ok((schedule, outcome.err()))
+enum Task<'a> {
+    Solve,
+    Refine(&'a Mix),
 }
 
 impl Settings {
@@ -340,26 +303,5 @@ impl Settings {
             }
             _ => return Ok(()),
         }))
-    }
-
-    fn start<'a>(
-        &self,
-        demand: &'a Demand,
-        problem: &'a Problem,
-        flag: Option<&'a AtomicBool>,
-    ) -> Run<'a> {
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Run {
-            demand,
-            problem,
-            goal: Goal::new(self.target, demand),
-            seed: self.seed,
-            effort: self.effort,
-            interrupt: Interrupt { deadline, flag },
-            observer: None,
-            lower_bound: 0,
-            fits: true,
-            tally: Tally::new(problem),
-        }
     }
 }

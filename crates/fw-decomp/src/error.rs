@@ -31,10 +31,3 @@ pub enum Error {
         best: Box<Schedule>,
     },
 }
-
-/// A component's failure on its way to becoming [`Error::Component`].
-#[derive(Debug)]
-pub(crate) struct Fault {
-    pub component: &'static str,
-    pub source: BoxError,
-}

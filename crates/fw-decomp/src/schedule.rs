@@ -1,54 +1,7 @@
 //! The result of a run.
 
-use crate::mix::{Misfit, Mix};
-use crate::problem::{EdgeSet, edge_set};
-use crate::{Demand, Error, Matching, Overload, Target};
-
-/// Why a run ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "io", serde(rename_all = "snake_case"))]
-#[non_exhaustive]
-pub enum Status {
-    /// The target was met.
-    Converged,
-    /// The demand does not fit in the horizon. The schedule is the closest found.
-    Infeasible,
-    /// An exact schedule was asked for, but the demand had to be rounded to whole ticks.
-    Rounded,
-    /// The error target was not met within the allowed length.
-    LengthLimit,
-    /// The iterations ran out.
-    IterationLimit,
-    /// The time ran out.
-    TimeLimit,
-    /// The method stopped making progress.
-    Stalled,
-    /// The observer or the cancel flag stopped the run.
-    Cancelled,
-    /// A component failed; see [`Error::Component`].
-    Failed,
-    /// The schedule was not made by a run, but given to [`Schedule::from_terms`].
-    Given,
-}
-
-impl Status {
-    /// The name used in schedule files, such as `time_limit`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Converged => "converged",
-            Self::Infeasible => "infeasible",
-            Self::Rounded => "rounded",
-            Self::LengthLimit => "length_limit",
-            Self::IterationLimit => "iteration_limit",
-            Self::TimeLimit => "time_limit",
-            Self::Stalled => "stalled",
-            Self::Cancelled => "cancelled",
-            Self::Failed => "failed",
-            Self::Given => "given",
-        }
-    }
-}
+use crate::model::{EdgeSet, Misfit, Mix, edge_set};
+use crate::{Demand, Error, Matching, Overload, Status, Target};
 
 /// One matching and its duration.
 #[derive(Debug, Clone, PartialEq)]
@@ -303,7 +256,9 @@ fn whole_residual(
     let mut left: Vec<i128> = wanted.per_edge().iter().map(|&t| i128::from(t) * ours).collect();
     for (term, set) in terms.iter().zip(sets) {
         let served = i128::from(term.ticks?) * theirs;
-        set.iter().for_each(|&edge| left[edge as usize] -= served);
+        for &edge in set {
+            left[edge as usize] -= served;
+        }
     }
     (scale > 0).then(|| left.into_iter().map(|left| left as f64 / (ours * theirs) as f64).collect())
 }

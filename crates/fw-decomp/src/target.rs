@@ -1,4 +1,8 @@
-use crate::{Error, InputError, Schedule};
+use crate::model::Goal;
+use crate::{Demand, Error, InputError, Schedule};
+
+/// An error of this part of the largest demand is only rounding.
+const ROUNDING: f64 = 1e-13;
 
 /// What a schedule must achieve. Every part that is set must hold; with none set, the target is a
 /// tolerance of 1e-6.
@@ -32,6 +36,27 @@ impl Target {
 
     pub(crate) fn or_default(self) -> Self {
         if self == Self::default() { Self { tolerance: Some(1e-6), ..self } } else { self }
+    }
+
+    /// The target in the units that the algorithms use, with no lower bound yet.
+    pub(crate) fn goal(self, demand: &Demand) -> Goal {
+        if self.exact {
+            return Goal::EXACT;
+        }
+        let Self { tolerance, max_edge_error, max_length, .. } = self.or_default();
+        let least_error = tolerance.or(max_edge_error).is_none();
+        let largest = demand.graph().weights().iter().fold(0.0, |largest, &w| w.max(largest));
+        // One step down, so that the error still meets the tolerance when it is scaled back.
+        let squares = |tolerance: f64| (tolerance / demand.error_factor()).next_down().max(0.0);
+        // A search for the least error can end at rounding.
+        let rounding = if least_error { ROUNDING * largest } else { f64::INFINITY };
+        Goal {
+            squares: tolerance.map_or(f64::INFINITY, squares),
+            worst: max_edge_error.unwrap_or(rounding),
+            length: max_length.unwrap_or(usize::MAX),
+            least_error,
+            lower_bound: 0,
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

@@ -23,7 +23,9 @@ pub fn qoblib_solution(id: &str, demand: &Demand, schedule: &Schedule) -> Result
     };
     let mut matrix = vec![0; n * n];
     for (permutation, weight) in birkhoff.permutations().iter().zip(&weights) {
-        permutation.iter().enumerate().for_each(|(row, column)| matrix[row * n + column] += weight);
+        for (row, column) in permutation.iter().enumerate() {
+            matrix[row * n + column] += weight;
+        }
     }
     let columns: Vec<usize> =
         birkhoff.permutations().iter().flatten().map(|column| column + 1).collect();

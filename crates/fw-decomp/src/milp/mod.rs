@@ -5,9 +5,7 @@ mod model;
 
 use std::time::Duration;
 
-use crate::goal::Goal;
-use crate::mix::Mix;
-use crate::problem::{EdgeSet, Problem};
+use crate::model::{EdgeSet, Mix, Problem};
 use crate::weights::Pool;
 use crate::{Demand, Error, InputError, Matching, Schedule, Status, Target};
 
@@ -56,7 +54,7 @@ pub fn prove(
 ) -> Result<Schedule, Error> {
     schedule.to_mix(demand)?;
     let (target, problem) = (schedule.target(), Problem::new(demand)?);
-    let goal = Goal::new(target, demand);
+    let goal = target.goal(demand);
     if schedule.is_optimal()
         || schedule.is_empty()
         || goal.least_error
@@ -120,10 +118,13 @@ fn usable_matchings(problem: &Problem, exact: bool) -> Result<Vec<EdgeSet>, Erro
             found.extend(Some(set).filter(|set| !set.is_empty()));
             continue;
         }
-        let partners =
-            problem.stars[node].iter().filter(|arc| arc.0 as usize > node && !busy(arc.0 as usize));
+        let partners = problem.stars[node]
+            .iter()
+            .filter(|link| link.node as usize > node && !busy(link.node as usize));
         stack.extend(
-            partners.filter(|_| !busy(node)).map(|arc| (node + 1, [&set[..], &[arc.1]].concat())),
+            partners
+                .filter(|_| !busy(node))
+                .map(|link| (node + 1, [&set[..], &[link.edge]].concat())),
         );
         if busy(node) || !exact || loads[node] < 1.0 - 1e-14 {
             stack.push((node + 1, set));

@@ -8,8 +8,7 @@ use good_lp::{
 };
 
 use crate::BoxError;
-use crate::mix::Mix;
-use crate::problem::EdgeSet;
+use crate::model::{EdgeSet, Mix};
 
 pub(super) struct Outcome {
     pub mix: Option<Mix>,

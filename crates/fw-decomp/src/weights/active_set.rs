@@ -94,7 +94,9 @@ impl ActiveSet {
         }
         if self.full {
             let sum: f64 = self.support.iter().map(|&i| x[i]).sum();
-            self.support.iter().for_each(|&i| x[i] /= sum);
+            for &i in &self.support {
+                x[i] /= sum;
+            }
         }
         let noise = 1e-14 * allowed.iter().fold(0.0, |most, &i| problem.linear[i].abs().max(most));
         let mut refused = Vec::new();
@@ -123,11 +125,10 @@ impl ActiveSet {
                     (place, if x[i] > *target { (x[i] / (x[i] - target)).min(1.0) } else { 0.0 })
                 });
             let Some((place, step)) = blocked.min_by(|a, b| a.1.total_cmp(&b.1)) else {
-                return self
-                    .support
-                    .iter()
-                    .zip(&self.column)
-                    .for_each(|(&i, &target)| x[i] = target);
+                for (&i, &target) in self.support.iter().zip(&self.column) {
+                    x[i] = target;
+                }
+                return;
             };
             for (&i, target) in self.support.iter().zip(&self.column) {
                 x[i] = (x[i] + step * (target - x[i])).max(0.0);
@@ -150,7 +151,9 @@ impl ActiveSet {
             self.ones.resize(self.support.len(), 1.0);
             self.factor.solve(&mut self.ones);
             let excess = (self.column.iter().sum::<f64>() - 1.0) / self.ones.iter().sum::<f64>();
-            self.column.iter_mut().zip(&self.ones).for_each(|(x, one)| *x -= excess * one);
+            for (x, one) in self.column.iter_mut().zip(&self.ones) {
+                *x -= excess * one;
+            }
             self.price = common + excess + 1.0;
         }
     }

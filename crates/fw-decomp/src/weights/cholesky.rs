@@ -34,7 +34,9 @@ impl Cholesky {
             let row = &self.packed[start(i)..start(i + 1)];
             let value = column[i] / row[i];
             column[i] = value;
-            column[..i].iter_mut().zip(row).for_each(|(entry, factor)| *entry -= factor * value);
+            for (entry, factor) in column[..i].iter_mut().zip(row) {
+                *entry -= factor * value;
+            }
         }
     }
 

@@ -14,6 +14,9 @@ pub(crate) use pool::Pool;
 
 use crate::{BoxError, Demand, Error, Matching};
 
+/// Above this many terms, re-fitting all the weights at once costs more than it gives.
+pub(crate) const MAX_REFIT: usize = 1500;
+
 /// Minimise `½ xᵀGx - bᵀx` subject to `x ≥ 0` and `Σx ≤ 1`.
 ///
 /// `G[i][j]` counts the edges that matchings `i` and `j` share, and `b[i]` sums the demand on
@@ -54,14 +57,18 @@ impl WeightProblem {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.gram.iter_mut().chain([&mut self.linear]).for_each(|row| row.fill(0.0));
+        for row in self.gram.iter_mut().chain([&mut self.linear]) {
+            row.fill(0.0);
+        }
     }
 
     /// Counts one edge, which these matchings share.
     pub(crate) fn add_edge(&mut self, matchings: impl Iterator<Item = usize> + Clone, demand: f64) {
         for row in matchings.clone() {
             self.linear[row] += demand;
-            matchings.clone().for_each(|column| self.gram[row][column] += 1.0);
+            for column in matchings.clone() {
+                self.gram[row][column] += 1.0;
+            }
         }
     }
 

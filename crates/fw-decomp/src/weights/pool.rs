@@ -1,8 +1,7 @@
 //! A growing list of matchings, with its Gram matrix.
 
 use super::{ActiveSet, WeightProblem};
-use crate::mix::Mix;
-use crate::problem::{EdgeSet, edge_set};
+use crate::model::{EdgeSet, Mix, edge_set};
 use crate::{Demand, Error, Matching};
 
 #[derive(Debug)]
@@ -21,7 +20,9 @@ impl<'a> Pool<'a> {
 
     pub fn of(demand: &'a [f64], mix: &Mix) -> Self {
         let mut pool = Self::new(demand);
-        mix.sets.iter().for_each(|set| pool.push(set.clone()));
+        for set in mix.sets.iter() {
+            pool.push(set.clone());
+        }
         pool
     }
 
@@ -57,12 +58,16 @@ impl<'a> Pool<'a> {
 
     pub fn push(&mut self, set: EdgeSet) {
         let mut bits = vec![0u64; self.demand.len().div_ceil(64)];
-        set.iter().for_each(|&edge| bits[edge as usize / 64] |= 1 << (edge % 64));
+        for &edge in set.iter() {
+            bits[edge as usize / 64] |= 1 << (edge % 64);
+        }
         let shared = |other: &Vec<u64>| {
             other.iter().zip(&bits).map(|(a, b)| (a & b).count_ones()).sum::<u32>()
         };
         let mut row: Vec<f64> = self.bits.iter().map(|other| f64::from(shared(other))).collect();
-        self.problem.gram.iter_mut().zip(&row).for_each(|(other, &entry)| other.push(entry));
+        for (other, &entry) in self.problem.gram.iter_mut().zip(&row) {
+            other.push(entry);
+        }
         row.push(set.len() as f64);
         self.problem.gram.push(row);
         self.problem.linear.push(set.iter().map(|&edge| self.demand[edge as usize]).sum());

@@ -9,7 +9,7 @@ use super::{ActiveSet, WeightProblem};
 const EXCHANGE_WORK: usize = 30_000_000;
 const BRANCH_WORK: usize = 10_000_000;
 
-struct Search<'a> {
+struct SubsetChooser<'a> {
     problem: &'a WeightProblem,
     limit: usize,
     solver: ActiveSet,
@@ -28,7 +28,8 @@ pub(crate) fn best_subset(
 ) -> Vec<f64> {
     let size = problem.linear.len();
     let best = vec![0.0; size];
-    let mut search = Search { problem, limit, solver: ActiveSet::new(), best, best_value: 0.0 };
+    let mut search =
+        SubsetChooser { problem, limit, solver: ActiveSet::new(), best, best_value: 0.0 };
     for start in starts {
         let mut x = start.to_vec();
         x.resize(size, 0.0);
@@ -44,7 +45,7 @@ pub(crate) fn support(x: &[f64]) -> Vec<usize> {
     (0..x.len()).filter(|&i| x[i] > 0.0).collect()
 }
 
-impl Search<'_> {
+impl SubsetChooser<'_> {
     fn consider(&mut self, x: &[f64]) -> f64 {
         let value = self.problem.objective(x);
         if value < self.best_value && support(x).len() <= self.limit {
@@ -56,7 +57,9 @@ impl Search<'_> {
     fn shrink(&mut self, x: &mut [f64]) {
         while support(x).len() > self.limit {
             let lightest = support(x).into_iter().min_by(|&a, &b| x[a].total_cmp(&x[b]));
-            lightest.into_iter().for_each(|i| x[i] = 0.0);
+            if let Some(i) = lightest {
+                x[i] = 0.0;
+            }
             self.solver.minimise_over(self.problem, &support(x), x);
         }
     }
@@ -93,7 +96,9 @@ impl Search<'_> {
             let removed: Vec<usize> = (0..rng.random_range(1..=3usize).min(columns.len()))
                 .map(|_| columns.swap_remove(rng.random_range(0..columns.len())))
                 .collect();
-            removed.iter().for_each(|&i| x[i] = 0.0);
+            for &i in removed.iter() {
+                x[i] = 0.0;
+            }
             let trial = self.fill(&mut x, &removed[..removed.len().min(1)]);
             failures += 1;
             if trial < value || failures > 2 * limit {
@@ -127,7 +132,9 @@ impl Search<'_> {
                 chosen.push(column);
             }
             allowed.clone_from(&chosen);
-            (0..size).filter(|i| !chosen.contains(i)).for_each(|i| x[i] = 0.0);
+            for i in (0..size).filter(|i| !chosen.contains(i)) {
+                x[i] = 0.0;
+            }
             stack.push((chosen, allowed, x));
         }
     }
@@ -144,7 +151,9 @@ mod tests {
         for round in 0..60 {
             let demand: Vec<f64> = (0..12).map(|_| rng.random_range(0.0..0.6)).collect();
             let mut pool = Pool::new(&demand);
-            (0..10).for_each(|_| pool.push((0..12).filter(|_| rng.random_bool(0.3)).collect()));
+            for _ in 0..10 {
+                pool.push((0..12).filter(|_| rng.random_bool(0.3)).collect());
+            }
             let limit = 1 + round % 5;
             let values =
                 (0..1u32 << 10).filter(|set| set.count_ones() as usize == limit).map(|set| {

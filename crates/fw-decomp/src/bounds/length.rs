@@ -1,0 +1,125 @@
+//! Proven lower bounds on the length of a schedule that meets a goal.
+//!
+//! Each test shows that `k` terms must leave more error than the goal allows.
+
+use std::collections::HashSet;
+
+use crate::model::{Goal, Misfit, Problem};
+
+/// Keeps rounding from turning a near thing into a false proof.
+const MARGIN: f64 = 1.0 - 1e-9;
+/// The relative rounding in a sum of a few demands, and in a long one.
+const SHORT_SUM_ROUNDING: f64 = 1e-14;
+const LONG_SUM_ROUNDING: f64 = 1e-12;
+/// The steps that clustering may take: some hundredths of a second.
+const MAX_CLUSTER_STEPS: usize = 30_000_000;
+/// The most weights of which every subset is listed.
+const MAX_LISTED_WEIGHTS: usize = 20;
+
+/// The goal, with its lower bound.
+pub(crate) fn bounded(problem: &Problem, goal: Goal) -> Goal {
+    Goal { lower_bound: lower_bound(problem, &goal), ..goal }
+}
+
+fn lower_bound(problem: &Problem, goal: &Goal) -> usize {
+    let descending = |mut values: Vec<f64>| {
+        values.sort_by(|a, b| b.total_cmp(a));
+        values
+    };
+    let demand = problem.demand();
+    let stars = problem
+        .stars
+        .iter()
+        .map(|star| star.iter().map(|link| demand[link.edge as usize]).collect());
+    let stars: Vec<Vec<f64>> = stars.map(descending).collect();
+    let values = descending(demand.to_vec());
+    let misses = |misfit: Misfit| {
+        !goal.is_met(Misfit { squares: misfit.squares * MARGIN, worst: misfit.worst * MARGIN })
+    };
+    let unserved = |values: &[f64], served: usize| Misfit::of(values.get(served..).unwrap_or(&[]));
+
+    // A node serves one edge per term, and a term has at most one edge per two nodes.
+    let too_few_slots = |k: usize| {
+        let each: Vec<Misfit> = stars.iter().map(|star| unserved(star, k)).collect();
+        let together =
+            Misfit { squares: each.iter().map(|m| m.squares).sum::<f64>() / 2.0, worst: 0.0 };
+        each.into_iter().chain([together, unserved(&values, k * (problem.nodes() / 2))]).any(misses)
+    };
+    let (mut low, mut high) = (0, problem.edges());
+    while low < high {
+        let middle = (low + high) / 2;
+        (low, high) = if too_few_slots(middle) { (middle + 1, high) } else { (low, middle) };
+    }
+    let mut k = low;
+    while too_few_levels(&values, k, goal)
+        || (goal.is_exact() && forced_weights_fail(&stars, &values, k))
+    {
+        k += 1;
+    }
+    k
+}
+
+/// `k` terms give edges at most `2^k - 1` different amounts of service, besides none.
+fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool {
+    if k >= 32 || descending.len() < 1 << k {
+        return false;
+    }
+    let levels = (1 << k) - 1;
+    // Each level covers an interval of twice the largest allowed residual.
+    let reach = goal.worst.min(goal.squares.sqrt()) / MARGIN + SHORT_SUM_ROUNDING * descending[0];
+    let (mut intervals, mut covered_from) = (0, f64::INFINITY);
+    for &value in descending.iter().filter(|&&value| value > reach) {
+        if value < covered_from {
+            (intervals, covered_from) = (intervals + 1, value - 2.0 * reach);
+        }
+    }
+    let affordable =
+        goal.squares.is_finite() && descending.len().pow(2) * levels < MAX_CLUSTER_STEPS;
+    intervals > levels || (affordable && least_squares(descending, levels) * MARGIN > goal.squares)
+}
+
+/// The least squared error of rounding values to `levels` numbers or to zero: one-dimensional
+/// k-means, by dynamic programming. Errs on the low side.
+fn least_squares(descending: &[f64], levels: usize) -> f64 {
+    let count = descending.len();
+    // `cost[i]` is for the values from `i` on.
+    let mut cost: Vec<f64> = (0..=count).map(|i| Misfit::of(&descending[i..]).squares).collect();
+    let rounding = SHORT_SUM_ROUNDING * cost[0];
+    for _ in 0..levels {
+        for start in 0..count {
+            let (mut mean, mut spread) = (0.0, 0.0);
+            for end in start..count {
+                let step = descending[end] - mean;
+                mean += step / (end - start + 1) as f64;
+                spread += step * (descending[end] - mean);
+                cost[start] = cost[start].min(spread + cost[end + 1]);
+            }
+        }
+    }
+    cost[0] - rounding
+}
+
+/// With no error allowed, a node with `k` edges gives each its own term, so the weights are known.
+/// Every other node with `k` edges must then have the same demands, and every demand must be a sum
+/// of some of them.
+fn forced_weights_fail(stars: &[Vec<f64>], values: &[f64], k: usize) -> bool {
+    let mut full = stars.iter().filter(|star| star.len() == k && star[k - 1] > LONG_SUM_ROUNDING);
+    let Some(weights) = full.next() else { return false };
+    let slack = LONG_SUM_ROUNDING * values[0].max(1.0);
+    if full.any(|star| star.iter().zip(weights).any(|(a, b)| (a - b).abs() > slack)) {
+        return true;
+    }
+    if k > MAX_LISTED_WEIGHTS {
+        return false;
+    }
+    let mut sums = vec![0.0];
+    for weight in weights {
+        for known in 0..sums.len() {
+            sums.push(sums[known] + weight);
+        }
+    }
+    let cells: HashSet<i64> = sums.into_iter().map(|sum| (sum / slack) as i64).collect();
+    values
+        .iter()
+        .any(|value| (-1..=1).all(|near| !cells.contains(&((value / slack) as i64 + near))))
+}

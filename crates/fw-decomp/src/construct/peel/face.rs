@@ -1,0 +1,96 @@
+//! A step that exists whenever the remainder fits, for when no guided one does: a matching on the
+//! smallest face of the polytope that holds the remainder, for as long as it can run.
+
+use matching_core::Blossom;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::Step;
+use crate::model::{EdgeSet, Oracle, Problem, Remainder};
+use crate::polytope::{edges_within, overloaded_set};
+
+/// Ticks are subdivided only if this many matchings all have less than a tick to run.
+const TRIES_BEFORE_SUBDIVIDING: usize = 8;
+
+/// A matching that can run for `ticks / parts`.
+struct FaceMatching {
+    set: EdgeSet,
+    ticks: i64,
+    parts: i64,
+}
+
+pub(super) fn step(problem: &Problem, from: &Remainder<i64>, seed: u64) -> Option<Step<i64>> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut tight_sets = Vec::new();
+    let mut coarsest: Option<FaceMatching> = None;
+    for _ in 0..TRIES_BEFORE_SUBDIVIDING {
+        let found = face_matching(problem, from, &mut tight_sets, &mut rng)?;
+        if found.ticks >= found.parts {
+            return Some(Step::from(from, found.set, found.ticks / found.parts));
+        }
+        if coarsest.as_ref().is_none_or(|known| found.parts < known.parts) {
+            coarsest = Some(found);
+        }
+    }
+    let FaceMatching { set, ticks, parts } = coarsest?;
+    Some(Step::from(&from.subdivided(parts)?, set, ticks))
+}
+
+/// A matching that fills every tight node and odd set. Tight sets are added as they are found.
+fn face_matching(
+    problem: &Problem,
+    from: &Remainder<i64>,
+    tight_sets: &mut Vec<Vec<usize>>,
+    rng: &mut Xoshiro256PlusPlus,
+) -> Option<FaceMatching> {
+    let slack = from.slack(problem);
+    loop {
+        let set = fullest_matching(problem, from, &slack, tight_sets, rng);
+        let runs = |edge: usize| set.binary_search(&(edge as u32)).is_ok();
+        let covered = problem.loads(|edge| i64::from(runs(edge)));
+        let idle = (0..problem.nodes()).filter(|&node| covered[node] == 0).map(|node| slack[node]);
+        let shortest = set.iter().map(|&edge| from.amounts[edge as usize]).chain(idle).min();
+        let (mut ticks, mut parts) = (shortest.filter(|&ticks| ticks > 0)?, 1);
+        while ticks > 0 {
+            let after = from.subdivided(parts)?.after(&set, ticks);
+            let Some(odd) = overloaded_set(problem, &after) else {
+                return Some(FaceMatching { set, ticks, parts });
+            };
+            let lanes = (odd.len() / 2) as i64;
+            let inside = edges_within(problem, &odd).map(|edge| i128::from(from.amounts[edge]));
+            let room = i128::from(lanes) * i128::from(from.horizon) - inside.sum::<i128>();
+            ticks = i64::try_from(room).ok()?;
+            parts = lanes - edges_within(problem, &odd).filter(|&edge| runs(edge)).count() as i64;
+            if ticks < 0 || tight_sets.contains(&odd) {
+                return None;
+            }
+            if ticks == 0 {
+                tight_sets.push(odd);
+            }
+        }
+    }
+}
+
+/// No matching exceeds a constraint, so the heaviest under these gains meets all the tight ones.
+fn fullest_matching(
+    problem: &Problem,
+    from: &Remainder<i64>,
+    slack: &[i64],
+    tight_sets: &[Vec<usize>],
+    rng: &mut Xoshiro256PlusPlus,
+) -> EdgeSet {
+    // More than the random parts of all the edges of a matching together.
+    let dominant = 2.0 * problem.nodes() as f64;
+    let mut gains = Vec::with_capacity(problem.edges());
+    for &(u, v) in problem.graph.edges() {
+        let tight_ends = f64::from(slack[u] == 0) + f64::from(slack[v] == 0);
+        gains.push(dominant * tight_ends + rng.random_range(1.0..2.0));
+    }
+    for edge in tight_sets.iter().flat_map(|set| edges_within(problem, set)) {
+        gains[edge] += dominant;
+    }
+    for (gain, &amount) in gains.iter_mut().zip(&from.amounts) {
+        *gain *= f64::from(amount > 0);
+    }
+    problem.best_matching(&mut Blossom::new(), Oracle::MaxWeight, gains)
+}

@@ -1,0 +1,287 @@
+//! Recovers a mix of few matchings from the repeats among its amounts.
+//!
+//! A matching's weight shows, unmixed, on every edge that no other matching uses. Given those
+//! *atoms*, each amount is read as a sum of atoms, such that no node uses an atom twice. A node's
+//! idle time is one more amount to read. Short and unique readings are committed first; an amount
+//! that cannot be read then takes an atom from a neighbour, which is read again.
+
+use std::collections::{BTreeMap, HashSet};
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+
+use crate::model::{EdgeSet, Problem, Remainder};
+use crate::polytope::fits;
+
+/// The most steps of subset-sum search for one reading, and for the whole recovery.
+const STEPS_PER_READING: usize = 200_000;
+const STEPS: usize = 400_000_000;
+/// The most amounts that are considered as atoms, and the most pairs of node and atom kept.
+const MAX_ATOMS: usize = 2000;
+const MAX_HOLDERS: usize = 20_000_000;
+/// Atoms occur about equally often. An amount that is this many times rarer is no atom.
+const TOO_RARE: usize = 4;
+/// The most atoms in a reading, round by round: short readings are the surest.
+const READING_LENGTHS: [usize; 8] = [1, 2, 3, 4, 5, 7, 12, ANY_LENGTH];
+const ANY_LENGTH: usize = 64;
+/// A reading that evicts a neighbour must be short, or there would always be one by chance.
+const FORCED_LENGTH: usize = 6;
+/// Enough readings to tell that a cell is ambiguous, and to choose among.
+const MAX_READINGS: usize = 8;
+/// The sweeps without a gain after which repair ends.
+const PATIENCE: usize = 100;
+/// How often a cell that has a free reading also looks at forced ones, to leave a dead end.
+const FORCE_CHANCE: f64 = 0.1;
+/// The neighbours that a cell with no reading at all tries to do without.
+const NEIGHBOURS_FREED: usize = 4;
+
+/// An amount to read: an edge, or the idle time of a node.
+struct Cell {
+    nodes: [usize; 2],
+    amount: i64,
+    reading: Option<Vec<usize>>,
+}
+
+struct Reader {
+    /// In ascending order. A weight that two matchings share is listed twice.
+    atoms: Vec<i64>,
+    cells: Vec<Cell>,
+    /// For each node and atom, the cell that uses it.
+    holder: Vec<Vec<Option<usize>>>,
+    steps: usize,
+}
+
+/// Matchings that can be taken off `start`, one after another, with the rest still fitting.
+pub(crate) fn recover(problem: &Problem, start: &Remainder<i64>, seed: u64) -> Vec<(EdgeSet, i64)> {
+    let edges =
+        problem.graph.edges().iter().zip(&start.amounts).map(|(&(u, v), &amount)| ([u, v], amount));
+    let idle =
+        start.slack(problem).into_iter().enumerate().map(|(node, slack)| ([node, node], slack));
+    let cell =
+        |(nodes, amount): (_, i64)| Cell { nodes, amount, reading: (amount == 0).then(Vec::new) };
+    let cells: Vec<Cell> = edges.chain(idle).map(cell).collect();
+    let Some(atoms) = find_atoms(&cells, start.horizon, problem.nodes()) else {
+        return Vec::new();
+    };
+    let holder = vec![vec![None; atoms.len()]; problem.nodes()];
+    let mut reader = Reader { atoms, cells, holder, steps: 0 };
+    reader.read_unique();
+    reader.repair(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+
+    let (mut left, mut terms) = (start.clone(), Vec::new());
+    for (atom, &weight) in reader.atoms.iter().enumerate() {
+        let holders: Option<Vec<usize>> = reader.holder.iter().map(|held| held[atom]).collect();
+        let edges = holders.into_iter().flatten().filter(|&cell| cell < problem.edges());
+        let mut set: EdgeSet = edges.map(|cell| cell as u32).collect();
+        set.sort_unstable();
+        set.dedup();
+        let next = left.after(&set, weight);
+        if !set.is_empty() && fits(problem, &next) {
+            left = next;
+            terms.push((set, weight));
+        }
+    }
+    terms
+}
+
+/// The most repeated amounts that are not sums of more repeated ones, up to a total of `horizon`.
+fn find_atoms(cells: &[Cell], horizon: i64, nodes: usize) -> Option<Vec<i64>> {
+    let mut counts = BTreeMap::<i64, usize>::new();
+    for cell in cells.iter().filter(|cell| cell.amount > 0) {
+        *counts.entry(cell.amount).or_default() += 1;
+    }
+    let mut ranked: Vec<(i64, usize)> =
+        counts.into_iter().filter(|&(_, count)| count > 1).collect();
+    ranked.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+
+    let (mut atoms, mut pair_sums, mut left) =
+        (Vec::<(i64, usize)>::new(), HashSet::new(), horizon);
+    for (value, count) in ranked.into_iter().take(MAX_ATOMS) {
+        let usual = atoms.get(atoms.len() / 2).map_or(0, |atom| atom.1);
+        let rare = 2 * count <= usual;
+        if value <= left && !(rare && pair_sums.contains(&value)) && TOO_RARE * count > usual {
+            pair_sums.extend(atoms.iter().map(|atom| atom.0 + value));
+            atoms.push((value, count));
+            left -= value;
+        }
+    }
+    let mut atoms: Vec<i64> = atoms.into_iter().map(|atom| atom.0).collect();
+    // An atom that stands alone twice at one node is the weight of two matchings.
+    let mut seen = HashSet::new();
+    for cell in cells.iter().filter(|cell| cell.nodes[0] != cell.nodes[1]) {
+        let again = cell.nodes.map(|node| !seen.insert((node, cell.amount))).contains(&true);
+        if again
+            && cell.amount <= left
+            && atoms.iter().filter(|&&atom| atom == cell.amount).count() == 1
+        {
+            atoms.push(cell.amount);
+            left -= cell.amount;
+        }
+    }
+    atoms.extend((left > 0).then_some(left));
+    atoms.sort_unstable();
+    (2 * left < horizon && atoms.len() * nodes <= MAX_HOLDERS).then_some(atoms)
+}
+
+impl Reader {
+    fn unread(&self) -> Vec<usize> {
+        (0..self.cells.len()).filter(|&cell| self.cells[cell].reading.is_none()).collect()
+    }
+
+    fn holders(&self, cell: usize, atom: usize) -> impl Iterator<Item = usize> {
+        self.cells[cell].nodes.map(|node| self.holder[node][atom]).into_iter().flatten()
+    }
+
+    fn set_reading(&mut self, cell: usize, reading: Option<Vec<usize>>) {
+        let old = std::mem::replace(&mut self.cells[cell].reading, reading);
+        for node in self.cells[cell].nodes {
+            for &atom in old.iter().flatten() {
+                self.holder[node][atom] = None;
+            }
+            for &atom in self.cells[cell].reading.iter().flatten() {
+                self.holder[node][atom] = Some(cell);
+            }
+        }
+    }
+
+    /// The ways to make `amount` from up to `most` atoms that are free at both ends of a cell.
+    fn readings(&mut self, cell: usize, amount: i64, most: usize) -> Vec<Vec<usize>> {
+        let usable =
+            |&atom: &usize| self.atoms[atom] <= amount && self.holders(cell, atom).next().is_none();
+        let free: Vec<usize> = (0..self.atoms.len()).filter(usable).collect();
+        let values: Vec<i64> = free.iter().map(|&atom| self.atoms[atom]).collect();
+        let mut search = SubsetSum::new(&values);
+        search.extend(values.len(), amount, most);
+        self.steps += search.steps + self.atoms.len();
+        search
+            .found
+            .into_iter()
+            .map(|places| places.into_iter().map(|place| free[place]).collect())
+            .collect()
+    }
+
+    fn read_unique(&mut self) {
+        for most in READING_LENGTHS {
+            let mut progress = true;
+            while std::mem::take(&mut progress) && self.steps < STEPS / 2 {
+                for cell in self.unread() {
+                    if self.steps >= STEPS / 2 {
+                        break;
+                    }
+                    let mut found = self.readings(cell, self.cells[cell].amount, most);
+                    if found.len() == 1 {
+                        self.set_reading(cell, found.pop());
+                        progress = true;
+                    }
+                }
+            }
+        }
+    }
+
+    /// A random walk over conflicts, which ends at the state with the fewest unread cells.
+    fn repair(&mut self, rng: &mut Xoshiro256PlusPlus) {
+        let snapshot =
+            |reader: &Self| Vec::from_iter(reader.cells.iter().map(|cell| cell.reading.clone()));
+        let (mut best, mut fewest, mut idle) = (snapshot(self), self.unread().len(), 0);
+        while fewest > 0 && idle < PATIENCE && self.steps < STEPS {
+            let mut unread = self.unread();
+            unread.shuffle(rng);
+            for cell in unread {
+                if self.steps < STEPS {
+                    self.read_by_force(cell, rng);
+                }
+            }
+            self.steps += self.cells.len();
+            idle += 1;
+            if self.unread().len() < fewest {
+                (best, fewest, idle) = (snapshot(self), self.unread().len(), 0);
+            }
+        }
+        for cell in 0..best.len() {
+            self.set_reading(cell, None);
+        }
+        for (cell, reading) in best.into_iter().enumerate() {
+            self.set_reading(cell, reading);
+        }
+    }
+
+    /// Reads a cell, if need be with the atoms of one or two neighbours, which become unread.
+    fn read_by_force(&mut self, cell: usize, rng: &mut Xoshiro256PlusPlus) {
+        let amount = self.cells[cell].amount;
+        let mut found = self.readings(cell, amount, ANY_LENGTH);
+        let taken: Vec<usize> = (0..self.atoms.len())
+            .filter(|&atom| self.holders(cell, atom).next().is_some())
+            .collect();
+        if found.is_empty() || rng.random_bool(FORCE_CHANCE) {
+            for &atom in &taken {
+                let rest = self.readings(cell, amount - self.atoms[atom], FORCED_LENGTH);
+                found.extend(rest.into_iter().map(|reading| [reading, vec![atom]].concat()));
+            }
+        }
+        if found.is_empty() {
+            // Two atoms are missing. Freeing neighbours at random lets a later visit find them.
+            let mixed = |other: &usize| {
+                self.cells[*other].reading.as_ref().is_some_and(|atoms| atoms.len() > 1)
+            };
+            let others: Vec<usize> =
+                taken.iter().flat_map(|&atom| self.holders(cell, atom)).filter(mixed).collect();
+            for &other in others.sample(rng, NEIGHBOURS_FREED) {
+                let reading = self.cells[other].reading.clone();
+                self.set_reading(other, None);
+                found.extend(self.readings(cell, amount, FORCED_LENGTH));
+                self.set_reading(other, reading);
+            }
+        }
+        if let Some(reading) = found.choose(rng) {
+            let evicted: Vec<usize> =
+                reading.iter().flat_map(|&atom| self.holders(cell, atom)).collect();
+            for other in evicted {
+                self.set_reading(other, None);
+            }
+            self.set_reading(cell, Some(reading.clone()));
+        }
+    }
+}
+
+/// Depth-first search for subsets of ascending values with a given sum.
+struct SubsetSum<'a> {
+    values: &'a [i64],
+    /// `below[i]` is the sum of the first `i` values.
+    below: Vec<i64>,
+    chosen: Vec<usize>,
+    found: Vec<Vec<usize>>,
+    steps: usize,
+}
+
+impl<'a> SubsetSum<'a> {
+    fn new(values: &'a [i64]) -> Self {
+        let mut below = vec![0];
+        for value in values.iter() {
+            below.push(below[below.len() - 1] + value);
+        }
+        Self { values, below, chosen: Vec::new(), found: Vec::new(), steps: 0 }
+    }
+
+    /// Adds up to `most` of the first `end` values, largest first. Of equal values only the last
+    /// is tried, so readings that differ by a swap of twins count as one.
+    fn extend(&mut self, end: usize, amount: i64, most: usize) {
+        if amount == 0 {
+            return self.found.push(self.chosen.clone());
+        }
+        let fitting = self.values[..end].partition_point(|&value| value <= amount);
+        for place in (0..fitting).rev() {
+            self.steps += 1;
+            let reach = self.below[place + 1] - self.below[(place + 1).saturating_sub(most)];
+            if reach < amount || self.found.len() >= MAX_READINGS || self.steps > STEPS_PER_READING
+            {
+                return;
+            }
+            if place + 1 == fitting || self.values[place] != self.values[place + 1] {
+                self.chosen.push(place);
+                self.extend(place, amount - self.values[place], most - 1);
+                self.chosen.pop();
+            }
+        }
+    }
+}

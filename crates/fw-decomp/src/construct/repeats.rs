@@ -1,0 +1,27 @@
+//! How often amounts repeat, which is the trace that a mix of few matchings leaves.
+
+/// With this few amounts, looking for a mix is too cheap to be worth ruling out.
+const FEW_AMOUNTS: usize = 40;
+/// Amounts are a guide once a tenth of them are copies of another.
+const MOST_DISTINCT_SHARE: f64 = 0.9;
+
+pub(crate) struct Repeats {
+    positive: usize,
+    distinct: usize,
+    /// The count of the most common amount.
+    pub most: usize,
+}
+
+impl Repeats {
+    pub fn of(amounts: &[i64]) -> Self {
+        let mut values: Vec<i64> = amounts.iter().copied().filter(|&amount| amount > 0).collect();
+        values.sort_unstable();
+        let runs = || values.chunk_by(|a, b| a == b).map(<[i64]>::len);
+        Self { positive: values.len(), distinct: runs().count(), most: runs().max().unwrap_or(0) }
+    }
+
+    pub fn are_a_guide(&self) -> bool {
+        self.positive <= FEW_AMOUNTS
+            || self.distinct as f64 <= MOST_DISTINCT_SHARE * self.positive as f64
+    }
+}

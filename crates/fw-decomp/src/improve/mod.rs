@@ -1,0 +1,3 @@
+//! Ways to better a schedule. Each takes its objective and its budget as arguments.
+
+pub(crate) mod squares;

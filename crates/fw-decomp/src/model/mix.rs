@@ -1,0 +1,95 @@
+//! A schedule while it is being worked on.
+
+use super::EdgeSet;
+
+/// Matchings with weights, as fractions of the horizon.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Mix {
+    pub sets: Vec<EdgeSet>,
+    pub weights: Vec<f64>,
+}
+
+/// How far a mix is from the demand.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Misfit {
+    /// The sum of the squared residuals of the edges.
+    pub squares: f64,
+    /// The largest residual in size.
+    pub worst: f64,
+}
+
+impl Misfit {
+    pub fn of(residual: &[f64]) -> Self {
+        let (squares, worst) =
+            residual.iter().fold((0.0, 0.0), |(sum, worst), r| (sum + r * r, r.abs().max(worst)));
+        Self { squares, worst }
+    }
+}
+
+impl Mix {
+    pub fn len(&self) -> usize {
+        self.sets.len()
+    }
+
+    pub fn push(&mut self, set: EdgeSet, weight: f64) {
+        self.sets.push(set);
+        self.weights.push(weight);
+    }
+
+    pub fn remove(&mut self, term: usize) -> (EdgeSet, f64) {
+        (self.sets.remove(term), self.weights.remove(term))
+    }
+
+    /// Demand less service, per edge.
+    pub fn residual(&self, demand: &[f64]) -> Vec<f64> {
+        let mut residual = demand.to_vec();
+        for (set, weight) in self.sets.iter().zip(&self.weights) {
+            for &edge in set {
+                residual[edge as usize] -= weight;
+            }
+        }
+        residual
+    }
+
+    pub fn misfit(&self, demand: &[f64]) -> Misfit {
+        Misfit::of(&self.residual(demand))
+    }
+
+    /// No empty, weightless or repeated term, and the heaviest first.
+    pub fn merged(&self) -> Self {
+        let mut order: Vec<usize> = (0..self.len())
+            .filter(|&term| self.weights[term] > 0.0 && !self.sets[term].is_empty())
+            .collect();
+        order.sort_by_key(|&term| &self.sets[term]);
+        let mut terms: Vec<(&EdgeSet, f64)> = Vec::new();
+        for term in order {
+            match terms.last_mut() {
+                Some((set, weight)) if **set == self.sets[term] => *weight += self.weights[term],
+                _ => terms.push((&self.sets[term], self.weights[term])),
+            }
+        }
+        terms.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        terms.into_iter().map(|(set, weight)| (set.clone(), weight)).collect()
+    }
+
+    /// The form that is handed to users: merged, and within the horizon.
+    pub fn tidied(&self) -> Self {
+        let mut mix = self.merged();
+        loop {
+            let total: f64 = mix.weights.iter().sum();
+            if total <= 1.0 {
+                return mix;
+            }
+            for weight in &mut mix.weights {
+                *weight = (*weight / total).min(weight.next_down());
+            }
+        }
+    }
+}
+
+impl FromIterator<(EdgeSet, f64)> for Mix {
+    fn from_iter<I: IntoIterator<Item = (EdgeSet, f64)>>(terms: I) -> Self {
+        let (sets, weights) = terms.into_iter().unzip();
+        Self { sets, weights }
+    }
+}

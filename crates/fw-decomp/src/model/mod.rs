@@ -1,0 +1,16 @@
+//! What every other layer works on: the problem, a candidate, amounts, and objectives.
+
+mod amount;
+mod goal;
+mod mix;
+mod objective;
+mod problem;
+mod status;
+
+pub(crate) use amount::{Amount, Remainder};
+pub(crate) use goal::Goal;
+pub(crate) use mix::{Misfit, Mix};
+pub(crate) use objective::{Objective, Standing};
+pub use problem::Oracle;
+pub(crate) use problem::{EdgeSet, Link, Problem, edge_set};
+pub use status::Status;

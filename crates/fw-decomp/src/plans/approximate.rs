@@ -1,0 +1,110 @@
+//! The default method: construct a schedule in several ways, then shorten the best.
+
+use super::Ending;
+use crate::bounds::bounded;
+use crate::construct::frank_wolfe::{Efcfw, Fault, Fcfw, Parts, drive};
+use crate::construct::{Repeats, rough, whole_ticks};
+use crate::driver::{Driver, Run};
+use crate::improve::squares;
+use crate::model::{Goal, Mix, Remainder, Status};
+use crate::weights::{MAX_REFIT, Pool};
+use matching_core::Demand;
+
+/// Budgets at the default effort, in edges looked at: a small part of a second each.
+const EXACT_WORK: f64 = 3e6;
+const PEEL_WORK: f64 = 5e6;
+/// Below this many edges an exact search has little to find, and its budget shrinks to match.
+const FULL_EXACT_WORK_EDGES: f64 = 60.0;
+/// Among more amounts than this some repeat by chance. Only a mix repeats one all over the graph:
+/// once for every so many nodes.
+const CHANCE_REPEATS_EDGES: usize = 500;
+const NODES_PER_REPEAT: usize = 16;
+/// On fewer edges than this, annealing gets further without designed weights.
+const PALETTE_EDGES: usize = 300;
+/// Lets a mix that is as close as another, but for rounding, count as such.
+const AS_CLOSE: f64 = 1.0 + 1e-9;
+
+/// `fits` says whether the demand fits in its horizon.
+pub(crate) fn solve<'a>(
+    driver: &'a Driver<'a>,
+    demand: &'a Demand,
+    goal: Goal,
+    fits: bool,
+    parts: &mut Parts,
+) -> Ending {
+    // Construction ignores the length limit: its result is cut down afterwards.
+    let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
+    if run.is_met() {
+        return Ending { best: run.into_best(), outcome: Ok(Status::Converged) };
+    }
+    let constructed = construct(&mut run, demand, fits, parts);
+    let start = run.into_best();
+    let Err(fault) = constructed else { return refine(driver, goal, fits, &start) };
+    let mut run = Run::new(driver, goal);
+    run.offer(&start);
+    run.offer(&squares::truncated(driver.problem, &start, goal.length));
+    Ending { best: run.into_best(), outcome: Err(fault) }
+}
+
+/// The second half of the plan, from any start.
+pub(crate) fn refine<'a>(driver: &'a Driver<'a>, goal: Goal, fits: bool, start: &Mix) -> Ending {
+    let problem = driver.problem;
+    let mut run = Run::new(driver, goal);
+    run.offer(start);
+    if start.len() <= MAX_REFIT || goal.length < start.len() {
+        run.offer(&squares::truncated(problem, start, goal.length));
+    }
+    if !fits && !goal.least_error && !run.is_met() && start.len() <= goal.length {
+        // The goal is out of reach, so look for a short schedule that is as close as the closest.
+        let squares = run.score().misfit.squares * AS_CLOSE;
+        let closest = run.into_best();
+        run = Run::new(driver, bounded(problem, Goal { squares, worst: f64::INFINITY, ..goal }));
+        run.offer(&closest);
+    }
+    if problem.edges() > PALETTE_EDGES {
+        squares::recolour(&mut run);
+    }
+    let budget = driver.budget(squares::usual_work(problem, run.best().len()));
+    squares::search(&mut run, budget);
+    let missed =
+        if run.best().len() >= goal.length { Status::LengthLimit } else { Status::Stalled };
+    Ending { best: run.into_best(), outcome: Ok(driver.stop_reason().unwrap_or(missed)) }
+}
+
+fn construct<'a>(
+    run: &mut Run<'a>,
+    demand: &'a Demand,
+    fits: bool,
+    parts: &mut Parts,
+) -> Result<(), Fault> {
+    if fits {
+        rough::peel(run, PEEL_WORK * run.effort);
+        if !run.is_proven() {
+            peel_exactly(run, demand);
+        }
+    }
+    let has_start = run.is_met() || (run.objective().least_error && fits);
+    if !has_start {
+        let start = Pool::refit(run.problem.demand(), run.best());
+        drive(&mut Fcfw::new(run.problem, &start), run, parts, parts.max_iterations)?;
+    }
+    if parts.sampler.is_some() && !run.is_proven() {
+        // Sampling may be paid for, so it stops once it cannot give a shorter schedule.
+        let iterations = parts.max_iterations.min(run.best().len());
+        drive(&mut Efcfw::new(demand, run.problem, run.seed), run, parts, iterations)?;
+    }
+    Ok(())
+}
+
+/// A demand that is a mix of few matchings often gives them away exactly.
+fn peel_exactly(run: &mut Run<'_>, demand: &Demand) {
+    let Some(ticks) = demand.ticks() else { return };
+    let start = Remainder::of_ticks(&ticks);
+    let (repeats, edges) = (Repeats::of(&start.amounts), start.amounts.len());
+    let widespread = NODES_PER_REPEAT * repeats.most >= run.problem.nodes();
+    let telling = repeats.are_a_guide() && (edges <= CHANCE_REPEATS_EDGES || widespread);
+    if (telling || run.objective().is_exact()) && run.effort > 0.0 && !run.is_stopped() {
+        let scale = (edges as f64 / FULL_EXACT_WORK_EDGES).powi(2).min(1.0);
+        whole_ticks::shortest(run, &start, EXACT_WORK * scale * run.effort);
+    }
+}

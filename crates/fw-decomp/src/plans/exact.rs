@@ -1,0 +1,99 @@
+//! Exact schedules, in whole ticks.
+
+use matching_core::Demand;
+
+use crate::construct::frank_wolfe::closest_fit;
+use crate::construct::whole_ticks;
+use crate::driver::{Driver, Run};
+use crate::model::{EdgeSet, Goal, Remainder, Status};
+use crate::polytope::{Overload, trim};
+
+/// The grid for a demand that has none of its own.
+const FINE_SCALE: i64 = 1_000_000_000_000;
+/// The coarsest grid on which a least-squares fit keeps its shape.
+const FIT_SCALE: i64 = 1_000_000;
+/// Up to this many horizons an overload is a sliver, for which trimming is as good as anything.
+const SLIVER: f64 = 1.001;
+/// The part of a tick that an amount may lack by rounding, and still count as reaching it.
+const TICK_ROUNDING: f64 = 1e-3;
+/// The default budget, in edges looked at. A tiny demand is searched through sooner, and a large
+/// one needs more for even a narrow beam, up to some tens of seconds.
+const USUAL_WORK: f64 = 8e7;
+const TINY_WORK_PER_EDGE_SQUARED: f64 = 1e5;
+const LARGE_WORK_PER_EDGE: f64 = 2.5e5;
+const MAX_WORK: f64 = 2.5e8;
+
+/// A schedule in whole ticks, heaviest term first.
+pub(crate) struct Whole {
+    pub terms: Vec<(EdgeSet, i64)>,
+    pub scale: u64,
+    pub status: Status,
+}
+
+fn usual_work(edges: usize) -> f64 {
+    let edges = edges as f64;
+    let small = (TINY_WORK_PER_EDGE_SQUARED * edges * edges).min(USUAL_WORK);
+    small.max((LARGE_WORK_PER_EDGE * edges).min(MAX_WORK))
+}
+
+pub(crate) fn solve<'a>(
+    driver: &'a Driver<'a>,
+    demand: &Demand,
+    goal: Goal,
+    overload: Option<&Overload>,
+) -> Whole {
+    let ticks = demand.ticks();
+    let (start, goal) = match &ticks {
+        Some(ticks) if overload.is_none() => (Remainder::of_ticks(ticks), goal),
+        _ => {
+            let scale = ticks.as_ref().map_or(FINE_SCALE, |ticks| ticks.scale() as i64);
+            let load = overload.map_or(1.0, |part| part.min_horizon() / demand.horizon());
+            // The goal's bound is for the demand as given.
+            (nearest_whole(driver, scale, load), Goal::EXACT)
+        }
+    };
+    let budget = driver.budget(usual_work(driver.problem.edges()));
+    let peeling = whole_ticks::shortest(&mut Run::new(driver, goal), &start, budget);
+    let status = match (peeling.complete, ticks) {
+        (true, Some(_)) => Status::Converged,
+        (true, None) => Status::Rounded,
+        (false, _) => driver.stop_reason().unwrap_or(Status::Stalled),
+    };
+    Whole {
+        terms: merged(peeling.terms),
+        scale: start.horizon as u64 * peeling.subdivision,
+        status,
+    }
+}
+
+/// Each matching once, heaviest first.
+fn merged(mut terms: Vec<(EdgeSet, i64)>) -> Vec<(EdgeSet, i64)> {
+    terms.sort();
+    let mut merged: Vec<(EdgeSet, i64)> = Vec::new();
+    for (set, ticks) in terms {
+        match merged.last_mut() {
+            Some((last, total)) if *last == set => *total += ticks,
+            _ => merged.push((set, ticks)),
+        }
+    }
+    merged.sort_by_key(|&(_, ticks)| std::cmp::Reverse(ticks));
+    merged
+}
+
+/// Whole amounts that fit, as close as they can be to a demand that needs `load` horizons.
+fn nearest_whole<'a>(driver: &'a Driver<'a>, mut scale: i64, load: f64) -> Remainder<i64> {
+    let mut wanted = driver.problem.demand().to_vec();
+    if load > SLIVER {
+        let residual = closest_fit(driver).residual(&wanted);
+        for (amount, left) in wanted.iter_mut().zip(residual) {
+            *amount -= left.max(0.0);
+        }
+        while scale < FIT_SCALE {
+            scale *= 10;
+        }
+    }
+    let whole = |amount: &f64| (amount.clamp(0.0, 1.0) * scale as f64 + TICK_ROUNDING) as i64;
+    let mut start = Remainder::new(wanted.iter().map(whole).collect(), scale);
+    trim(driver.problem, &mut start);
+    start
+}
