@@ -34,12 +34,15 @@ enum SolverName {
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Target", allow_negative_numbers = true)]
 pub struct TargetFlags {
-    /// The most error: squared residuals over the matrix's size [default: 1e-6, if no target is given]
+    /// The most error: squared residuals over the matrix's size [default, if no target is given: 1e-6, and for auto also --max-unserved 0.01]
     #[arg(long, allow_hyphen_values = true)]
     tolerance: Option<f64>,
     /// The most that any one edge may be off, as a fraction of the horizon
     #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
     max_edge_error: Option<f64>,
+    /// The largest share of the demand that may go unserved, such as 0.01 for 1%
+    #[arg(long, value_name = "SHARE", allow_hyphen_values = true)]
+    max_unserved: Option<f64>,
     /// The most terms; alone, it asks for the least error with that many
     #[arg(long, value_name = "K")]
     max_length: Option<usize>,
@@ -54,6 +57,7 @@ impl TargetFlags {
         let mut target = Target::default();
         (target.tolerance, target.max_edge_error) = (self.tolerance, self.max_edge_error);
         (target.max_length, target.exact) = (self.max_length, self.exact);
+        target.max_unserved = self.max_unserved;
         (target != Target::default()).then_some(target)
     }
 }

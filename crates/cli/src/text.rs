@@ -1,6 +1,6 @@
 //! Schedules and tables for a person to read.
 
-use fw_decomp::{Demand, Matching, Schedule, Status};
+use fw_decomp::{Demand, Matching, Schedule, Status, Target};
 
 use crate::output::printable;
 
@@ -68,14 +68,50 @@ pub fn schedule(demand: &Demand, schedule: &Schedule) -> String {
     format!("{}\n{body}", summary(demand, schedule))
 }
 
+/// Only rounding separates a share this close to 1 from all.
+const ALL_BUT_ROUNDING: f64 = 1e-12;
+
+/// A share as a percentage, with enough digits that less than all never reads as 100%.
+pub fn percent_served(unserved: f64) -> String {
+    if unserved <= ALL_BUT_ROUNDING {
+        return "100%".into();
+    }
+    let decimals = (-unserved.log10()).ceil().max(2.0) as usize - 1;
+    format!("{:.decimals$}%", 100.0 * (1.0 - unserved))
+}
+
+pub fn service(unserved: f64, unserved_pairs: usize) -> String {
+    let pairs = match unserved_pairs {
+        0 => "every pair gets time".into(),
+        1 => "1 pair gets no time".into(),
+        pairs => format!("{pairs} pairs get no time"),
+    };
+    format!("{} of the demand is served, and {pairs}", percent_served(unserved))
+}
+
+/// A warning for a target that is met although more is unserved than its author would expect.
+pub fn lenient_target(schedule: &Schedule) -> Option<String> {
+    let unexpected = schedule.target().max_unserved.is_none()
+        && schedule.status() == Status::Converged
+        && schedule.unserved() > Target::DEFAULT_UNSERVED;
+    unexpected.then(|| {
+        format!(
+            "the target is met, but {:.1}% of the demand is unserved; --max-unserved limits that",
+            100.0 * schedule.unserved()
+        )
+    })
+}
+
 pub fn summary(demand: &Demand, schedule: &Schedule) -> String {
-    let bound = match schedule.lower_bound() {
+    let bound = match (schedule.lower_bound(), schedule.claimed_bound()) {
         _ if schedule.is_optimal() => " (optimal)".to_owned(),
-        Some(bound) => format!(" (lower bound {bound})"),
-        None => String::new(),
+        (Some(bound), Some(claim)) => format!(" (lower bound {bound}; the file claims {claim})"),
+        (Some(bound), None) => format!(" (lower bound {bound})"),
+        (None, _) => String::new(),
     };
     format!(
-        "{}{bound}, error {:.2e}, largest edge error {:.2e}, {} of horizon {} used: {}",
+        "{}: {}{bound}, error {:.2e}, largest edge error {:.2e}, {} of horizon {} used: {}",
+        service(schedule.unserved(), schedule.unserved_pairs()),
         count(schedule.len(), "matching"),
         schedule.error(),
         schedule.max_edge_error(),
@@ -135,7 +171,7 @@ pub fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
         && schedule.status() == Status::Converged
         && demand.graph().edge_count() > 0
     {
-        sentences.push("the demand is so small that doing nothing meets the target; try --max-edge-error or --horizon auto".into());
+        sentences.push("the demand is so small that doing nothing meets the target; try --max-unserved or --horizon auto".into());
     }
     sentences
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::construct::frank_wolfe::{Fault, Parts};
 use crate::driver::{Driver, Interrupt};
@@ -14,6 +14,9 @@ use crate::{
     Demand, Error, InputError, MatchingSampler, Observer, Oracle, Schedule, Status, Target,
     WeightSolver, bounds, polytope,
 };
+
+/// Lets a schedule meet a target that is set at its own figure.
+const ROOM_FOR_ROUNDING: f64 = 1.0 + 1e-9;
 
 /// A way to find a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -36,7 +39,8 @@ pub enum Method {
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
 ///
-/// The default target is an [error](Schedule::error) of 1e-6. Setting any target replaces that, and
+/// The default target is an [error](Schedule::error) of 1e-6 and, for [`Method::Auto`], at most 1%
+/// [unserved](Schedule::unserved). Setting any target replaces that, and
 /// all targets that are set must hold. Without a time limit, the same settings give the same
 /// schedule on any number of threads. Work runs on the current `rayon` thread pool.
 ///
@@ -101,7 +105,7 @@ impl Decomposer {
     }
 
     /// Asks for an [error](Schedule::error) of at most this. The error divides by n², so on a large
-    /// sparse graph prefer [`max_edge_error`](Self::max_edge_error).
+    /// demand it allows much to go unserved: see [`max_unserved`](Self::max_unserved).
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.target.tolerance = Some(tolerance);
         self
@@ -110,6 +114,13 @@ impl Decomposer {
     /// Asks that every edge is served to within this fraction of the horizon.
     pub fn max_edge_error(mut self, limit: f64) -> Self {
         self.settings.target.max_edge_error = Some(limit);
+        self
+    }
+
+    /// Asks that at most this share of the demand is left [unserved](Schedule::unserved). As the
+    /// only target, it lets a pair be connected for longer than it needs.
+    pub fn max_unserved(mut self, share: f64) -> Self {
+        self.settings.target.max_unserved = Some(share);
         self
     }
 
@@ -198,11 +209,12 @@ impl Decomposer {
     /// # Errors
     /// For a setting out of range, settings that conflict, or a component that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
-        self.execute(demand, Task::Solve)
+        self.execute(demand, Task::Solve, Instant::now())
     }
 
     /// Improves a schedule from any source. The result is never longer, and never misses a target
     /// that `schedule` meets. If `schedule` misses the target, its error is lowered first.
+    /// The default target allows as much unserved as `schedule` leaves, if that is more than 1%.
     ///
     /// # Errors
     /// As [`run`](Self::run), and if the schedule does not belong to the demand.
@@ -211,19 +223,22 @@ impl Decomposer {
             return Err(Error::Conflict("refinement is approximate, so it cannot be exact"));
         }
         let start = schedule.to_mix(demand)?;
-        self.execute(demand, Task::Refine(&start))
+        let unserved = Schedule::from_mix(demand, &start)?.unserved();
+        self.execute(demand, Task::Refine { start: &start, unserved }, Instant::now())
     }
 
     /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
     /// schedule of least error found, and last that schedule itself. Lengths that gain nothing are
-    /// left out. A time limit bounds the first run, and then the shorter schedules together.
+    /// left out. So are those that a time limit leaves no time for.
     ///
     /// # Errors
     /// As [`run`](Self::run).
     pub fn curve(&mut self, demand: &Demand) -> Result<Vec<Schedule>, Error> {
-        let full = self.run(demand)?;
+        let started = Instant::now();
+        let full = self.execute(demand, Task::SolveForCurve, started)?;
         let problem = Problem::new(demand)?;
-        let interrupt = Interrupt::new(self.settings.time_limit, self.cancel_flag.as_deref());
+        let interrupt =
+            Interrupt::new(started, self.settings.time_limit, self.cancel_flag.as_deref());
         let Settings { seed, effort, .. } = self.settings;
         let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
         let shorter = curve::every_length(&driver, &full.to_mix(demand)?);
@@ -245,20 +260,41 @@ impl Decomposer {
         Ok(curve)
     }
 
-    fn execute(&mut self, demand: &Demand, task: Task<'_>) -> Result<Schedule, Error> {
+    fn execute(
+        &mut self,
+        demand: &Demand,
+        task: Task<'_>,
+        started: Instant,
+    ) -> Result<Schedule, Error> {
         self.settings.validate(self.parts.sampler.is_some())?;
-        let Settings { method, target, time_limit, effort, seed } = self.settings;
-        let interrupt = Interrupt::new(time_limit, self.cancel_flag.as_deref());
+        let Settings { method, mut target, mut time_limit, effort, seed } = self.settings;
+        match task {
+            Task::Refine { unserved, .. } => {
+                target = target.or_serving(
+                    (unserved * ROOM_FOR_ROUNDING)
+                        .clamp(Target::DEFAULT_UNSERVED, 1f64.next_down()),
+                )
+            }
+            _ if method == Method::Auto => target = target.or_serving(Target::DEFAULT_UNSERVED),
+            _ => {}
+        }
+        if matches!(task, Task::SolveForCurve) && method == Method::Auto {
+            // It would shorten until the end, and leave the other lengths no time.
+            time_limit = time_limit.map(|limit| limit / 2);
+        }
+        let interrupt = Interrupt::new(started, time_limit, self.cancel_flag.as_deref());
         let problem = Problem::new(demand)?;
         let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
-        let overload = polytope::find_overload(demand, &problem);
-        let goal = bounds::bounded(&problem, target.goal(demand));
+        let stop = || driver.is_stopped();
+        // If the check is stopped, so is everything after it, and nothing is claimed.
+        let overload = polytope::find_overload(demand, &problem, &stop).unwrap_or(None);
+        let goal = bounds::bounded(&problem, target.goal(demand), &stop);
         let job = Job { driver: &driver, demand, goal, overload };
 
         let (mut schedule, fault) = match task {
-            Task::Refine(start) => job.refine(start)?,
-            Task::Solve if target.exact => (job.solve_exactly()?, None),
-            Task::Solve => job.solve(method, &mut self.parts)?,
+            Task::Refine { start, .. } => job.refine(start)?,
+            _ if target.exact => (job.solve_exactly()?, None),
+            _ => job.solve(method, &mut self.parts)?,
         };
         if job.overload.is_some() && fault.is_none() {
             schedule.status = Status::Infeasible;
@@ -284,7 +320,8 @@ impl Decomposer {
 
 enum Task<'a> {
     Solve,
-    Refine(&'a Mix),
+    SolveForCurve,
+    Refine { start: &'a Mix, unserved: f64 },
 }
 
 impl Settings {

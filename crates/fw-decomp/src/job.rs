@@ -7,6 +7,9 @@ use crate::plans::{Ending, approximate, exact, stepwise};
 use crate::schedule::matching;
 use crate::{CurvePoint, Demand, Error, Method, Overload, Schedule, Status};
 
+/// The edges that may be looked at for the history, some hundredths of a second's worth.
+const MAX_HISTORY_WORK: usize = 20_000_000;
+
 pub(crate) struct Job<'a> {
     pub driver: &'a Driver<'a>,
     pub demand: &'a Demand,
@@ -74,12 +77,15 @@ impl Job<'_> {
 
     /// Adds a mix's first term, its first two, and so on, to the curve of error against length.
     pub fn note_beginnings(&self, mix: &Mix) {
+        let stride = 1 + mix.len() * self.driver.problem.edges() / MAX_HISTORY_WORK;
         let mut residual = self.driver.problem.demand().to_vec();
         for (index, (set, weight)) in mix.sets.iter().zip(&mix.weights).enumerate() {
             for &edge in set {
                 residual[edge as usize] -= weight;
             }
-            self.driver.note(index + 1, Misfit::of(&residual));
+            if index % stride == 0 {
+                self.driver.note(index + 1, Misfit::of(&residual));
+            }
         }
     }
 

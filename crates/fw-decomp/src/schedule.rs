@@ -54,8 +54,12 @@ pub struct Schedule {
     scale: Option<u64>,
     residual: Vec<f64>,
     fit: CurvePoint,
+    unserved: f64,
+    unserved_pairs: usize,
+    largest_demand: f64,
     pub(crate) status: Status,
     pub(crate) lower_bound: Option<usize>,
+    pub(crate) claimed_bound: Option<usize>,
     pub(crate) target: Target,
     pub(crate) seed: u64,
     pub(crate) history: Vec<CurvePoint>,
@@ -125,13 +129,19 @@ impl Schedule {
         let residual = scale
             .and_then(|scale| whole_residual(demand, scale, &terms, &mix.sets))
             .unwrap_or_else(|| mix.residual(demand.graph().weights()));
-        let fit = CurvePoint::new(terms.len(), Misfit::of(&residual), demand);
+        let (misfit, wanted) = (Misfit::of(&residual), demand.graph().weights());
+        let fit = CurvePoint::new(terms.len(), misfit, demand);
+        let unserved = misfit.lacking / wanted.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let (status, history) = (Status::Given, vec![fit]);
         Ok(Self {
             terms,
             scale,
             residual,
             fit,
+            unserved,
+            unserved_pairs: mix.unseated(wanted.len()),
+            largest_demand: wanted.iter().copied().fold(0.0, f64::max),
+            claimed_bound: None,
             status,
             lower_bound: None,
             target: Target::default().or_default(),
@@ -179,6 +189,17 @@ impl Schedule {
         self.fit.max_edge_error
     }
 
+    /// The share of the demand that is not served: the sum of what each pair still lacks, over the
+    /// sum of the demand. Serving one pair too long makes up for nothing.
+    pub fn unserved(&self) -> f64 {
+        self.unserved
+    }
+
+    /// The number of pairs that have demand and get no time at all.
+    pub fn unserved_pairs(&self) -> usize {
+        self.unserved_pairs
+    }
+
     /// What is left over: demand less service, by the demand's edge index.
     pub fn residual(&self) -> &[f64] {
         &self.residual
@@ -202,6 +223,11 @@ impl Schedule {
     /// A proven bound on the length of any schedule that meets the same error target.
     pub fn lower_bound(&self) -> Option<usize> {
         self.lower_bound
+    }
+
+    /// For a schedule from a file, a stored bound that is higher than could be proven again.
+    pub fn claimed_bound(&self) -> Option<usize> {
+        self.claimed_bound
     }
 
     /// Whether the target is met and no shorter schedule can meet it.
@@ -233,6 +259,10 @@ impl Schedule {
     /// For an infeasible demand, what does not fit.
     pub fn overload(&self) -> Option<&Overload> {
         self.overload.as_ref()
+    }
+
+    pub(crate) fn largest_demand(&self) -> f64 {
+        self.largest_demand
     }
 
     pub(crate) fn fit(&self) -> CurvePoint {

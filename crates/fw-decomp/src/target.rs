@@ -3,9 +3,13 @@ use crate::{Demand, Error, InputError, Schedule};
 
 /// An error of this part of the largest demand is only rounding.
 const ROUNDING: f64 = 1e-13;
+/// The tolerance of arXiv:2509.10657.
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// Keeps a shortfall inside its limit when it is divided by the total again.
+const INSIDE_LIMIT: f64 = 1.0 - 1e-12;
 
 /// What a schedule must achieve. Every part that is set must hold; with none set, the target is a
-/// tolerance of 1e-6.
+/// tolerance of 1e-6, and for [`Method::Auto`](crate::Method::Auto) also at most 1% unserved.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
@@ -14,6 +18,9 @@ pub struct Target {
     pub tolerance: Option<f64>,
     /// The most [error on any one edge](Schedule::max_edge_error) allowed.
     pub max_edge_error: Option<f64>,
+    /// The largest share of the demand that may be left [unserved](Schedule::unserved).
+    #[cfg_attr(feature = "io", serde(skip_serializing_if = "Option::is_none"))]
+    pub max_unserved: Option<f64>,
     /// The most terms allowed.
     pub max_length: Option<usize>,
     /// Whether there must be no error at all. This excludes the other parts.
@@ -21,21 +28,43 @@ pub struct Target {
 }
 
 impl Target {
-    /// Whether a schedule meets this target.
+    /// The share that the default target may leave unserved.
+    pub const DEFAULT_UNSERVED: f64 = 0.01;
+
+    /// Whether a schedule meets this target. A limit that is finer than floating-point rounding,
+    /// such as 0, is met at that rounding: 1e-13 of the largest demand on each edge.
     ///
     /// # Errors
     /// If the target is out of range or contradicts itself.
     pub fn is_met_by(&self, schedule: &Schedule) -> Result<bool, Error> {
         self.validate()?;
-        let Self { tolerance, max_edge_error, max_length, exact } = self.or_default();
-        Ok(tolerance.is_none_or(|limit| schedule.error() <= limit)
-            && max_edge_error.is_none_or(|limit| schedule.max_edge_error() <= limit)
+        let Self { tolerance, max_edge_error, max_unserved, max_length, exact } = self.or_default();
+        let rounding = ROUNDING * schedule.largest_demand();
+        let only_rounding = schedule.max_edge_error() <= rounding;
+        let never_short = schedule.residual().iter().all(|&left| left <= rounding);
+        Ok(tolerance.is_none_or(|limit| schedule.error() <= limit || only_rounding)
+            && max_edge_error
+                .is_none_or(|limit| schedule.max_edge_error() <= limit || only_rounding)
+            && max_unserved.is_none_or(|limit| schedule.unserved() <= limit || never_short)
             && max_length.is_none_or(|limit| schedule.len() <= limit)
             && (!exact || schedule.max_edge_error() == 0.0))
     }
 
     pub(crate) fn or_default(self) -> Self {
-        if self == Self::default() { Self { tolerance: Some(1e-6), ..self } } else { self }
+        if self == Self::default() {
+            Self { tolerance: Some(DEFAULT_TOLERANCE), ..self }
+        } else {
+            self
+        }
+    }
+
+    /// With no part set: the default tolerance, and at most this share unserved.
+    pub(crate) fn or_serving(self, unserved: f64) -> Self {
+        if self == Self::default() {
+            Self { max_unserved: Some(unserved), ..self.or_default() }
+        } else {
+            self
+        }
     }
 
     /// The target in the units that the algorithms use, with no lower bound yet.
@@ -43,16 +72,23 @@ impl Target {
         if self.exact {
             return Goal::EXACT;
         }
-        let Self { tolerance, max_edge_error, max_length, .. } = self.or_default();
-        let least_error = tolerance.or(max_edge_error).is_none();
-        let largest = demand.graph().weights().iter().fold(0.0, |largest, &w| w.max(largest));
+        let Self { tolerance, max_edge_error, max_unserved, max_length, .. } = self.or_default();
+        let least_error = tolerance.or(max_edge_error).or(max_unserved).is_none();
+        let weights = demand.graph().weights();
+        let rounding = ROUNDING * weights.iter().fold(0.0, |largest, &w| w.max(largest));
         // One step down, so that the error still meets the tolerance when it is scaled back.
-        let squares = |tolerance: f64| (tolerance / demand.error_factor()).next_down().max(0.0);
+        let squares = |tolerance: f64| {
+            (tolerance / demand.error_factor()).next_down().max(rounding * rounding)
+        };
+        let lacking =
+            |share: f64| (INSIDE_LIMIT * share * weights.iter().sum::<f64>()).max(rounding);
         // A search for the least error can end at rounding.
-        let rounding = if least_error { ROUNDING * largest } else { f64::INFINITY };
+        let worst = if least_error { Some(0.0) } else { max_edge_error };
         Goal {
             squares: tolerance.map_or(f64::INFINITY, squares),
-            worst: max_edge_error.unwrap_or(rounding),
+            worst: worst.map_or(f64::INFINITY, |worst| worst.max(rounding)),
+            lacking: max_unserved.map_or(f64::INFINITY, lacking),
+            rounding,
             length: max_length.unwrap_or(usize::MAX),
             least_error,
             lower_bound: 0,
@@ -67,6 +103,13 @@ impl Target {
             let valid = limit.is_finite() && limit >= 0.0;
             InputError::check_setting(valid, name, limit, "a finite number, 0 or more")?;
         }
+        let share = self.max_unserved.unwrap_or(0.0);
+        InputError::check_setting(
+            (0.0..1.0).contains(&share),
+            "the max unserved share",
+            share,
+            "from 0 to below 1, such as 0.01 for 1%",
+        )?;
         InputError::check_setting(self.max_length != Some(0), "the max length", 0, "at least 1")?;
         if self.exact && *self != (Self { exact: true, ..Self::default() }) {
             return Err(Error::Conflict("an exact schedule takes no tolerance or other target"));

@@ -154,6 +154,35 @@ proptest! {
     }
 }
 
+const FINEST_SCALE: u64 = 1_000_000_000_000_000;
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    /// The edges of an odd ring may add up to one horizon for every two nodes, and a node's to one.
+    #[test]
+    fn one_tick_in_fifteen_decimals_decides(
+        lanes in 1..12u64,
+        ring: bool,
+        jitter in prop::collection::vec(0..1_000_000u64, 23),
+        over in -1..=1i64,
+    ) {
+        let count = 2 * lanes + 1;
+        let total = if ring { lanes * FINEST_SCALE } else { FINEST_SCALE };
+        let mut ticks: Vec<u64> = (1..count).map(|i| total / count - jitter[i as usize]).collect();
+        ticks.push((total - ticks.iter().sum::<u64>()).saturating_add_signed(over));
+        let nodes = count as usize;
+        let edges = ticks.iter().enumerate().map(|(v, &ticks)| {
+            (v, if ring { (v + 1) % nodes } else { nodes }, ticks as f64 / FINEST_SCALE as f64)
+        });
+        let demand = Demand::from_edges(nodes + 1, edges).unwrap().with_scale(FINEST_SCALE).unwrap();
+        let schedule = exact(&demand);
+        let expected = if over > 0 { Status::Infeasible } else { Status::Converged };
+        prop_assert_eq!(schedule.status(), expected);
+        prop_assert!(schedule.max_edge_error() <= if over > 0 { 1.01e-15 } else { 0.0 });
+    }
+}
+
 #[cfg(feature = "highs")]
 mod with_highs {
     use std::time::Duration;

@@ -28,7 +28,11 @@ fn schedule_format_1_opens_whole() {
         (schedule.status(), schedule.scale(), schedule.seed(), stored.horizon()),
         (Status::Converged, Some(24), 7, 24.0)
     );
-    assert_eq!(ScheduleFile::new(&path_demand(), &schedule), stored);
+    let json = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let again = json(&ScheduleFile::new(&path_demand(), &schedule).to_json());
+    for (key, value) in json(saved).as_object().unwrap() {
+        assert_eq!(&again[key], value, "{key}");
+    }
     assert!(matches!(ScheduleFile::parse(br#"{"format": 2}"#), Err(FileError::Version(2))));
 }
 
@@ -72,6 +76,23 @@ fn tampering_is_caught() {
         let message = stored.verify(&path_demand()).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_stored_claim_is_not_believed() {
+    let demand = common::worked_example();
+    let long = Decomposer::new().method(fw_decomp::Method::Fw).run(&demand).unwrap();
+    let mut json: serde_json::Value =
+        serde_json::from_str(&ScheduleFile::new(&demand, &long).to_json()).unwrap();
+    json["lower_bound"] = long.len().into();
+    let open = |json: &serde_json::Value| {
+        ScheduleFile::parse(json.to_string().as_bytes()).unwrap().verify(&demand).unwrap()
+    };
+    let opened = open(&json);
+    assert_eq!((opened.lower_bound(), opened.claimed_bound()), (Some(4), Some(long.len())));
+    assert!(!opened.is_optimal());
+    (json["status"], json["min_horizon"]) = ("infeasible".into(), 2.into());
+    assert_eq!((open(&json).status(), open(&json).overload()), (Status::Given, None));
 }
 
 #[test]

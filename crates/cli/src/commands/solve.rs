@@ -110,7 +110,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         let left = args.search.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
         result = left
             .into_iter()
-            .fold(decomposer(MethodName::Auto), Decomposer::time_limit)
+            .fold(decomposer(MethodName::Auto).target(schedule.target()), Decomposer::time_limit)
             .refine(demand, schedule);
     }
     drop(progress);
@@ -192,6 +192,9 @@ impl Args {
         text::shortfalls(demand, schedule)
             .into_iter()
             .for_each(|sentence| tell(format!("note: {sentence}")));
+        if let Some(warning) = text::lenient_target(schedule) {
+            tell(format!("warning: {warning}"));
+        }
         if self.json {
             return self.destination.write(&ScheduleFile::new(demand, schedule).to_json());
         }

@@ -35,13 +35,20 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
         let result = json!({
             "format": 1, "valid": true, "target_met": met, "length": length, "error": error,
             "max_edge_error": worst, "total_weight": schedule.total_weight(),
+            "unserved": schedule.unserved(), "unserved_pairs": schedule.unserved_pairs(),
+            "lower_bound": schedule.lower_bound(), "claimed_lower_bound": schedule.claimed_bound(),
         });
         format!("{result}\n")
     } else {
         let (length, verdict) =
             (text::count(length, "matching"), if met { "meets" } else { "misses" });
+        let service = text::service(schedule.unserved(), schedule.unserved_pairs());
+        let claim = schedule.claimed_bound().map_or(String::new(), |claim| {
+            let proven = schedule.lower_bound().unwrap_or(0);
+            format!("the lower bound {claim} is only the file's claim: {proven} is proven here\n")
+        });
         format!(
-            "valid: {length}, error {error:.2e}, largest edge error {worst:.2e}; it {verdict} the target\n"
+            "valid: {service}: {length}, error {error:.2e}, largest edge error {worst:.2e}; it {verdict} the target\n{claim}"
         )
     })?;
     Ok(Outcome::met_if(met))

@@ -16,12 +16,12 @@ const MAX_CLUSTER_STEPS: usize = 30_000_000;
 /// The most weights of which every subset is listed.
 const MAX_LISTED_WEIGHTS: usize = 20;
 
-/// The goal, with its lower bound.
-pub(crate) fn bounded(problem: &Problem, goal: Goal) -> Goal {
-    Goal { lower_bound: lower_bound(problem, &goal), ..goal }
+/// The goal, with its lower bound: a weaker one, if it is told to stop.
+pub(crate) fn bounded(problem: &Problem, goal: Goal, stop: &dyn Fn() -> bool) -> Goal {
+    Goal { lower_bound: lower_bound(problem, &goal, stop), ..goal }
 }
 
-fn lower_bound(problem: &Problem, goal: &Goal) -> usize {
+fn lower_bound(problem: &Problem, goal: &Goal, stop: &dyn Fn() -> bool) -> usize {
     let descending = |mut values: Vec<f64>| {
         values.sort_by(|a, b| b.total_cmp(a));
         values
@@ -34,25 +34,41 @@ fn lower_bound(problem: &Problem, goal: &Goal) -> usize {
     let stars: Vec<Vec<f64>> = stars.map(descending).collect();
     let values = descending(demand.to_vec());
     let misses = |misfit: Misfit| {
-        !goal.is_met(Misfit { squares: misfit.squares * MARGIN, worst: misfit.worst * MARGIN })
+        !goal.is_met(Misfit {
+            squares: misfit.squares * MARGIN,
+            worst: misfit.worst * MARGIN,
+            lacking: misfit.lacking * MARGIN,
+        })
     };
     let unserved = |values: &[f64], served: usize| Misfit::of(values.get(served..).unwrap_or(&[]));
 
     // A node serves one edge per term, and a term has at most one edge per two nodes.
     let too_few_slots = |k: usize| {
         let each: Vec<Misfit> = stars.iter().map(|star| unserved(star, k)).collect();
-        let together =
-            Misfit { squares: each.iter().map(|m| m.squares).sum::<f64>() / 2.0, worst: 0.0 };
+        // Every edge is counted at both ends, and in a bipartite demand once on each side.
+        let (mut left, mut right) = (Misfit::of(&[]), Misfit::of(&[]));
+        for (misfit, &is_left) in each.iter().zip(&problem.is_left) {
+            let side = if is_left { &mut left } else { &mut right };
+            side.squares += misfit.squares;
+            side.lacking += misfit.lacking;
+        }
+        let join = |a: f64, b: f64| if problem.is_bipartite() { a.max(b) } else { (a + b) / 2.0 };
+        let together = Misfit {
+            squares: join(left.squares, right.squares),
+            worst: 0.0,
+            lacking: join(left.lacking, right.lacking),
+        };
         each.into_iter().chain([together, unserved(&values, k * (problem.nodes() / 2))]).any(misses)
     };
-    let (mut low, mut high) = (0, problem.edges());
-    while low < high {
+    let (mut low, mut high) = (0, problem.edges().min(2 * problem.largest_degree()));
+    while low < high && !stop() {
         let middle = (low + high) / 2;
         (low, high) = if too_few_slots(middle) { (middle + 1, high) } else { (low, middle) };
     }
     let mut k = low;
-    while too_few_levels(&values, k, goal)
-        || (goal.is_exact() && forced_weights_fail(&stars, &values, k))
+    while !stop()
+        && (too_few_levels(&values, k, goal)
+            || (goal.is_exact() && forced_weights_fail(&stars, &values, k)))
     {
         k += 1;
     }
@@ -73,8 +89,9 @@ fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool {
             (intervals, covered_from) = (intervals + 1, value - 2.0 * reach);
         }
     }
-    let affordable =
-        goal.squares.is_finite() && descending.len().pow(2) * levels < MAX_CLUSTER_STEPS;
+    let affordable = !goal.is_exact()
+        && goal.squares.is_finite()
+        && descending.len().pow(2) * levels < MAX_CLUSTER_STEPS;
     intervals > levels || (affordable && least_squares(descending, levels) * MARGIN > goal.squares)
 }
 
@@ -105,7 +122,8 @@ fn least_squares(descending: &[f64], levels: usize) -> f64 {
 fn forced_weights_fail(stars: &[Vec<f64>], values: &[f64], k: usize) -> bool {
     let mut full = stars.iter().filter(|star| star.len() == k && star[k - 1] > LONG_SUM_ROUNDING);
     let Some(weights) = full.next() else { return false };
-    let slack = LONG_SUM_ROUNDING * values[0].max(1.0);
+    // Each of the `k` weights, and the demand itself, may be off by the rounding that is allowed.
+    let slack = LONG_SUM_ROUNDING * values[0].max(1.0) * (k + 1) as f64;
     if full.any(|star| star.iter().zip(weights).any(|(a, b)| (a - b).abs() > slack)) {
         return true;
     }

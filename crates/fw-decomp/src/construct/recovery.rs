@@ -11,6 +11,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
+use crate::driver::Interrupt;
 use crate::model::{EdgeSet, Problem, Remainder};
 use crate::polytope::fits;
 
@@ -43,7 +44,8 @@ struct Cell {
     reading: Option<Vec<usize>>,
 }
 
-struct Reader {
+struct Reader<'a> {
+    interrupt: Interrupt<'a>,
     /// In ascending order. A weight that two matchings share is listed twice.
     atoms: Vec<i64>,
     cells: Vec<Cell>,
@@ -53,7 +55,12 @@ struct Reader {
 }
 
 /// Matchings that can be taken off `start`, one after another, with the rest still fitting.
-pub(crate) fn recover(problem: &Problem, start: &Remainder<i64>, seed: u64) -> Vec<(EdgeSet, i64)> {
+pub(crate) fn recover(
+    problem: &Problem,
+    start: &Remainder<i64>,
+    seed: u64,
+    interrupt: Interrupt<'_>,
+) -> Vec<(EdgeSet, i64)> {
     let edges =
         problem.graph.edges().iter().zip(&start.amounts).map(|(&(u, v), &amount)| ([u, v], amount));
     let idle =
@@ -65,12 +72,15 @@ pub(crate) fn recover(problem: &Problem, start: &Remainder<i64>, seed: u64) -> V
         return Vec::new();
     };
     let holder = vec![vec![None; atoms.len()]; problem.nodes()];
-    let mut reader = Reader { atoms, cells, holder, steps: 0 };
+    let mut reader = Reader { interrupt, atoms, cells, holder, steps: 0 };
     reader.read_unique();
     reader.repair(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
 
     let (mut left, mut terms) = (start.clone(), Vec::new());
     for (atom, &weight) in reader.atoms.iter().enumerate() {
+        if interrupt.is_due() {
+            break;
+        }
         let holders: Option<Vec<usize>> = reader.holder.iter().map(|held| held[atom]).collect();
         let edges = holders.into_iter().flatten().filter(|&cell| cell < problem.edges());
         let mut set: EdgeSet = edges.map(|cell| cell as u32).collect();
@@ -124,7 +134,11 @@ fn find_atoms(cells: &[Cell], horizon: i64, nodes: usize) -> Option<Vec<i64>> {
     (2 * left < horizon && atoms.len() * nodes <= MAX_HOLDERS).then_some(atoms)
 }
 
-impl Reader {
+impl Reader<'_> {
+    fn has_spent(&self, steps: usize) -> bool {
+        self.steps >= steps || self.interrupt.is_due()
+    }
+
     fn unread(&self) -> Vec<usize> {
         (0..self.cells.len()).filter(|&cell| self.cells[cell].reading.is_none()).collect()
     }
@@ -164,9 +178,9 @@ impl Reader {
     fn read_unique(&mut self) {
         for most in READING_LENGTHS {
             let mut progress = true;
-            while std::mem::take(&mut progress) && self.steps < STEPS / 2 {
+            while std::mem::take(&mut progress) && !self.has_spent(STEPS / 2) {
                 for cell in self.unread() {
-                    if self.steps >= STEPS / 2 {
+                    if self.has_spent(STEPS / 2) {
                         break;
                     }
                     let mut found = self.readings(cell, self.cells[cell].amount, most);
@@ -184,11 +198,11 @@ impl Reader {
         let snapshot =
             |reader: &Self| Vec::from_iter(reader.cells.iter().map(|cell| cell.reading.clone()));
         let (mut best, mut fewest, mut idle) = (snapshot(self), self.unread().len(), 0);
-        while fewest > 0 && idle < PATIENCE && self.steps < STEPS {
+        while fewest > 0 && idle < PATIENCE && !self.has_spent(STEPS) {
             let mut unread = self.unread();
             unread.shuffle(rng);
             for cell in unread {
-                if self.steps < STEPS {
+                if !self.has_spent(STEPS) {
                     self.read_by_force(cell, rng);
                 }
             }

@@ -15,6 +15,10 @@ const SMALLER_ALLOWANCE: f64 = 0.5;
 /// One term for each edge always does, so a peeling with several times that has gone astray.
 const MAX_TERMS_PER_EDGE: usize = 4;
 
+/// Where there is a schedule already, even a greedy pass is left out if it would look at more
+/// edges than this, which takes a few seconds.
+const MAX_PASS_WORK: f64 = 6e7;
+
 /// Offers its peelings to the run. `budget` is in edges looked at.
 pub(crate) fn peel(run: &mut Run<'_>, mut budget: f64) {
     let (problem, goal) = (run.problem, *run.objective());
@@ -26,12 +30,18 @@ pub(crate) fn peel(run: &mut Run<'_>, mut budget: f64) {
     let mut peeler = Peeler::approximate(problem, &goal, window, run.interrupt);
     let start = Remainder::new(problem.demand().to_vec(), 1.0);
     let max_terms = MAX_TERMS_PER_EDGE * problem.edges();
+    if run.is_met()
+        && run.best().len() as f64 * peeler.step_work(peeler.branching, 1)
+            > run.budget(MAX_PASS_WORK)
+    {
+        return;
+    }
     let mut width = 1;
     for pass in 0..PASSES {
         let found = peeler.search(&start, width, max_terms, run.seed.wrapping_add(pass));
         let mix: Mix = found.terms.into_iter().collect();
         let mut met = goal.is_met(run.offer(&mix));
-        if mix.len() <= MAX_REFIT {
+        if mix.len() <= MAX_REFIT && !run.is_stopped() {
             met |= goal.is_met(run.offer(&Pool::refit(problem.demand(), &mix)));
         }
         budget -= found.work;

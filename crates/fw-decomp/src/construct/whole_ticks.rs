@@ -3,7 +3,7 @@
 use matching_core::derive_seed;
 
 use super::peel::{Guide, Peeler, Peeling};
-use super::{Repeats, recovery};
+use super::{Repeats, bottleneck, recovery};
 use crate::driver::Run;
 use crate::model::{EdgeSet, Mix, Remainder};
 use crate::polytope::fits;
@@ -54,7 +54,11 @@ struct Widening<'r, 'a> {
 pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -> Peeling<i64> {
     let best = Peeling { subdivision: 1, ..Peeling::default() };
     let mut widening = Widening { run, start, best, spent: 0.0, passes: 0 };
+    widening.finish_quickly(&[], start);
     let (recovered, rest) = widening.recover();
+    if !recovered.is_empty() {
+        widening.finish_quickly(&recovered, &rest);
+    }
     let guides = [Guide::Bits, Guide::Repeats];
     let mut routes = guides.map(|guide| Route { guide, done: &recovered, from: &rest }).to_vec();
     if !recovered.is_empty() && !rest.is_finished(0) {
@@ -68,6 +72,16 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -
 }
 
 impl Widening<'_, '_> {
+    /// A whole answer before any search, where there is a quick way to one.
+    fn finish_quickly(&mut self, done: &[(EdgeSet, i64)], from: &Remainder<i64>) {
+        if self.run.problem.is_bipartite() {
+            let (mut terms, complete) =
+                bottleneck::peel(self.run.problem, from, self.run.interrupt);
+            terms.extend_from_slice(done);
+            self.keep_if_better(Peeling { terms, subdivision: 1, complete, work: 0.0 });
+        }
+    }
+
     /// Every route gets a narrow beam. The beam then widens, and routes that lag are dropped.
     fn widen(&mut self, mut routes: Vec<Route<'_>>, mut budget: f64) {
         let edges = self.start.amounts.len();
@@ -122,7 +136,12 @@ impl Widening<'_, '_> {
             if !Repeats::of(&rest.amounts).are_a_guide() || self.run.is_stopped() {
                 break;
             }
-            let found = recovery::recover(problem, &rest, derive_seed(self.run.seed, round));
+            let found = recovery::recover(
+                problem,
+                &rest,
+                derive_seed(self.run.seed, round),
+                self.run.interrupt,
+            );
             if found.is_empty() {
                 break;
             }
@@ -155,9 +174,17 @@ impl Widening<'_, '_> {
     }
 
     fn keep_if_better(&mut self, found: Peeling<i64>) {
-        let rank =
-            |peeling: &Peeling<i64>| (!peeling.complete, peeling.subdivision, peeling.terms.len());
-        if rank(&found) < rank(&self.best) || (self.best.terms.is_empty() && !self.best.complete) {
+        let served = |peeling: &Peeling<i64>| {
+            let ticks = peeling.terms.iter().map(|(set, ticks)| set.len() as f64 * *ticks as f64);
+            ticks.sum::<f64>() / peeling.subdivision as f64
+        };
+        let rank = |peeling: &Peeling<i64>| (peeling.subdivision, peeling.terms.len());
+        let is_better = match (found.complete, self.best.complete) {
+            (true, true) => rank(&found) < rank(&self.best),
+            (false, false) => served(&found) > served(&self.best),
+            (complete, _) => complete,
+        };
+        if is_better {
             let horizon = self.start.horizon as f64 * found.subdivision as f64;
             let terms =
                 found.terms.iter().map(|(set, ticks)| (set.clone(), *ticks as f64 / horizon));

@@ -23,9 +23,12 @@ pub(crate) struct Interrupt<'a> {
 }
 
 impl<'a> Interrupt<'a> {
-    /// Starts the clock.
-    pub fn new(time_limit: Option<Duration>, flag: Option<&'a AtomicBool>) -> Self {
-        Self { deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)), flag }
+    pub fn new(
+        started: Instant,
+        time_limit: Option<Duration>,
+        flag: Option<&'a AtomicBool>,
+    ) -> Self {
+        Self { deadline: time_limit.and_then(|limit| started.checked_add(limit)), flag }
     }
 
     pub fn reason(&self) -> Option<Status> {

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::FileError;
-use crate::{CurvePoint, Demand, Error, Matching, Overload, Schedule, Status, Target};
+use crate::model::Problem;
+use crate::{CurvePoint, Demand, Error, Matching, Overload, Schedule, Status, Target, bounds};
 
 /// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -19,6 +20,8 @@ pub struct ScheduleFile {
     error: Option<f64>,
     max_edge_error: Option<f64>,
     total_weight: Option<f64>,
+    unserved: Option<f64>,
+    unserved_pairs: Option<usize>,
     lower_bound: Option<usize>,
     #[serde(default)]
     optimal: bool,
@@ -73,7 +76,9 @@ impl ScheduleFile {
             error: Some(schedule.error()),
             max_edge_error: Some(schedule.max_edge_error()),
             total_weight: Some(schedule.total_weight()),
-            lower_bound: schedule.lower_bound(),
+            unserved: Some(schedule.unserved()),
+            unserved_pairs: Some(schedule.unserved_pairs()),
+            lower_bound: schedule.claimed_bound().or(schedule.lower_bound()),
             optimal: schedule.is_optimal(),
             seed: schedule.seed(),
             horizon: Some(demand.horizon()),
@@ -109,7 +114,10 @@ impl ScheduleFile {
     }
 
     /// The schedule for a demand, whose nodes are matched to the file's by name. The terms are
-    /// checked and the error is worked out afresh; the status, bound and history are as stored.
+    /// checked and the error is worked out afresh; the history is as stored. So is the status,
+    /// unless it says `converged` of a missed target, or `infeasible` of a demand that fits. The
+    /// lower bound is proven again, and a higher one in the file becomes
+    /// the [claimed bound](Schedule::claimed_bound).
     pub fn to_schedule(&self, demand: &Demand) -> Result<Schedule, FileError> {
         let places = self.places_in(demand);
         let node = |node: usize| {
@@ -138,14 +146,31 @@ impl ScheduleFile {
                 matchings.into_iter().zip(self.terms.iter().map(|t| t.weight)),
             )?,
         };
-        schedule.status = self.status.unwrap_or(Status::Given);
-        (schedule.lower_bound, schedule.seed) = (self.lower_bound, self.seed);
-        schedule.target = self.target.or_default();
+        (schedule.seed, schedule.target) = (self.seed, self.target.or_default());
+        schedule.status = match self.status {
+            Some(Status::Converged) if !schedule.target.is_met_by(&schedule)? => Status::Given,
+            stored => stored.unwrap_or(Status::Given),
+        };
+        if let Some(stored) = self.lower_bound {
+            let problem = Problem::new(demand).map_err(Error::from)?;
+            let goal = schedule.target.goal(demand);
+            let proven = if goal.least_error {
+                0
+            } else {
+                bounds::bounded(&problem, goal, &|| false).lower_bound
+            };
+            schedule.lower_bound = Some(stored.min(proven));
+            schedule.claimed_bound = (stored > proven).then_some(stored);
+        }
         if !self.history.is_empty() {
             schedule.history.clone_from(&self.history);
         }
-        let nodes = self.overloaded_nodes.iter().filter_map(|&stored| node(stored).ok()).collect();
-        schedule.overload = self.min_horizon.map(|min_horizon| Overload { nodes, min_horizon });
+        if self.min_horizon.is_some() || schedule.status == Status::Infeasible {
+            schedule.overload = crate::overload(demand)?;
+        }
+        if schedule.status == Status::Infeasible && schedule.overload.is_none() {
+            schedule.status = Status::Given;
+        }
         Ok(schedule)
     }
 
@@ -157,6 +182,13 @@ impl ScheduleFile {
             ("error", self.error, schedule.error(), 1e-18),
             ("max_edge_error", self.max_edge_error, schedule.max_edge_error(), 1e-12),
             ("total_weight", self.total_weight, schedule.total_weight(), 0.0),
+            ("unserved", self.unserved, schedule.unserved(), 1e-12),
+            (
+                "unserved_pairs",
+                self.unserved_pairs.map(|pairs| pairs as f64),
+                schedule.unserved_pairs() as f64,
+                0.0,
+            ),
         ];
         let weights = self.terms.iter().zip(schedule.terms());
         let weights =

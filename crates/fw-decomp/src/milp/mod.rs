@@ -13,7 +13,8 @@ use crate::{Demand, Error, InputError, Matching, Schedule, Status, Target};
 pub const MAX_MATCHINGS: usize = 20_000;
 
 /// The fewest of the matchings in `pool` that serve every edge to within `max_edge_error`, or
-/// `None` if none are found. The status is `TimeLimit` if time ran out before it was certain.
+/// `None` if none are found. The status is `TimeLimit` if time ran out before it was certain, and
+/// `Stalled` if the solver's rounding left the result outside the limit.
 ///
 /// # Errors
 /// If a matching has an edge without demand, the limit is negative, or HiGHS fails.
@@ -31,8 +32,19 @@ pub fn fewest_terms(
     let outcome =
         outcome.map_err(|source| failure(source, Schedule::from_mix(demand, &Mix::default())))?;
     let Some(mix) = outcome.mix else { return Ok(None) };
+    // HiGHS keeps its constraints only to a tolerance, and a re-fit often makes up for that.
     let mut schedule = Schedule::from_mix(demand, &mix.tidied())?;
-    schedule.status = if outcome.certain { Status::Converged } else { Status::TimeLimit };
+    if !target.is_met_by(&schedule)? {
+        let refitted = Schedule::from_mix(demand, &Pool::refit(demand.graph().weights(), &mix))?;
+        if refitted.max_edge_error() < schedule.max_edge_error() {
+            schedule = refitted;
+        }
+    }
+    schedule.status = match (outcome.certain, target.is_met_by(&schedule)?) {
+        (false, _) => Status::TimeLimit,
+        (true, true) => Status::Converged,
+        (true, false) => Status::Stalled,
+    };
     schedule.target = target;
     Ok(Some(schedule))
 }
@@ -58,11 +70,12 @@ pub fn prove(
     if schedule.is_optimal()
         || schedule.is_empty()
         || goal.least_error
+        || goal.ignores_excess()
         || !target.is_met_by(schedule)?
     {
         return Ok(schedule.clone());
     }
-    let reach = if target.exact { 0.0 } else { goal.squares.sqrt().min(goal.worst) };
+    let reach = if goal.is_exact() { 0.0 } else { goal.squares.sqrt().min(goal.worst) };
     let sets = usable_matchings(&problem, reach == 0.0)?;
     let outcome = model::solve(problem.demand(), &sets, reach, schedule.len() - 1, time_limit);
     let outcome = outcome.map_err(|source| failure(source, Ok(schedule.clone())))?;

@@ -9,6 +9,10 @@ pub(crate) struct Goal {
     pub squares: f64,
     /// The allowed residual on any edge; infinite if that is not limited.
     pub worst: f64,
+    /// The allowed sum of positive residuals; infinite if that is not limited.
+    pub lacking: f64,
+    /// A residual this small is only floating-point rounding.
+    pub rounding: f64,
     /// The allowed number of terms.
     pub length: usize,
     /// Whether the length is the only target, so that the error is to be as small as it can be.
@@ -32,12 +36,21 @@ const EVEN_SPREAD: f64 = 3.0;
 const INSIDE_LIMIT: f64 = 1.0 - 1e-9;
 /// The part of a limit per edge that costs nothing. The rest gives annealing a slope to descend.
 const FREE_PART: f64 = 0.9;
+/// The mean size of a normal variable, in standard deviations.
+const MEAN_DEVIATION: f64 = 0.8;
+/// Residuals spread evenly over a window lack a quarter of it on average. Edges below the window
+/// get nothing and lack more, so a third is reckoned with.
+const WINDOW_PER_LACK: f64 = 3.0;
+/// Below this weight on serving too long, the least-squares fit of the weights converges slowly.
+const LEAST_EXCESS_WEIGHT: f64 = 0.01;
 
 impl Goal {
     /// No error at all, at any length. Whole ticks, seen as floats, are this close.
     pub const EXACT: Self = Self {
         squares: f64::INFINITY,
         worst: 1e-14,
+        rounding: 1e-14,
+        lacking: f64::INFINITY,
         length: usize::MAX,
         least_error: false,
         lower_bound: 0,
@@ -45,21 +58,59 @@ impl Goal {
 
     /// Whether no error beyond rounding is allowed.
     pub fn is_exact(&self) -> bool {
-        self.squares.sqrt().min(self.worst) <= Self::EXACT.worst
+        self.squares.sqrt().min(self.worst) <= self.rounding
     }
 
     pub fn is_met(&self, misfit: Misfit) -> bool {
-        misfit.squares <= self.squares && misfit.worst <= self.worst
+        misfit.worst <= self.rounding
+            || (misfit.squares <= self.squares
+                && misfit.worst <= self.worst
+                && misfit.lacking <= self.lacking)
     }
 
-    /// The residual that a typical edge can be left with.
-    pub fn typical_residual(&self, edges: usize) -> f64 {
+    /// Whether an edge may be served for any time beyond its demand.
+    pub fn ignores_excess(&self) -> bool {
+        self.squares == f64::INFINITY && self.worst == f64::INFINITY
+    }
+
+    /// The residual, of either sign, that the limits on the error allow a typical edge.
+    fn typical_error(&self, edges: usize) -> f64 {
         (self.squares / edges.max(1) as f64).sqrt().min(0.5 * self.worst)
+    }
+
+    /// The shortfall that a typical edge can be left with.
+    pub fn typical_residual(&self, edges: usize) -> f64 {
+        // If residuals are normal with deviation `s` above zero and `over` below, then the mean
+        // shortfall is `MEAN_DEVIATION s² / (s + over)`. This solves for `s`.
+        let lack = self.lacking / (MEAN_DEVIATION * edges.max(1) as f64);
+        let error = self.typical_error(edges);
+        let over = error.min(lack / LEAST_EXCESS_WEIGHT);
+        error.min(0.5 * (lack + (lack * lack + 4.0 * lack * over).sqrt()))
+    }
+
+    /// What a squared excess of service counts for, beside a squared shortfall.
+    pub fn excess_weight(&self, edges: usize) -> f64 {
+        let (short, over) = (self.typical_residual(edges), self.typical_error(edges));
+        if short < over { (short / over).powi(2).max(LEAST_EXCESS_WEIGHT) } else { 1.0 }
     }
 
     /// How close each edge must come for the goal to be met, if residuals are spread evenly.
     pub fn window(&self, edges: usize) -> f64 {
-        (EVEN_SPREAD * self.squares / edges.max(1) as f64).sqrt().min(self.widest_window())
+        let edges = edges.max(1) as f64;
+        (EVEN_SPREAD * self.squares / edges)
+            .sqrt()
+            .min(self.widest_window())
+            .min(WINDOW_PER_LACK * self.lacking / edges)
+    }
+
+    /// How far a misfit is from the goal, for ranking those that miss it.
+    fn distance(&self, misfit: Misfit) -> f64 {
+        if self.ignores_excess() {
+            return misfit.lacking;
+        }
+        // A shortfall over its limit counts as the squared error that is as far over its own.
+        let as_squares = (misfit.lacking / self.lacking).powi(2) * self.squares;
+        if as_squares.is_finite() { misfit.squares.max(as_squares) } else { misfit.squares }
     }
 
     /// The window over which evenly spread residuals have this mean square.
@@ -74,8 +125,10 @@ impl Goal {
 
     /// The residual that costs nothing: most of the per-edge limit, if only that limit binds.
     pub fn free_residual(&self, edges: usize) -> f64 {
-        let only_worst_binds =
-            !self.least_error && self.squares >= 0.5 * self.worst.powi(2) * edges as f64;
+        let only_worst_binds = !self.least_error
+            && self.worst.is_finite()
+            && self.squares >= 0.5 * self.worst.powi(2) * edges as f64
+            && self.lacking >= self.worst * edges as f64;
         if only_worst_binds { FREE_PART * self.worst } else { 0.0 }
     }
 }
@@ -95,7 +148,7 @@ impl Objective for Goal {
     fn prefers(&self, new: Fit, old: Fit) -> bool {
         let rank = |fit: Fit| {
             let met = self.is_met(fit.misfit);
-            (!met, if met { fit.length } else { 0 }, fit.misfit.squares, fit.length)
+            (!met, if met { fit.length } else { 0 }, self.distance(fit.misfit), fit.length)
         };
         new.length <= self.length && rank(new) < rank(old)
     }

@@ -16,13 +16,19 @@ pub(crate) struct Misfit {
     pub squares: f64,
     /// The largest residual in size.
     pub worst: f64,
+    /// The sum of the positive residuals. Serving one edge too long makes up for nothing.
+    pub lacking: f64,
 }
 
 impl Misfit {
     pub fn of(residual: &[f64]) -> Self {
-        let (squares, worst) =
-            residual.iter().fold((0.0, 0.0), |(sum, worst), r| (sum + r * r, r.abs().max(worst)));
-        Self { squares, worst }
+        let mut misfit = Self { squares: 0.0, worst: 0.0, lacking: 0.0 };
+        for &left in residual {
+            misfit.squares += left * left;
+            misfit.worst = misfit.worst.max(left.abs());
+            misfit.lacking += left.max(0.0);
+        }
+        misfit
     }
 }
 
@@ -49,6 +55,15 @@ impl Mix {
             }
         }
         residual
+    }
+
+    /// How many of the edges are in no term.
+    pub fn unseated(&self, edges: usize) -> usize {
+        let mut seated = vec![false; edges];
+        for &edge in self.sets.iter().flatten() {
+            seated[edge as usize] = true;
+        }
+        seated.iter().filter(|seated| !**seated).count()
     }
 
     pub fn misfit(&self, demand: &[f64]) -> Misfit {

@@ -1,7 +1,9 @@
 //! What every other layer works on: the problem, a candidate, amounts, and objectives.
 
 mod amount;
+mod assignment;
 mod goal;
+mod matcher;
 mod mix;
 mod objective;
 mod problem;
@@ -9,6 +11,7 @@ mod status;
 
 pub(crate) use amount::{Amount, Remainder};
 pub(crate) use goal::Goal;
+pub(crate) use matcher::Matcher;
 pub(crate) use mix::{Misfit, Mix};
 pub(crate) use objective::{Objective, Standing};
 pub use problem::Oracle;

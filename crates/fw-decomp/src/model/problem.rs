@@ -20,7 +20,7 @@ pub enum Oracle {
 }
 
 /// An edge as one of its ends sees it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Link {
     /// The other end.
     pub node: u32,
@@ -40,26 +40,39 @@ pub(crate) struct Problem {
     pub stars: Vec<Vec<Link>>,
     /// Whether each node is in a component with an odd cycle.
     pub in_odd_component: Vec<bool>,
+    /// Outside those components, every edge has one end for which this is true.
+    pub is_left: Vec<bool>,
+    bipartite: bool,
     /// See [`Demand::error_factor`].
     pub error_factor: f64,
 }
 
 impl Problem {
     pub fn new(demand: &Demand) -> Result<Self, InputError> {
-        let edges = demand.graph().edges();
-        let mut original: Vec<usize> = edges.iter().flat_map(|&(u, v)| [u, v]).collect();
-        original.sort_unstable();
-        original.dedup();
-        let compact = |node| original.partition_point(|&other| other < node);
-        let edges = demand.graph().weighted_edges().map(|(u, v, w)| (compact(u), compact(v), w));
-        let graph = Graph::from_edges(original.len(), edges)?;
-        let mut stars = vec![Vec::new(); original.len()];
+        Self::of_graph(demand.graph().clone(), demand.error_factor())
+    }
+
+    pub fn of_graph(mut graph: Graph, error_factor: f64) -> Result<Self, InputError> {
+        let mut degrees = vec![0u32; graph.node_count()];
+        for &(u, v) in graph.edges() {
+            degrees[u] += 1;
+            degrees[v] += 1;
+        }
+        let original: Vec<usize> = (0..degrees.len()).filter(|&node| degrees[node] > 0).collect();
+        if original.len() < degrees.len() {
+            let compact = |node| original.partition_point(|&other| other < node);
+            let edges = graph.weighted_edges().map(|(u, v, w)| (compact(u), compact(v), w));
+            graph = Graph::from_edges(original.len(), edges)?;
+        }
+        let mut stars: Vec<Vec<Link>> =
+            original.iter().map(|&node| Vec::with_capacity(degrees[node] as usize)).collect();
         for (edge, &(u, v)) in graph.edges().iter().enumerate() {
             stars[u].push(Link { node: v as u32, edge: edge as u32 });
             stars[v].push(Link { node: u as u32, edge: edge as u32 });
         }
-        let in_odd_component = odd_components(&stars);
-        Ok(Self { graph, original, stars, in_odd_component, error_factor: demand.error_factor() })
+        let (is_left, in_odd_component) = two_colouring(&stars);
+        let bipartite = !in_odd_component.contains(&true);
+        Ok(Self { graph, original, stars, in_odd_component, is_left, bipartite, error_factor })
     }
 
     pub fn nodes(&self) -> usize {
@@ -75,7 +88,7 @@ impl Problem {
     }
 
     pub fn is_bipartite(&self) -> bool {
-        !self.in_odd_component.contains(&true)
+        self.bipartite
     }
 
     pub fn largest_degree(&self) -> usize {
@@ -99,6 +112,10 @@ impl Problem {
         self.demand().iter().copied().fold(0.0, f64::max)
     }
 
+    pub fn total_demand(&self) -> f64 {
+        self.demand().iter().sum()
+    }
+
     pub fn largest_load(&self) -> f64 {
         self.loads(|edge| self.demand()[edge]).into_iter().fold(0.0, f64::max)
     }
@@ -115,7 +132,7 @@ impl Problem {
     }
 
     /// The oracle's matching under these edge weights.
-    pub fn best_matching(
+    pub(super) fn blossom_matching(
         &self,
         blossom: &mut Blossom,
         oracle: Oracle,
@@ -137,7 +154,8 @@ pub(crate) fn edge_set(demand: &Demand, matching: &Matching) -> Result<EdgeSet, 
     matching.edges().iter().map(index).collect()
 }
 
-fn odd_components(stars: &[Vec<Link>]) -> Vec<bool> {
+/// For each node, its side, and whether its component has an edge within one side.
+fn two_colouring(stars: &[Vec<Link>]) -> (Vec<bool>, Vec<bool>) {
     let mut side = vec![None; stars.len()];
     let mut odd = vec![false; stars.len()];
     for root in 0..stars.len() {
@@ -161,5 +179,5 @@ fn odd_components(stars: &[Vec<Link>]) -> Vec<bool> {
             odd[node] = clash;
         }
     }
-    odd
+    (side.into_iter().map(|side| side == Some(false)).collect(), odd)
 }

@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::bounds::bounded;
 use crate::construct::frank_wolfe::{Efcfw, Fault, Fcfw, Parts, drive};
-use crate::construct::{Repeats, rough, whole_ticks};
+use crate::construct::{Repeats, quantised, rough, whole_ticks};
 use crate::driver::{Driver, Run};
 use crate::improve::squares;
 use crate::model::{Goal, Mix, Remainder, Status};
@@ -42,7 +42,7 @@ pub(crate) fn solve<'a>(
     let Err(fault) = constructed else { return refine(driver, goal, fits, &start) };
     let mut run = Run::new(driver, goal);
     run.offer(&start);
-    run.offer(&squares::truncated(driver.problem, &start, goal.length));
+    run.offer(&squares::truncated(driver, &start, goal.length));
     Ending { best: run.into_best(), outcome: Err(fault) }
 }
 
@@ -52,13 +52,14 @@ pub(crate) fn refine<'a>(driver: &'a Driver<'a>, goal: Goal, fits: bool, start: 
     let mut run = Run::new(driver, goal);
     run.offer(start);
     if start.len() <= MAX_REFIT || goal.length < start.len() {
-        run.offer(&squares::truncated(problem, start, goal.length));
+        run.offer(&squares::truncated(driver, start, goal.length));
     }
     if !fits && !goal.least_error && !run.is_met() && start.len() <= goal.length {
         // The goal is out of reach, so look for a short schedule that is as close as the closest.
         let squares = run.score().misfit.squares * AS_CLOSE;
         let closest = run.into_best();
-        run = Run::new(driver, bounded(problem, Goal { squares, worst: f64::INFINITY, ..goal }));
+        let reachable = Goal { squares, worst: f64::INFINITY, lacking: f64::INFINITY, ..goal };
+        run = Run::new(driver, bounded(problem, reachable, &|| driver.is_stopped()));
         run.offer(&closest);
     }
     if problem.edges() > PALETTE_EDGES {
@@ -77,14 +78,17 @@ fn construct<'a>(
     fits: bool,
     parts: &mut Parts,
 ) -> Result<(), Fault> {
-    if fits {
+    if run.problem.is_bipartite() && !run.objective().least_error {
+        quantised::peel(run);
+    }
+    if fits && !run.is_proven() {
         rough::peel(run, PEEL_WORK * run.effort);
         if !run.is_proven() {
             peel_exactly(run, demand);
         }
     }
     let has_start = run.is_met() || (run.objective().least_error && fits);
-    if !has_start {
+    if !has_start && !run.is_stopped() {
         let start = Pool::refit(run.problem.demand(), run.best());
         drive(&mut Fcfw::new(run.problem, &start), run, parts, parts.max_iterations)?;
     }

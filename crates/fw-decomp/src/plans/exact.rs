@@ -43,12 +43,14 @@ pub(crate) fn solve<'a>(
     overload: Option<&Overload>,
 ) -> Whole {
     let ticks = demand.ticks();
+    let load = overload.map_or(1.0, |part| part.min_horizon() / demand.horizon());
+    // The goal's bound holds only for the demand as given.
     let (start, goal) = match &ticks {
         Some(ticks) if overload.is_none() => (Remainder::of_ticks(ticks), goal),
+        Some(ticks) if load <= SLIVER => (trimmed(driver, Remainder::of_ticks(ticks)), Goal::EXACT),
         _ => {
             let scale = ticks.as_ref().map_or(FINE_SCALE, |ticks| ticks.scale() as i64);
-            let load = overload.map_or(1.0, |part| part.min_horizon() / demand.horizon());
-            // The goal's bound is for the demand as given.
+
             (nearest_whole(driver, scale, load), Goal::EXACT)
         }
     };
@@ -93,7 +95,11 @@ fn nearest_whole<'a>(driver: &'a Driver<'a>, mut scale: i64, load: f64) -> Remai
         }
     }
     let whole = |amount: &f64| (amount.clamp(0.0, 1.0) * scale as f64 + TICK_ROUNDING) as i64;
-    let mut start = Remainder::new(wanted.iter().map(whole).collect(), scale);
-    trim(driver.problem, &mut start);
+    trimmed(driver, Remainder::new(wanted.iter().map(whole).collect(), scale))
+}
+
+fn trimmed(driver: &Driver<'_>, mut start: Remainder<i64>) -> Remainder<i64> {
+    // If this is stopped, so is the peeling.
+    let _ = trim(driver.problem, &mut start, &|| driver.is_stopped());
     start
 }

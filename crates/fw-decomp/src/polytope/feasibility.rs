@@ -1,9 +1,17 @@
 //! Whether a demand fits in its horizon, by Edmonds' description of the matching polytope.
 
-use super::edges_within;
-use super::odd_sets::overloaded_set;
+use super::flow::Capacity;
+use super::odd_sets::{Query, overloaded_sets};
+use super::{Stopped, edges_within};
 use crate::model::Problem;
 use crate::{Demand, Error};
+
+/// A demand with no grid is counted in units that give the busiest node this many.
+const FINE_LOAD: f64 = (1u64 << 57) as f64;
+/// Keeps that unit finite.
+const LEAST_LOAD: f64 = 1e-280;
+/// The excess that adding up some thousands of floats can produce.
+const ROUNDING: f64 = 1e-12;
 
 /// The part of a demand that needs the longest horizon.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +38,9 @@ impl Overload {
 /// The test is exact if the demand is in whole [ticks](Demand::ticks). Otherwise an excess of a
 /// millionth of a millionth is put down to rounding.
 ///
+/// A bipartite demand takes one pass over the edges. Any other takes one flow for each node (Padberg
+/// and Rao, 1982), and these stay local unless large odd sets are nearly full.
+///
 /// ```
 /// use fw_decomp::{Demand, overload};
 ///
@@ -40,58 +51,123 @@ impl Overload {
 /// # Ok::<(), fw_decomp::Error>(())
 /// ```
 pub fn overload(demand: &Demand) -> Result<Option<Overload>, Error> {
-    Ok(find_overload(demand, &Problem::new(demand)?))
+    Ok(find_overload(demand, &Problem::new(demand)?, &|| false).unwrap_or(None))
 }
 
 /// The shortest horizon in which a demand fits, in the units of [`Demand::horizon`]; 0 if it is empty.
 pub fn min_horizon(demand: &Demand) -> Result<f64, Error> {
-    Ok(tightest(demand, &Problem::new(demand)?, false).map_or(0.0, |part| part.min_horizon))
+    let problem = Problem::new(demand)?;
+    let amounts = Amounts::of(demand, &problem);
+    let part = tightest(&problem, &amounts, false, &|| false).unwrap_or(None);
+    Ok(part.map_or(0.0, |part| part.horizon(&amounts, demand.horizon())))
 }
 
-pub(crate) fn find_overload(demand: &Demand, problem: &Problem) -> Option<Overload> {
-    tightest(demand, problem, true)
+pub(crate) fn find_overload(
+    demand: &Demand,
+    problem: &Problem,
+    stop: &dyn Fn() -> bool,
+) -> Result<Option<Overload>, Stopped> {
+    let amounts = Amounts::of(demand, problem);
+    let Some(part) = tightest(problem, &amounts, true, stop)? else { return Ok(None) };
+    // One tick too many can be lost in the division, but the answer must be more than the horizon.
+    let min_horizon = part.horizon(&amounts, demand.horizon()).max(demand.horizon().next_up());
+    let nodes = part.nodes.into_iter().map(|node| problem.original[node]).collect();
+    Ok(Some(Overload { nodes, min_horizon }))
 }
 
-/// The demand in whole numbers, with room for sums. Returns the amounts, the horizon in the same
-/// unit, and the part of a horizon that rounding may account for.
-fn whole_amounts(demand: &Demand, problem: &Problem) -> (Vec<i64>, f64, f64) {
-    let heaviest = problem.largest_load();
-    let room = 2f64.powi(58) / problem.nodes() as f64;
-    match demand.ticks().filter(|ticks| ticks.scale() as f64 * heaviest < room) {
-        Some(ticks) => {
-            (ticks.per_edge().iter().map(|&t| t as i64).collect(), ticks.scale() as f64, 0.0)
-        }
-        None => {
-            let scale = 2f64.powi(57) / heaviest.max(1e-280);
-            (problem.demand().iter().map(|d| (d * scale) as i64).collect(), scale, 1e-12)
+/// The least total duration of any schedule of the problem, in its own units. Errs on the low side.
+pub(crate) fn least_horizon(problem: &Problem, stop: &dyn Fn() -> bool) -> f64 {
+    let amounts = Amounts::rounded_down(problem);
+    let part = tightest(problem, &amounts, false, stop).unwrap_or(None);
+    part.map_or(0.0, |part| part.horizon(&amounts, 1.0)).max(problem.largest_load())
+}
+
+/// The demand in whole numbers.
+struct Amounts {
+    per_edge: Vec<Capacity>,
+    /// The horizon in the same unit.
+    scale: f64,
+    /// The part of a horizon that rounding may account for.
+    rounding: f64,
+}
+
+impl Amounts {
+    fn of(demand: &Demand, problem: &Problem) -> Self {
+        let Some(ticks) = demand.ticks() else { return Self::rounded_down(problem) };
+        let per_edge = ticks.per_edge().iter().map(|&ticks| ticks.into()).collect();
+        Self { per_edge, scale: ticks.scale() as f64, rounding: 0.0 }
+    }
+
+    fn rounded_down(problem: &Problem) -> Self {
+        let scale = FINE_LOAD / problem.largest_load().max(LEAST_LOAD);
+        let per_edge = problem.demand().iter().map(|demand| (demand * scale) as Capacity).collect();
+        Self { per_edge, scale, rounding: ROUNDING }
+    }
+}
+
+/// A node or an odd set. It needs a horizon of `total / lanes`.
+struct Constraint {
+    nodes: Vec<usize>,
+    total: Capacity,
+    lanes: Capacity,
+}
+
+impl Constraint {
+    fn horizon(&self, amounts: &Amounts, unit: f64) -> f64 {
+        self.total as f64 * unit / (self.lanes as f64 * amounts.scale)
+    }
+
+    fn is_violated(&self, amounts: &Amounts) -> bool {
+        if amounts.rounding == 0.0 {
+            self.total > self.lanes * amounts.scale as Capacity
+        } else {
+            self.horizon(amounts, 1.0) > 1.0 + amounts.rounding
         }
     }
 }
 
 /// The constraint that needs the longest horizon; with `only_violated`, only if it is not met.
-fn tightest(demand: &Demand, problem: &Problem, only_violated: bool) -> Option<Overload> {
-    let (amounts, scale, rounding) = whole_amounts(demand, problem);
+/// Each overloaded set raises the horizon that is tried next (Dinkelbach's method). If it is
+/// stopped after a violation was found, it returns the worst so far.
+fn tightest(
+    problem: &Problem,
+    amounts: &Amounts,
+    only_violated: bool,
+    stop: &dyn Fn() -> bool,
+) -> Result<Option<Constraint>, Stopped> {
     let load = |node: usize| {
-        problem.stars[node].iter().map(|link| amounts[link.edge as usize]).sum::<i64>()
+        problem.stars[node]
+            .iter()
+            .map(|link| amounts.per_edge[link.edge as usize])
+            .sum::<Capacity>()
     };
-    let busiest = (0..problem.nodes()).rev().max_by_key(|&node| load(node))?;
-    // The horizon needed so far is `total / lanes` ticks. Each violated set raises it (Dinkelbach).
-    let (mut nodes, mut total, mut lanes) = (vec![busiest], i128::from(load(busiest)), 1);
-    if only_violated && (total as f64) < scale {
-        (nodes, total) = (Vec::new(), (scale as i128).min(2 * total));
+    let Some(busiest) = (0..problem.nodes()).rev().max_by_key(|&node| load(node)) else {
+        return Ok(None);
+    };
+    let mut worst = Constraint { nodes: vec![busiest], total: load(busiest), lanes: 1 };
+    if only_violated && (worst.total as f64) < amounts.scale {
+        // Twice the largest load is always enough, and keeps a tiny demand's numbers in range.
+        let total = (amounts.scale as Capacity).min(2 * worst.total);
+        worst = Constraint { nodes: Vec::new(), total, lanes: 1 };
     }
     loop {
-        let (times, horizon) =
-            if rounding == 0.0 { (lanes, total) } else { (1, total / lanes + 1) };
-        let scaled: Vec<i64> = amounts.iter().map(|amount| amount * times as i64).collect();
-        let allowance = (horizon as f64 * rounding) as i64;
-        let Some(set) = overloaded_set(problem, &scaled, horizon as i64, allowance) else { break };
-        total = edges_within(problem, &set).map(|edge| i128::from(amounts[edge])).sum();
-        lanes = set.len() as i128 / 2;
-        nodes = set;
+        let allowance = (worst.total as f64 * amounts.rounding) as Capacity;
+        let query = Query { horizon: worst.total, allowance, many: true, stop };
+        let sets =
+            match overloaded_sets(problem, |edge| amounts.per_edge[edge] * worst.lanes, query) {
+                Ok(sets) if sets.is_empty() => break,
+                Ok(sets) => sets,
+                Err(Stopped) if worst.is_violated(amounts) => break,
+                Err(Stopped) => return Err(Stopped),
+            };
+        for nodes in sets {
+            let total: Capacity =
+                edges_within(problem, &nodes).map(|edge| amounts.per_edge[edge]).sum();
+            let lanes = nodes.len() as Capacity / 2;
+            if total * worst.lanes > worst.total * lanes {
+                worst = Constraint { nodes, total, lanes };
+            }
+        }
     }
-    let needed = total as f64 / (lanes as f64 * scale);
-    let nodes = nodes.into_iter().map(|node| problem.original[node]).collect();
-    let min_horizon = total as f64 * demand.horizon() / (lanes as f64 * scale);
-    (!only_violated || needed > 1.0 + rounding).then_some(Overload { nodes, min_horizon })
+    Ok((!only_violated || worst.is_violated(amounts)).then_some(worst))
 }

@@ -1,14 +1,20 @@
 //! The matching polytope: what fits in a horizon, by Edmonds' constraints on nodes and odd sets.
 
 mod feasibility;
+mod flow;
 mod odd_sets;
 mod trim;
 
-pub(crate) use feasibility::find_overload;
 pub use feasibility::{Overload, min_horizon, overload};
+pub(crate) use feasibility::{find_overload, least_horizon};
 pub(crate) use trim::trim;
 
 use crate::model::{Link, Problem, Remainder};
+use odd_sets::{Query, overloaded_sets};
+
+/// The check was told to stop before it had an answer.
+#[derive(Debug)]
+pub(crate) struct Stopped;
 
 /// Whether every odd set fits. Each node must fit.
 pub(crate) fn fits(problem: &Problem, remainder: &Remainder<i64>) -> bool {
@@ -17,10 +23,21 @@ pub(crate) fn fits(problem: &Problem, remainder: &Remainder<i64>) -> bool {
 
 /// An odd set that does not fit. Each node must fit.
 pub(crate) fn overloaded_set(problem: &Problem, remainder: &Remainder<i64>) -> Option<Vec<usize>> {
+    sets_of(problem, remainder, false, &|| false).ok()?.pop()
+}
+
+/// As many overloaded odd sets as one sweep shows, or only the first. Each node must fit.
+pub(crate) fn sets_of(
+    problem: &Problem,
+    remainder: &Remainder<i64>,
+    many: bool,
+    stop: &dyn Fn() -> bool,
+) -> Result<Vec<Vec<usize>>, Stopped> {
     if problem.is_bipartite() {
-        return None;
+        return Ok(Vec::new());
     }
-    odd_sets::overloaded_set(problem, &remainder.amounts, remainder.horizon, 0)
+    let query = Query { horizon: remainder.horizon.into(), allowance: 0, many, stop };
+    overloaded_sets(problem, |edge| remainder.amounts[edge].into(), query)
 }
 
 /// The edges with both ends in a sorted set of nodes.

@@ -1,4 +1,4 @@
-//! Finds a violated odd-set constraint of the matching polytope.
+//! Finds violated odd-set constraints of the matching polytope.
 //!
 //! A set `S` of an odd number of nodes can run at most `(|S| - 1) / 2` of its own edges at a time.
 //! Join every node to an extra *idle* node by its unused time. Then `S` is overloaded exactly when
@@ -6,242 +6,177 @@
 //! Gomory-Hu tree, except that two nodes with a horizon of flow between them are merged, which
 //! keeps the flows local on large graphs.
 
-use crate::model::{Link, Problem};
+use std::collections::{HashMap, HashSet};
 
-/// A flow network whose nodes stand for sets of the problem's nodes.
-#[derive(Debug, Default)]
-struct Network {
-    /// Per node, its arcs. Arc `a` and arc `a ^ 1` are the two directions of one edge.
-    arcs_at: Vec<Vec<usize>>,
-    head: Vec<usize>,
-    capacity: Vec<i64>,
+use super::Stopped;
+use super::flow::{Capacity, Network};
+use crate::model::Problem;
+
+/// The flows between two looks at the clock. A small demand is always checked to the end.
+const FLOWS_PER_LOOK: usize = 64;
+const IDLE: usize = usize::MAX;
+/// Stands for everything outside a part that was split off.
+const OUTSIDE: usize = usize::MAX - 1;
+
+/// The question that is asked of the amounts.
+#[derive(Clone, Copy)]
+pub(super) struct Query<'a> {
+    /// No node's load may exceed it.
+    pub horizon: Capacity,
+    /// A cut that is no more than this below the horizon is put down to rounding.
+    pub allowance: Capacity,
+    /// Whether to go on after the first set, and return as many as one sweep shows.
+    pub many: bool,
+    pub stop: &'a dyn Fn() -> bool,
+}
+
+/// A network whose nodes stand for sets of the problem's nodes.
+struct Part {
+    network: Network,
     /// The problem's nodes inside each node, with `IDLE` for the idle node.
     members: Vec<Vec<usize>>,
     /// Whether each node holds an odd number of terminals.
     odd: Vec<bool>,
-    /// The nodes that have not been separated from or merged with the sink yet.
+    /// The nodes that have not been separated from or merged with the sink yet, the sink last.
     pending: Vec<usize>,
 }
 
-const IDLE: usize = usize::MAX;
-/// Stands for everything outside a network that was split off.
-const OUTSIDE: usize = usize::MAX - 1;
-
-/// The nodes of an odd set whose cut is more than `allowance` below `horizon`, if there is one.
-/// No node's load may exceed the horizon.
-pub(crate) fn overloaded_set(
+/// Overloaded odd sets, each in ascending order. There is at least one if any exists.
+pub(super) fn overloaded_sets(
     problem: &Problem,
-    amounts: &[i64],
-    horizon: i64,
-    allowance: i64,
-) -> Option<Vec<usize>> {
+    amount: impl Fn(usize) -> Capacity,
+    query: Query<'_>,
+) -> Result<Vec<Vec<usize>>, Stopped> {
     let idle = problem.nodes();
     let load = |node: usize| {
-        problem.stars[node].iter().map(|link| amounts[link.edge as usize]).sum::<i64>()
+        problem.stars[node].iter().map(|link| amount(link.edge as usize)).sum::<Capacity>()
     };
     let nodes: Vec<usize> = (0..idle).filter(|&node| problem.in_odd_component[node]).collect();
     // By Shannon's theorem, one and a half times the largest load is always enough.
-    if nodes.iter().all(|&node| 3 * load(node) <= 2 * horizon) {
-        return None;
+    if nodes.iter().all(|&node| 3 * load(node) <= 2 * query.horizon) {
+        return Ok(Vec::new());
     }
-    let mut network = Network::default();
-    for node in 0..idle {
-        network.add_node(vec![node], true);
-    }
-    network.add_node(vec![IDLE], nodes.len() % 2 == 1);
+    let mut network = Network::new(idle + 1);
     for &u in &nodes {
-        network.add_edge(u, idle, horizon - load(u));
-        for &Link { node: v, edge } in problem.stars[u].iter().filter(|link| u < link.node as usize)
-        {
-            network.add_edge(u, v as usize, amounts[edge as usize]);
+        debug_assert!(load(u) <= query.horizon);
+        network.add_edge(u, idle, query.horizon - load(u));
+        for link in problem.stars[u].iter().filter(|link| u < link.node as usize) {
+            network.add_edge(u, link.node as usize, amount(link.edge as usize));
         }
     }
-    network.pending = nodes.iter().rev().copied().chain([idle]).collect();
+    let members = (0..idle).chain([IDLE]).map(|node| vec![node]).collect();
+    let odd = (0..=idle).map(|node| node < idle || nodes.len() % 2 == 1).collect();
+    let pending = nodes.iter().rev().copied().chain([idle]).collect();
 
-    let mut networks = vec![network];
-    while let Some(network) = networks.pop() {
-        if let Some(side) = CutFinder::new(network, horizon - allowance).run(&mut networks) {
-            let mut inside = vec![false; idle];
-            for &node in side.iter().filter(|&&node| node < idle) {
-                inside[node] = true;
-            }
-            let wanted = !side.contains(&IDLE);
-            return Some(nodes.into_iter().filter(|&node| inside[node] == wanted).collect());
-        }
+    let parts = vec![Part { network, members, odd, pending }];
+    let mut sweep = Sweep { query, parts, sides: Vec::new(), flows: 0 };
+    while !sweep.has_enough()
+        && let Some(part) = sweep.parts.pop()
+    {
+        sweep.separate(part)?;
     }
-    None
+    let without_idle = |mut side: Vec<usize>| {
+        if side.contains(&IDLE) {
+            let outside: HashSet<usize> = side.into_iter().collect();
+            side = nodes.iter().copied().filter(|node| !outside.contains(node)).collect();
+        }
+        side.retain(|&node| problem.in_odd_component[node]);
+        side.sort_unstable();
+        debug_assert!(side.len() % 2 == 1);
+        side
+    };
+    Ok(sweep.sides.into_iter().map(without_idle).collect())
 }
 
-impl Network {
-    fn add_node(&mut self, members: Vec<usize>, odd: bool) {
-        self.arcs_at.push(Vec::new());
-        self.members.push(members);
-        self.odd.push(odd);
+struct Sweep<'a> {
+    query: Query<'a>,
+    /// The far sides of small even cuts, still to be looked into.
+    parts: Vec<Part>,
+    /// One side of each small odd cut.
+    sides: Vec<Vec<usize>>,
+    flows: usize,
+}
+
+impl Sweep<'_> {
+    fn has_enough(&self) -> bool {
+        !self.query.many && !self.sides.is_empty()
     }
 
-    fn add_edge(&mut self, u: usize, v: usize, capacity: i64) {
-        if capacity > 0 {
-            for (from, to) in [(u, v), (v, u)] {
-                self.arcs_at[from].push(self.head.len());
-                self.head.push(to);
-                self.capacity.push(capacity);
+    fn separate(&mut self, mut part: Part) -> Result<(), Stopped> {
+        let Some(sink) = part.pending.pop() else { return Ok(()) };
+        let mut is_pending = vec![false; part.odd.len()];
+        for &node in &part.pending {
+            is_pending[node] = true;
+        }
+        while !self.has_enough()
+            && let Some(source) = part.pending.pop()
+        {
+            if !is_pending[source] {
+                continue;
+            }
+            self.flows += 1;
+            if self.flows.is_multiple_of(FLOWS_PER_LOOK) && (self.query.stop)() {
+                return Err(Stopped);
+            }
+            let enough = self.query.horizon - self.query.allowance;
+            let Some(side) = part.network.small_cut(source, sink, enough) else {
+                is_pending[source] = false;
+                part.merge(source, sink);
+                continue;
+            };
+            if side.iter().filter(|&&node| part.odd[node]).count() % 2 == 1 {
+                self.sides.push(part.members_of(&side));
+            } else {
+                self.parts.push(part.split_off(&side, &is_pending));
+            }
+            for &node in &side {
+                is_pending[node] = false;
+            }
+            for &node in &side[1..] {
+                part.merge(node, source);
             }
         }
+        Ok(())
     }
+}
 
-    /// Moves everything of `node` to `into`.
+impl Part {
     fn merge(&mut self, node: usize, into: usize) {
-        let arcs = std::mem::take(&mut self.arcs_at[node]);
-        for &arc in arcs.iter() {
-            self.head[arc ^ 1] = into;
-        }
-        self.arcs_at[into].extend(arcs);
+        self.network.merge(node, into);
         let members = std::mem::take(&mut self.members[node]);
         self.members[into].extend(members);
         self.odd[into] ^= self.odd[node];
     }
-}
-
-struct CutFinder {
-    network: Network,
-    enough: i64,
-    flow: Vec<i64>,
-    /// The arc by which the current breadth-first search reached each node.
-    reached_by: Vec<Option<usize>>,
-}
-
-impl CutFinder {
-    fn new(network: Network, enough: i64) -> Self {
-        let (flow, reached_by) = (vec![0; network.head.len()], vec![None; network.odd.len()]);
-        Self { network, enough, flow, reached_by }
-    }
-
-    /// Returns one side of a small odd cut. The far sides of small even cuts go to `later`.
-    fn run(mut self, later: &mut Vec<Network>) -> Option<Vec<usize>> {
-        let sink = self.network.pending.pop()?;
-        let mut is_pending = vec![false; self.network.odd.len()];
-        for &node in &self.network.pending {
-            is_pending[node] = true;
-        }
-        while let Some(source) = self.network.pending.pop() {
-            if !is_pending[source] {
-                continue;
-            }
-            let Some(side) = self.small_cut(source, sink) else {
-                is_pending[source] = false;
-                self.network.merge(source, sink);
-                continue;
-            };
-            if side.iter().filter(|&&node| self.network.odd[node]).count() % 2 == 1 {
-                return Some(self.members_of(&side));
-            }
-            later.push(self.split_off(&side, &is_pending));
-            for &node in side.iter() {
-                is_pending[node] = false;
-            }
-            for &node in side[1..].iter() {
-                self.network.merge(node, source);
-            }
-        }
-        None
-    }
 
     /// The members of one side of a cut; of the other side, if this one is partly unknown.
     fn members_of(&self, side: &[usize]) -> Vec<usize> {
-        let members = &self.network.members;
+        let members = &self.members;
         if side.iter().any(|&node| members[node].contains(&OUTSIDE)) {
-            let mut other = vec![true; members.len()];
-            for &node in side.iter() {
-                other[node] = false;
-            }
-            return (0..members.len())
-                .filter(|&n| other[n])
-                .flat_map(|n| members[n].clone())
-                .collect();
+            let inside: HashSet<usize> = side.iter().copied().collect();
+            let others = (0..members.len()).filter(|node| !inside.contains(node));
+            return others.flat_map(|node| members[node].clone()).collect();
         }
         side.iter().flat_map(|&node| members[node].clone()).collect()
     }
 
     /// A copy of `side`, with the rest of the network as one even node.
-    fn split_off(&self, side: &[usize], is_pending: &[bool]) -> Network {
-        let old = &self.network;
-        let place: std::collections::HashMap<usize, usize> =
-            side.iter().copied().zip(0..).collect();
-        let mut new = Network::default();
-        for &node in side.iter() {
-            new.add_node(old.members[node].clone(), old.odd[node]);
-        }
+    fn split_off(&self, side: &[usize], is_pending: &[bool]) -> Self {
+        let place: HashMap<usize, usize> = side.iter().copied().zip(0..).collect();
+        let mut members: Vec<_> = side.iter().map(|&node| self.members[node].clone()).collect();
         // If the unknown part is on this side, the rest must be spelt out in its place.
-        let spelt_out = new.members.iter().any(|members| members.contains(&OUTSIDE));
-        new.add_node(if spelt_out { self.members_of(side) } else { vec![OUTSIDE] }, false);
+        let spelt_out = members.iter().any(|members| members.contains(&OUTSIDE));
+        members.push(if spelt_out { self.members_of(side) } else { vec![OUTSIDE] });
+        let mut network = Network::new(members.len());
         for (u, &node) in side.iter().enumerate() {
-            for &arc in &old.arcs_at[node] {
-                let v = place.get(&old.head[arc]).copied().unwrap_or(side.len());
+            for &arc in &self.network.arcs_at[node] {
+                let v = place.get(&self.network.head[arc]).copied().unwrap_or(side.len());
                 if u < v {
-                    new.add_edge(u, v, old.capacity[arc]);
+                    network.add_edge(u, v, self.network.capacity(arc));
                 }
             }
         }
-        new.pending = (0..side.len()).rev().filter(|&u| is_pending[side[u]]).collect();
-        new
-    }
-
-    /// The source's side of a minimum cut, source first, if less than `enough` can flow.
-    fn small_cut(&mut self, source: usize, sink: usize) -> Option<Vec<usize>> {
-        let (mut total, mut used) = (0, Vec::new());
-        let side = loop {
-            let (reached, last_arcs) = self.explore(source, sink, self.enough - total);
-            for &last in &last_arcs {
-                let head = &self.network.head;
-                let back = |&arc: &usize| {
-                    self.reached_by[head[arc ^ 1]].filter(|_| head[arc ^ 1] != source)
-                };
-                let path = || std::iter::successors(Some(last), back);
-                let room = path()
-                    .map(|arc| self.network.capacity[arc] - self.flow[arc])
-                    .min()
-                    .unwrap_or(0);
-                for arc in path().filter(|_| room > 0) {
-                    self.flow[arc] += room;
-                    self.flow[arc ^ 1] -= room;
-                    used.push(arc);
-                }
-                total += room;
-            }
-            for &node in reached.iter() {
-                self.reached_by[node] = None;
-            }
-            if total >= self.enough || last_arcs.is_empty() {
-                break (total < self.enough).then_some(reached);
-            }
-        };
-        for arc in used {
-            (self.flow[arc], self.flow[arc ^ 1]) = (0, 0);
-        }
-        side
-    }
-
-    /// Searches outwards for arcs into the sink, until they have room for `wanted` or the search has
-    /// gone well past the first. Returns the nodes reached and those arcs.
-    fn explore(&mut self, source: usize, sink: usize, mut wanted: i64) -> (Vec<usize>, Vec<usize>) {
-        let (mut reached, mut last_arcs, mut visited, mut limit) =
-            (vec![source], Vec::new(), 0, usize::MAX);
-        self.reached_by[source] = Some(0);
-        while wanted > 0 && visited < reached.len().min(limit) {
-            for &arc in &self.network.arcs_at[reached[visited]] {
-                let (to, room) =
-                    (self.network.head[arc], self.network.capacity[arc] - self.flow[arc]);
-                if room > 0 && to == sink {
-                    last_arcs.push(arc);
-                    wanted -= room;
-                    limit = limit.min(2 * reached.len());
-                } else if room > 0 && self.reached_by[to].is_none() {
-                    self.reached_by[to] = Some(arc);
-                    reached.push(to);
-                }
-            }
-            visited += 1;
-        }
-        (reached, last_arcs)
+        let odd = side.iter().map(|&node| self.odd[node]).chain([false]).collect();
+        let pending = (0..side.len()).rev().filter(|&u| is_pending[side[u]]).collect();
+        Self { network, members, odd, pending }
     }
 }

@@ -82,3 +82,19 @@ pub fn check(demand: &Demand, schedule: &Schedule) {
     assert!((schedule.max_edge_error() - worst).abs() <= 1e-14 * worst.max(1.0));
     assert_eq!(schedule.history().last().map(|point| point.length), Some(schedule.len()));
 }
+
+/// Every matching of a small demand but the empty one, as edge indices.
+pub fn matchings(demand: &Demand) -> Vec<Vec<usize>> {
+    let edges = demand.graph().edges();
+    let mut sets = vec![Vec::new()];
+    for (edge, &(u, v)) in edges.iter().enumerate() {
+        let apart =
+            |&other: &usize| [edges[other].0, edges[other].1].iter().all(|w| ![u, v].contains(w));
+        for index in 0..sets.len() {
+            if sets[index].iter().all(apart) {
+                sets.push([&sets[index][..], &[edge]].concat());
+            }
+        }
+    }
+    sets.split_off(1)
+}

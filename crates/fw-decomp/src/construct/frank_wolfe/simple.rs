@@ -1,23 +1,21 @@
 //! The two baselines: plain Frank-Wolfe and greedy peeling.
 
-use matching_core::Blossom;
-
 use super::Fault;
 use super::{Parts, Step};
-use crate::model::{Mix, Problem};
+use crate::model::{Matcher, Mix, Problem};
 
 /// The part of an edge's demand that repeated subtraction may leave behind.
 const ROUNDING: f64 = 1e-12;
 
 pub(crate) struct Fw<'a> {
     problem: &'a Problem,
-    blossom: Blossom,
+    matcher: Matcher,
     mix: Mix,
 }
 
 impl<'a> Fw<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, blossom: Blossom::new(), mix: Mix::default() }
+        Self { problem, matcher: Matcher::default(), mix: Mix::default() }
     }
 }
 
@@ -25,7 +23,7 @@ impl Step for Fw<'_> {
     fn step(&mut self, parts: &mut Parts) -> Result<Option<Mix>, Fault> {
         let demand = self.problem.demand();
         let residual = self.mix.residual(demand);
-        let set = self.problem.best_matching(&mut self.blossom, parts.oracle, residual.clone());
+        let set = self.matcher.oracle(self.problem, parts.oracle, residual.clone());
         let mut direction: Vec<f64> = residual.iter().zip(demand).map(|(r, d)| r - d).collect();
         for &edge in set.iter() {
             direction[edge as usize] += 1.0;
@@ -46,7 +44,7 @@ impl Step for Fw<'_> {
 
 pub(crate) struct Greedy<'a> {
     problem: &'a Problem,
-    blossom: Blossom,
+    matcher: Matcher,
     mix: Mix,
     residual: Vec<f64>,
     horizon: f64,
@@ -55,15 +53,14 @@ pub(crate) struct Greedy<'a> {
 impl<'a> Greedy<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let residual = problem.demand().to_vec();
-        Self { problem, blossom: Blossom::new(), mix: Mix::default(), residual, horizon: 1.0 }
+        Self { problem, matcher: Matcher::default(), mix: Mix::default(), residual, horizon: 1.0 }
     }
 }
 
 impl Step for Greedy<'_> {
     fn step(&mut self, parts: &mut Parts) -> Result<Option<Mix>, Fault> {
         let demand = self.problem.demand();
-        let mut set =
-            self.problem.best_matching(&mut self.blossom, parts.oracle, self.residual.clone());
+        let mut set = self.matcher.oracle(self.problem, parts.oracle, self.residual.clone());
         // What subtraction leaves of a finished edge is rounding, not demand.
         set.retain(|&edge| self.residual[edge as usize] > ROUNDING * demand[edge as usize]);
         let weight =

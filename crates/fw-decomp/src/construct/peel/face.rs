@@ -1,13 +1,14 @@
 //! A step that exists whenever the remainder fits, for when no guided one does: a matching on the
 //! smallest face of the polytope that holds the remainder, for as long as it can run.
 
-use matching_core::Blossom;
+use std::collections::BTreeSet;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::Step;
-use crate::model::{EdgeSet, Oracle, Problem, Remainder};
-use crate::polytope::{edges_within, overloaded_set};
+use crate::model::{EdgeSet, Matcher, Oracle, Problem, Remainder};
+use crate::polytope::{edges_within, sets_of};
 
 /// Ticks are subdivided only if this many matchings all have less than a tick to run.
 const TRIES_BEFORE_SUBDIVIDING: usize = 8;
@@ -21,7 +22,7 @@ struct FaceMatching {
 
 pub(super) fn step(problem: &Problem, from: &Remainder<i64>, seed: u64) -> Option<Step<i64>> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut tight_sets = Vec::new();
+    let mut tight_sets = BTreeSet::new();
     let mut coarsest: Option<FaceMatching> = None;
     for _ in 0..TRIES_BEFORE_SUBDIVIDING {
         let found = face_matching(problem, from, &mut tight_sets, &mut rng)?;
@@ -40,7 +41,7 @@ pub(super) fn step(problem: &Problem, from: &Remainder<i64>, seed: u64) -> Optio
 fn face_matching(
     problem: &Problem,
     from: &Remainder<i64>,
-    tight_sets: &mut Vec<Vec<usize>>,
+    tight_sets: &mut BTreeSet<Vec<usize>>,
     rng: &mut Xoshiro256PlusPlus,
 ) -> Option<FaceMatching> {
     let slack = from.slack(problem);
@@ -53,19 +54,25 @@ fn face_matching(
         let (mut ticks, mut parts) = (shortest.filter(|&ticks| ticks > 0)?, 1);
         while ticks > 0 {
             let after = from.subdivided(parts)?.after(&set, ticks);
-            let Some(odd) = overloaded_set(problem, &after) else {
+            let overloaded = sets_of(problem, &after, true, &|| false).ok()?;
+            if overloaded.is_empty() {
                 return Some(FaceMatching { set, ticks, parts });
-            };
-            let lanes = (odd.len() / 2) as i64;
-            let inside = edges_within(problem, &odd).map(|edge| i128::from(from.amounts[edge]));
-            let room = i128::from(lanes) * i128::from(from.horizon) - inside.sum::<i128>();
-            ticks = i64::try_from(room).ok()?;
-            parts = lanes - edges_within(problem, &odd).filter(|&edge| runs(edge)).count() as i64;
-            if ticks < 0 || tight_sets.contains(&odd) {
-                return None;
             }
-            if ticks == 0 {
-                tight_sets.push(odd);
+            for odd in overloaded {
+                let lanes = (odd.len() / 2) as i128;
+                let inside = edges_within(problem, &odd).map(|edge| i128::from(from.amounts[edge]));
+                let room = lanes * i128::from(from.horizon) - inside.sum::<i128>();
+                let idle_lanes =
+                    lanes - edges_within(problem, &odd).filter(|&edge| runs(edge)).count() as i128;
+                if room < 0 || tight_sets.contains(&odd) {
+                    return None;
+                }
+                if room * i128::from(parts) < i128::from(ticks) * idle_lanes {
+                    (ticks, parts) = (i64::try_from(room).ok()?, idle_lanes as i64);
+                }
+                if room == 0 {
+                    tight_sets.insert(odd);
+                }
             }
         }
     }
@@ -76,7 +83,7 @@ fn fullest_matching(
     problem: &Problem,
     from: &Remainder<i64>,
     slack: &[i64],
-    tight_sets: &[Vec<usize>],
+    tight_sets: &BTreeSet<Vec<usize>>,
     rng: &mut Xoshiro256PlusPlus,
 ) -> EdgeSet {
     // More than the random parts of all the edges of a matching together.
@@ -92,5 +99,5 @@ fn fullest_matching(
     for (gain, &amount) in gains.iter_mut().zip(&from.amounts) {
         *gain *= f64::from(amount > 0);
     }
-    problem.best_matching(&mut Blossom::new(), Oracle::MaxWeight, gains)
+    Matcher::default().oracle(problem, Oracle::MaxWeight, gains)
 }

@@ -6,11 +6,11 @@ mod precision;
 
 use std::collections::HashSet;
 
-use matching_core::{Blossom, derive_seed};
+use matching_core::derive_seed;
 use rayon::prelude::*;
 
 use crate::driver::Interrupt;
-use crate::model::{Amount, EdgeSet, Goal, Problem, Remainder};
+use crate::model::{Amount, EdgeSet, Goal, Matcher, Problem, Remainder};
 pub(crate) use moves::Guide;
 use moves::Move;
 use precision::{Exact, Precision, Within};
@@ -139,6 +139,9 @@ impl<A: Amount, P: Precision<Amount = A>> Peeler<'_, P> {
             }
             let seed = derive_seed(seed, depth as u64);
             let mut moves = self.all_moves(&beam, seed);
+            if self.interrupt.is_due() {
+                continue;
+            }
             work += self.step_work(moves.len(), beam.len());
             moves.sort_by(|(_, a), (_, b)| a.score.total_cmp(&b.score));
             let mut next = self.survivors(&beam, moves, width, &mut trails, &mut work);
@@ -158,14 +161,20 @@ impl<A: Amount, P: Precision<Amount = A>> Peeler<'_, P> {
     fn all_moves(&self, beam: &[State<A>], seed: u64) -> Vec<(usize, Move<A>)> {
         let grain = self.grain(&beam[0].remainder);
         let from_state = |(index, state): (usize, &State<A>)| {
+            if self.interrupt.is_due() {
+                return Vec::new();
+            }
             let options = self.options(&state.remainder, grain, derive_seed(seed, index as u64));
-            let trial = |blossom: &mut Blossom, choice| {
-                options.try_duration(blossom, choice).map(|found| (index, found))
+            let trial = |matcher: &mut Matcher, choice| {
+                if self.interrupt.is_due() {
+                    return None;
+                }
+                options.try_duration(matcher, choice).map(|found| (index, found))
             };
             let narrow = beam.len() < NARROW_BEAM;
             let chunk = if narrow { 1 + EDGES_PER_TASK / self.problem.edges() } else { usize::MAX };
             let choices = (0..options.len()).into_par_iter().with_min_len(chunk.min(options.len()));
-            choices.map_init(Blossom::new, trial).flatten_iter().collect::<Vec<_>>()
+            choices.map_init(Matcher::default, trial).flatten_iter().collect::<Vec<_>>()
         };
         beam.par_iter().enumerate().flat_map_iter(from_state).collect()
     }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use matching_core::{Blossom, derive_seed};
+use matching_core::derive_seed;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::{Peeler, Precision};
-use crate::model::{Amount, EdgeSet, Oracle, Remainder};
+use crate::model::{Amount, EdgeSet, Matcher, Oracle, Remainder};
 
 /// What makes one remainder better than another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -89,14 +89,14 @@ impl<A: Amount, P: Precision<Amount = A>> Peeler<'_, P> {
     /// How many of the descending `durations` are too long for any matching to keep every node that
     /// is short of time busy.
     fn too_long(&self, remainder: &Remainder<A>, slack: &[A], durations: &[A]) -> usize {
-        let mut blossom = Blossom::new();
+        let mut matcher = Matcher::default();
         let mut fails = |duration: A| {
             let urgent = |node: usize| f64::from(slack[node] + self.precision.window() < duration);
             let edges = self.problem.graph.edges().iter().zip(&remainder.amounts);
             let gains: Vec<f64> = edges
                 .map(|(&(u, v), &amount)| f64::from(amount >= duration) * (urgent(u) + urgent(v)))
                 .collect();
-            let set = self.problem.best_matching(&mut blossom, Oracle::MaxWeight, gains.clone());
+            let set = matcher.oracle(self.problem, Oracle::MaxWeight, gains.clone());
             set.iter().map(|&edge| gains[edge as usize]).sum::<f64>()
                 < (0..slack.len()).map(urgent).sum()
         };
@@ -192,7 +192,7 @@ impl<A: Amount, P: Precision<Amount = A>> Options<'_, P> {
     }
 
     /// The best matching for one of the durations, if the idle nodes can afford it.
-    pub fn try_duration(&self, blossom: &mut Blossom, choice: usize) -> Option<Move<A>> {
+    pub fn try_duration(&self, matcher: &mut Matcher, choice: usize) -> Option<Move<A>> {
         let Peeler { problem, precision, guide, .. } = *self.peeler;
         let (amounts, duration) = (&self.remainder.amounts, self.durations[choice]);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(derive_seed(self.seed, choice as u64));
@@ -210,7 +210,7 @@ impl<A: Amount, P: Precision<Amount = A>> Options<'_, P> {
                 + urgencies[u]
                 + urgencies[v]
         });
-        let set = problem.best_matching(blossom, Oracle::MaxWeight, gains.collect());
+        let set = matcher.oracle(problem, Oracle::MaxWeight, gains.collect());
 
         let served =
             set.iter().map(|&edge| problem.ends(edge)).map(|(u, v)| urgencies[u] + urgencies[v]);

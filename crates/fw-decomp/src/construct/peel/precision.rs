@@ -2,10 +2,8 @@
 
 use std::fmt::Debug;
 
-use matching_core::Blossom;
-
 use super::{Step, face};
-use crate::model::{Amount, Oracle, Problem, Remainder};
+use crate::model::{Amount, Matcher, Oracle, Problem, Remainder};
 use crate::polytope::fits;
 
 /// How closely a peeling must follow the demand.
@@ -129,7 +127,7 @@ impl Precision for Within {
     fn forced_step(self, problem: &Problem, from: &Remainder<f64>, _: u64) -> Option<Step<f64>> {
         let open =
             from.amounts.iter().map(|&amount| if amount > self.window { amount } else { 0.0 });
-        let set = problem.best_matching(&mut Blossom::new(), Oracle::MaxWeight, open.collect());
+        let set = Matcher::default().oracle(problem, Oracle::MaxWeight, open.collect());
         let duration = set.iter().map(|&edge| from.amounts[edge as usize]).reduce(f64::min)?;
         Some(Step::from(from, set, duration))
     }

@@ -158,7 +158,7 @@ impl Round<'_> {
             cold: COLD * self.aim * chill,
             sweeps: self.sweeps(work).max(1),
         };
-        Annealer::new(Slots::new(self.problem, start, free), rng).run(
+        Annealer::new(Slots::new(self.problem, start, &self.goal), rng).run(
             cooling,
             &self.goal,
             self.interrupt,

@@ -9,6 +9,7 @@ mod search;
 mod slots;
 mod subsets;
 
+use crate::driver::Driver;
 use crate::model::{EdgeSet, Mix, Problem};
 use crate::weights::{MAX_REFIT, Pool};
 pub(crate) use palette::recolour;
@@ -28,7 +29,7 @@ pub(crate) fn usual_work(problem: &Problem, length: usize) -> f64 {
 }
 
 /// At most `length` of the terms, re-fitted. Those that serve least are dropped first.
-pub(crate) fn truncated(problem: &Problem, mix: &Mix, length: usize) -> Mix {
+pub(crate) fn truncated(driver: &Driver<'_>, mix: &Mix, length: usize) -> Mix {
     let worth = |(set, weight): &(EdgeSet, f64)| weight * weight * set.len() as f64;
     let mut mix = mix.clone();
     loop {
@@ -37,8 +38,8 @@ pub(crate) fn truncated(problem: &Problem, mix: &Mix, length: usize) -> Mix {
         let mut terms: Vec<_> = mix.sets.into_iter().zip(mix.weights).collect();
         terms.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
         mix = terms.into_iter().take(keep).collect();
-        if keep <= MAX_REFIT {
-            mix = Pool::refit(problem.demand(), &mix);
+        if keep <= MAX_REFIT && !driver.is_stopped() {
+            mix = Pool::refit(driver.problem.demand(), &mix);
         }
         if mix.len() <= length {
             return mix;

@@ -1,6 +1,6 @@
 //! A fixed number of matchings, laid out for local moves.
 
-use crate::model::{Misfit, Mix, Problem};
+use crate::model::{Goal, Misfit, Mix, Problem};
 use crate::weights::{ActiveSet, WeightProblem};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -29,19 +29,22 @@ pub(super) struct Slots<'a> {
     pub seats: Vec<Seat>,
     pub residual: Vec<f64>,
     /// The residual up to which an edge costs nothing.
-    pub free: f64,
+    free: f64,
+    /// What a squared excess of service counts for, beside a squared shortfall.
+    excess_weight: f64,
     solver: ActiveSet,
     fit: WeightProblem,
 }
 
 impl<'a> Slots<'a> {
-    pub fn new(problem: &'a Problem, mix: &Mix, free: f64) -> Self {
+    pub fn new(problem: &'a Problem, mix: &Mix, goal: &Goal) -> Self {
         let mut slots = Self {
             problem,
             weights: mix.weights.clone(),
             seats: vec![IDLE; problem.nodes() * mix.len()],
             residual: problem.demand().to_vec(),
-            free,
+            free: goal.free_residual(problem.edges()),
+            excess_weight: goal.excess_weight(problem.edges()),
             solver: ActiveSet::new(),
             fit: WeightProblem::zeros(mix.len()),
         };
@@ -78,7 +81,8 @@ impl<'a> Slots<'a> {
 
     pub fn cost(&self, residual: f64) -> f64 {
         let excess = residual.abs() - self.free;
-        if excess > 0.0 { excess * excess } else { 0.0 }
+        let weight = if residual < 0.0 { self.excess_weight } else { 1.0 };
+        if excess > 0.0 { weight * excess * excess } else { 0.0 }
     }
 
     pub fn energy(&self) -> f64 {
@@ -108,7 +112,7 @@ impl<'a> Slots<'a> {
         Mix { sets, weights: self.weights.clone() }
     }
 
-    /// Fits the weights to the matchings. With a free residual this is one majorisation step.
+    /// Fits the weights to the matchings. Where some residual is forgiven, this is one majorisation step.
     pub fn refit(&mut self) {
         let (terms, demand) = (self.terms(), self.problem.demand());
         self.fit.clear();
@@ -122,7 +126,10 @@ impl<'a> Slots<'a> {
         }
         for sharing in seated.chunk_by(|a, b| a.edge == b.edge) {
             let edge = sharing[0].edge as usize;
-            let wanted = demand[edge] - self.residual[edge].clamp(-self.free, self.free);
+            let residual = self.residual[edge];
+            let forgiven = residual.clamp(-self.free, self.free)
+                + (1.0 - self.excess_weight) * (residual + self.free).min(0.0);
+            let wanted = demand[edge] - forgiven;
             self.fit.add_edge(sharing.iter().map(|seat| seat.term), wanted);
         }
         self.solver.minimise(&self.fit, &mut self.weights);

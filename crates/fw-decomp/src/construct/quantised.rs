@@ -1,0 +1,71 @@
+//! For bipartite demands of any size: rounds to the coarsest grid that meets the goal, and peels.
+//!
+//! Whether a grid meets the goal is known before any matching is found, and a horizon of `n`
+//! quanta never needs more than `n` terms.
+
+use super::bottleneck;
+use crate::driver::Run;
+use crate::model::{Goal, Misfit, Mix, Problem, Remainder};
+
+/// The finest grid: every count of quanta is still exact as a float.
+const MAX_QUANTA: i64 = 1 << 50;
+/// Bisection ends within this part of the number of quanta, which is about as many terms.
+const CLOSE_ENOUGH: i64 = 50;
+
+/// Offers the run a schedule that meets its goal, if any grid does.
+pub(crate) fn peel(run: &mut Run<'_>) {
+    let (problem, goal) = (run.problem, *run.objective());
+    let (mut fails, mut works) = (0, 1);
+    let mut start = loop {
+        if run.is_stopped() || works > MAX_QUANTA {
+            return;
+        }
+        match rounded(problem, &goal, works) {
+            Some(start) => break start,
+            None => (fails, works) = (works, 4 * works),
+        }
+    };
+    while works - fails > 1 + works / CLOSE_ENOUGH && !run.is_stopped() {
+        let middle = (fails + works) / 2;
+        match rounded(problem, &goal, middle) {
+            Some(coarser) => (start, works) = (coarser, middle),
+            None => fails = middle,
+        }
+    }
+    let (terms, _) = bottleneck::peel(problem, &start, run.interrupt);
+    let terms = terms.into_iter().map(|(set, quanta)| (set, quanta as f64 / works as f64));
+    run.offer(&terms.collect::<Mix>());
+    run.report();
+}
+
+/// The demand in `quanta` parts of the horizon, such that every node fits, if that meets the goal.
+fn rounded(problem: &Problem, goal: &Goal, quanta: i64) -> Option<Remainder<i64>> {
+    let demand = problem.demand();
+    let wanted = |edge: usize| demand[edge].min(1.0) * quanta as f64;
+    // An edge is rounded up from the point at which falling short costs as much as going over.
+    let weight = goal.excess_weight(problem.edges()).sqrt();
+    let threshold = weight / (1.0 + weight);
+    let mut amounts: Vec<i64> =
+        (0..demand.len()).map(|edge| (wanted(edge) + 1.0 - threshold) as i64).collect();
+    let mut edges = Vec::new();
+    for star in &problem.stars {
+        let mut excess = star.iter().map(|link| amounts[link.edge as usize]).sum::<i64>() - quanta;
+        while excess > 0 {
+            edges.clear();
+            edges.extend(
+                star.iter().map(|link| link.edge as usize).filter(|&edge| amounts[edge] > 0),
+            );
+            let over = |edge: usize| amounts[edge] as f64 - wanted(edge);
+            edges.sort_unstable_by(|&a, &b| over(b).total_cmp(&over(a)).then(a.cmp(&b)));
+            let each = (excess / edges.len() as i64).max(1);
+            for &edge in &edges {
+                let cut = each.min(amounts[edge]).min(excess);
+                amounts[edge] -= cut;
+                excess -= cut;
+            }
+        }
+    }
+    let residual: Vec<f64> =
+        demand.iter().zip(&amounts).map(|(d, &served)| d - served as f64 / quanta as f64).collect();
+    goal.is_met(Misfit::of(&residual)).then(|| Remainder::new(amounts, quanta))
+}
