@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use crate::construct::frank_wolfe::{Fault, Parts};
-use crate::driver::{Driver, Interrupt};
+use crate::driver::{Driver, Interrupt, check_effort};
 use crate::job::Job;
 use crate::model::{Mix, Problem};
 use crate::plans::curve;
@@ -137,6 +137,23 @@ impl Decomposer {
         self
     }
 
+    /// Asks for a [lottery](Schedule::is_lottery), beside any other target. It excludes other
+    /// methods and samplers.
+    ///
+    /// ```
+    /// use fw_decomp::{Decomposer, Demand};
+    ///
+    /// // Two people and three rooms. The first person may not have the last room.
+    /// let chances = Demand::from_bipartite(&[[0.5, 0.5, 0.0], [0.25, 0.25, 0.5]])?;
+    /// let lottery = Decomposer::new().lottery(true).max_edge_error(1e-9).run(&chances)?;
+    /// assert_eq!(lottery.draw(7).map(|term| term.matching().len()), Some(2));
+    /// # Ok::<(), fw_decomp::Error>(())
+    /// ```
+    pub fn lottery(mut self, lottery: bool) -> Self {
+        self.settings.target.lottery = lottery;
+        self
+    }
+
     /// Searches for this long, instead of for a fixed amount of work, or until the length is proven
     /// optimal. The result then depends on the machine.
     pub fn time_limit(mut self, limit: Duration) -> Self {
@@ -200,7 +217,8 @@ impl Decomposer {
     }
 
     /// Finds a schedule. A run that misses its target still returns its best, with the reason in
-    /// [`Schedule::status`].
+    /// [`Schedule::status`]. An approximate run that meets its target has converged even if the
+    /// demand is [overloaded](Schedule::overload), as long as that is by less than 0.1%.
     ///
     /// The first whole schedule costs a few maximum-weight matchings for each of its terms. The search
     /// for a shorter one then does a fixed amount of work: a few seconds' worth at the default effort.
@@ -268,6 +286,9 @@ impl Decomposer {
     ) -> Result<Schedule, Error> {
         self.settings.validate(self.parts.sampler.is_some())?;
         let Settings { method, mut target, mut time_limit, effort, seed } = self.settings;
+        if target.lottery {
+            check_lottery(demand, &task)?;
+        }
         match task {
             Task::Refine { unserved, .. } => {
                 target = target.or_serving(
@@ -293,14 +314,21 @@ impl Decomposer {
 
         let (mut schedule, fault) = match task {
             Task::Refine { start, .. } => job.refine(start)?,
-            _ if target.exact => (job.solve_exactly()?, None),
+            _ if target.exact => (job.solve_exactly(target.lottery)?, None),
+            _ if target.lottery => job.solve_lottery()?,
             _ => job.solve(method, &mut self.parts)?,
         };
-        if job.overload.is_some() && fault.is_none() {
+        let forgiven =
+            job.load() < polytope::SLIVER && !target.exact && schedule.status == Status::Converged;
+        if job.overload.is_some() && !forgiven && fault.is_none() {
             schedule.status = Status::Infeasible;
         }
-        let bounded =
-            !goal.least_error && job.overload.is_none() && schedule.status != Status::Rounded;
+        if target.lottery && schedule.status == Status::Converged && !schedule.is_lottery() {
+            schedule.status = Status::Stalled;
+        }
+        let bounded = !goal.least_error
+            && (job.overload.is_none() || forgiven)
+            && schedule.status != Status::Rounded;
         schedule.lower_bound = bounded.then_some(goal.lower_bound);
         if method == Method::Auto {
             // It shortens from above, and so never visits the short lengths.
@@ -318,6 +346,20 @@ impl Decomposer {
     }
 }
 
+fn check_lottery(demand: &Demand, task: &Task<'_>) -> Result<(), Error> {
+    if !matches!(task, Task::Solve) {
+        return Err(Error::Conflict("a lottery is made afresh: it has no curve and no refinement"));
+    }
+    let total: f64 = demand.graph().weights().iter().sum();
+    let allowed = "at least 1, since a lottery always draws some pair";
+    Ok(InputError::check_setting(
+        total * polytope::SLIVER >= 1.0,
+        "the total demand",
+        total,
+        allowed,
+    )?)
+}
+
 enum Task<'a> {
     Solve,
     SolveForCurve,
@@ -328,11 +370,13 @@ impl Settings {
     fn validate(&self, has_sampler: bool) -> Result<(), Error> {
         let Self { method, target, effort, .. } = *self;
         target.validate()?;
-        let valid = effort.is_finite() && effort >= 0.0;
-        InputError::check_setting(valid, "the effort", effort, "a finite number, 0 or more")?;
+        check_effort(effort)?;
         Err(Error::Conflict(match method {
             _ if target.exact && (has_sampler || method != Method::Auto) => {
                 "an exact schedule has its own method, and takes no other and no sampler"
+            }
+            _ if target.lottery && (has_sampler || method != Method::Auto) => {
+                "a lottery has its own method, and takes no other and no sampler"
             }
             Method::Efcfw if !has_sampler => "E-FCFW needs a sampler",
             Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => {

@@ -1,4 +1,4 @@
-use crate::{BoxError, InputError, Schedule};
+use crate::{BoxError, Cover, InputError, Schedule};
 
 /// Bad input, or a failed component. Missing a target is not an error: see [`Status`](crate::Status).
 #[derive(Debug, thiserror::Error)]
@@ -10,6 +10,9 @@ pub enum Error {
     /// Two settings cannot be used together.
     #[error("{0}")]
     Conflict(&'static str),
+    /// No scaling of its rows and columns makes the matrix doubly stochastic.
+    #[error("the matrix cannot be balanced: {0}")]
+    Unbalanceable(String),
     /// A schedule does not belong to its demand.
     #[error("term {term} of the schedule {cause}")]
     #[non_exhaustive]
@@ -29,5 +32,14 @@ pub enum Error {
         source: BoxError,
         /// The best schedule found before the failure.
         best: Box<Schedule>,
+    },
+    /// The sampler of a [`Coverer`](crate::Coverer) failed. The work done so far is not lost.
+    #[error("the sampler failed: {source}")]
+    #[non_exhaustive]
+    CoverSampler {
+        /// Its own error.
+        source: BoxError,
+        /// The best cover found before the failure.
+        best: Box<Cover>,
     },
 }

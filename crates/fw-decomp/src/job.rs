@@ -1,9 +1,10 @@
 //! One call of a [`Decomposer`](crate::Decomposer): picks the plan, and turns its ending into a schedule.
 
 use crate::construct::frank_wolfe::{Efcfw, Fault, Fcfw, Fw, Greedy, Parts, Step};
+use crate::construct::lottery::split_to_fill;
 use crate::driver::Driver;
 use crate::model::{Goal, Misfit, Mix};
-use crate::plans::{Ending, approximate, exact, stepwise};
+use crate::plans::{Ending, approximate, exact, lottery, serving, stepwise};
 use crate::schedule::matching;
 use crate::{CurvePoint, Demand, Error, Method, Overload, Schedule, Status};
 
@@ -21,13 +22,31 @@ pub(crate) struct Job<'a> {
 type Finished = Result<(Schedule, Option<Fault>), Error>;
 
 impl Job<'_> {
+    /// The horizons that the demand needs, or 1 if it fits.
+    pub fn load(&self) -> f64 {
+        self.overload.as_ref().map_or(1.0, |part| part.load(self.demand).max(1f64.next_up()))
+    }
+
+    pub fn solve_lottery(&self) -> Finished {
+        self.finished(lottery::solve(self.driver, self.demand, self.goal))
+    }
+
     pub fn solve(&self, method: Method, parts: &mut Parts) -> Finished {
         let Self { driver, demand, goal, .. } = *self;
         let problem = driver.problem;
         let mut stepper: Box<dyn Step> = match method {
             Method::Auto => {
-                let fits = self.overload.is_none();
-                return self.finished(approximate::solve(driver, demand, goal, fits, parts));
+                let load = self.load();
+                if goal.ignores_excess() {
+                    let start = approximate::start(driver, demand, goal, load, parts);
+                    let failed = start.outcome.is_err();
+                    return self.finished(if failed {
+                        start
+                    } else {
+                        serving::solve(driver, goal, &start.best)
+                    });
+                }
+                return self.finished(approximate::solve(driver, demand, goal, load, parts));
             }
             Method::Fcfw => Box::new(Fcfw::new(problem, &Mix::default())),
             Method::Efcfw => Box::new(Efcfw::new(demand, problem, driver.seed)),
@@ -39,11 +58,19 @@ impl Job<'_> {
 
     pub fn refine(&self, start: &Mix) -> Finished {
         let goal = Goal { length: self.goal.length.min(start.len()), ..self.goal };
-        self.finished(approximate::refine(self.driver, goal, self.overload.is_none(), start))
+        if goal.ignores_excess() {
+            return self.finished(serving::solve(self.driver, goal, start));
+        }
+        self.finished(approximate::refine(self.driver, goal, self.load(), start))
     }
 
-    pub fn solve_exactly(&self) -> Result<Schedule, Error> {
-        let whole = exact::solve(self.driver, self.demand, self.goal, self.overload.as_ref());
+    pub fn solve_exactly(&self, lottery: bool) -> Result<Schedule, Error> {
+        let mut whole = exact::solve(self.driver, self.demand, self.goal, self.load());
+        if lottery {
+            let spare = whole.scale as i64 - whole.terms.iter().map(|term| term.1).sum::<i64>();
+            split_to_fill(&mut whole.terms, spare);
+            whole.terms = exact::merged(whole.terms);
+        }
         let mut terms = Vec::new();
         for (set, ticks) in &whole.terms {
             terms.push((matching(self.demand, set)?, *ticks as u64));

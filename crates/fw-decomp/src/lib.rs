@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod balance;
 mod birkhoff;
 mod bounds;
 mod construct;
+mod cover;
+mod coverer;
 mod decomposer;
 mod driver;
 mod error;
@@ -21,7 +24,10 @@ mod schedule;
 mod target;
 mod weights;
 
+pub use balance::{Balanced, balance};
 pub use birkhoff::{Birkhoff, birkhoff};
+pub use cover::{Cover, CoverTerm, Fabric};
+pub use coverer::Coverer;
 pub use decomposer::{Decomposer, Method};
 pub use driver::{Observer, Progress};
 pub use error::Error;

@@ -3,6 +3,11 @@
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
 use crate::{Demand, Error, Matching, Overload, Status, Target};
 
+/// A sum this close to the horizon fills it.
+const SUM_ROUNDING: f64 = 1e-9;
+/// Keeps draws apart from the searches' own random numbers.
+const DRAW_STREAM: u64 = u64::MAX;
+
 /// One matching and its duration.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Term {
@@ -57,6 +62,7 @@ pub struct Schedule {
     unserved: f64,
     unserved_pairs: usize,
     largest_demand: f64,
+    is_lottery: bool,
     pub(crate) status: Status,
     pub(crate) lower_bound: Option<usize>,
     pub(crate) claimed_bound: Option<usize>,
@@ -109,19 +115,14 @@ impl Schedule {
         let (mut mix, mut total, mut total_ticks) = (Mix::default(), 0.0, 0u128);
         for (index, term) in terms.iter().enumerate() {
             let invalid = |cause: String| Error::InvalidTerm { term: index + 1, cause };
-            let set = edge_set(demand, &term.matching).map_err(|(u, v)| {
-                invalid(format!(
-                    "joins {:?} and {:?}, which have no demand",
-                    demand.name(u),
-                    demand.name(v)
-                ))
-            })?;
+            let set = edge_set(demand, &term.matching)
+                .map_err(|pair| invalid(undemanded(demand, pair)))?;
             total += term.weight;
             total_ticks += u128::from(term.ticks.unwrap_or(0));
             if set.is_empty() || term.weight.is_nan() || term.weight <= 0.0 {
                 return Err(invalid(format!("has {} edges and weight {}", set.len(), term.weight)));
             }
-            if total > 1.0 + 1e-9 || total_ticks > u128::from(scale.unwrap_or(0)) {
+            if total > 1.0 + SUM_ROUNDING || total_ticks > u128::from(scale.unwrap_or(0)) {
                 return Err(invalid(format!("ends at {total}, past the horizon")));
             }
             mix.push(set, term.weight);
@@ -141,6 +142,7 @@ impl Schedule {
             unserved,
             unserved_pairs: mix.unseated(wanted.len()),
             largest_demand: wanted.iter().copied().fold(0.0, f64::max),
+            is_lottery: is_lottery(demand, &mix),
             claimed_bound: None,
             status,
             lower_bound: None,
@@ -256,7 +258,26 @@ impl Schedule {
         self.scale
     }
 
-    /// For an infeasible demand, what does not fit.
+    /// Whether the weights sum to 1, and every term serves every node whose demands fill the horizon.
+    /// As in any schedule, no term has a pair with no demand.
+    pub fn is_lottery(&self) -> bool {
+        self.is_lottery
+    }
+
+    /// Draws a term, each with its weight as its chance. One seed gives one term, on any platform.
+    /// `None` stands for the part of the horizon that is idle, which a lottery does not have.
+    pub fn draw(&self, seed: u64) -> Option<&Term> {
+        let bits =
+            matching_core::derive_seed(seed, DRAW_STREAM) >> (u64::BITS - f64::MANTISSA_DIGITS);
+        let mut point = bits as f64 / (1u64 << f64::MANTISSA_DIGITS) as f64;
+        let drawn = self.terms.iter().find(|term| {
+            point -= term.weight;
+            point < 0.0
+        });
+        drawn.or(self.terms.last().filter(|_| self.is_lottery))
+    }
+
+    /// What does not fit in the horizon, if anything.
     pub fn overload(&self) -> Option<&Overload> {
         self.overload.as_ref()
     }
@@ -268,6 +289,27 @@ impl Schedule {
     pub(crate) fn fit(&self) -> CurvePoint {
         self.fit
     }
+}
+
+fn is_lottery(demand: &Demand, mix: &Mix) -> bool {
+    if (mix.weights.iter().sum::<f64>() - 1.0).abs() > SUM_ROUNDING {
+        return false;
+    }
+    let mut loads = vec![0.0; demand.node_count()];
+    for (u, v, weight) in demand.graph().weighted_edges() {
+        loads[u] += weight;
+        loads[v] += weight;
+    }
+    let is_full = |node: &usize| loads[*node] >= 1.0 - SUM_ROUNDING;
+    let full = (0..loads.len()).filter(is_full).count();
+    mix.sets.iter().all(|set| {
+        let pairs = set.iter().map(|&edge| demand.graph().edges()[edge as usize]);
+        pairs.flat_map(|(u, v)| [u, v]).filter(is_full).count() == full
+    })
+}
+
+pub(crate) fn undemanded(demand: &Demand, (u, v): (usize, usize)) -> String {
+    format!("joins {:?} and {:?}, which have no demand", demand.name(u), demand.name(v))
 }
 
 pub(crate) fn matching(demand: &Demand, set: &EdgeSet) -> Result<Matching, Error> {

@@ -25,6 +25,10 @@ pub struct Target {
     pub max_length: Option<usize>,
     /// Whether there must be no error at all. This excludes the other parts.
     pub exact: bool,
+    /// Whether the schedule must be a [lottery](Schedule::is_lottery). This goes with any other part,
+    /// and alone it leaves the default in place.
+    #[cfg_attr(feature = "io", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub lottery: bool,
 }
 
 impl Target {
@@ -38,7 +42,8 @@ impl Target {
     /// If the target is out of range or contradicts itself.
     pub fn is_met_by(&self, schedule: &Schedule) -> Result<bool, Error> {
         self.validate()?;
-        let Self { tolerance, max_edge_error, max_unserved, max_length, exact } = self.or_default();
+        let Self { tolerance, max_edge_error, max_unserved, max_length, exact, lottery } =
+            self.or_default();
         let rounding = ROUNDING * schedule.largest_demand();
         let only_rounding = schedule.max_edge_error() <= rounding;
         let never_short = schedule.residual().iter().all(|&left| left <= rounding);
@@ -47,20 +52,21 @@ impl Target {
                 .is_none_or(|limit| schedule.max_edge_error() <= limit || only_rounding)
             && max_unserved.is_none_or(|limit| schedule.unserved() <= limit || never_short)
             && max_length.is_none_or(|limit| schedule.len() <= limit)
+            && (!lottery || schedule.is_lottery())
             && (!exact || schedule.max_edge_error() == 0.0))
     }
 
+    fn is_unset(self) -> bool {
+        Self { lottery: false, ..self } == Self::default()
+    }
+
     pub(crate) fn or_default(self) -> Self {
-        if self == Self::default() {
-            Self { tolerance: Some(DEFAULT_TOLERANCE), ..self }
-        } else {
-            self
-        }
+        if self.is_unset() { Self { tolerance: Some(DEFAULT_TOLERANCE), ..self } } else { self }
     }
 
     /// With no part set: the default tolerance, and at most this share unserved.
     pub(crate) fn or_serving(self, unserved: f64) -> Self {
-        if self == Self::default() {
+        if self.is_unset() {
             Self { max_unserved: Some(unserved), ..self.or_default() }
         } else {
             self
@@ -111,7 +117,7 @@ impl Target {
             "from 0 to below 1, such as 0.01 for 1%",
         )?;
         InputError::check_setting(self.max_length != Some(0), "the max length", 0, "at least 1")?;
-        if self.exact && *self != (Self { exact: true, ..Self::default() }) {
+        if self.exact && !(Self { exact: false, ..*self }).is_unset() {
             return Err(Error::Conflict("an exact schedule takes no tolerance or other target"));
         }
         Ok(())

@@ -179,7 +179,8 @@ proptest! {
         let schedule = exact(&demand);
         let expected = if over > 0 { Status::Infeasible } else { Status::Converged };
         prop_assert_eq!(schedule.status(), expected);
-        prop_assert!(schedule.max_edge_error() <= if over > 0 { 1.01e-15 } else { 0.0 });
+        let allowed = if over > 0 { 1.01e-15 } else { 0.0 };
+prop_assert!(schedule.max_edge_error() <= allowed);
     }
 }
 

@@ -155,6 +155,21 @@ impl Demand {
         }
     }
 
+    /// A node's name, except that a column which only has its node number is counted among the
+    /// columns, from 0 as the rows are.
+    pub fn side_name(&self, node: usize) -> Cow<'_, str> {
+        let numbered = |node: usize| self.name(node).parse() == Ok(node);
+        match self.rows {
+            Some(rows)
+                if node >= rows
+                    && [0, rows, self.node_count() - 1, node].into_iter().all(numbered) =>
+            {
+                Cow::Owned((node - rows).to_string())
+            }
+            _ => self.name(node),
+        }
+    }
+
     /// The numbers of rows and columns, if the demand was given as a bipartite matrix.
     pub fn sides(&self) -> Option<(usize, usize)> {
         self.rows.map(|rows| (rows, self.node_count() - rows))

@@ -22,17 +22,9 @@ pub(crate) fn bounded(problem: &Problem, goal: Goal, stop: &dyn Fn() -> bool) ->
 }
 
 fn lower_bound(problem: &Problem, goal: &Goal, stop: &dyn Fn() -> bool) -> usize {
-    let descending = |mut values: Vec<f64>| {
-        values.sort_by(|a, b| b.total_cmp(a));
-        values
-    };
-    let demand = problem.demand();
-    let stars = problem
-        .stars
-        .iter()
-        .map(|star| star.iter().map(|link| demand[link.edge as usize]).collect());
-    let stars: Vec<Vec<f64>> = stars.map(descending).collect();
-    let values = descending(demand.to_vec());
+    let stars = super::descending_stars(problem);
+    let mut values = problem.demand().to_vec();
+    values.sort_by(|a, b| b.total_cmp(a));
     let misses = |misfit: Misfit| {
         !goal.is_met(Misfit {
             squares: misfit.squares * MARGIN,

@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 use crate::driver::Interrupt;
 use crate::model::{EdgeSet, Link, Problem, Remainder};
 
-const IDLE: Link = Link { node: u32::MAX, edge: u32::MAX };
+const IDLE: Link = Link::IDLE;
 
+#[derive(Clone)]
 pub(crate) struct Bottleneck<'a> {
     problem: &'a Problem,
     /// Per edge, the ticks still to serve.

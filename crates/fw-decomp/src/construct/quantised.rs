@@ -5,7 +5,7 @@
 
 use super::bottleneck;
 use crate::driver::Run;
-use crate::model::{Goal, Misfit, Mix, Problem, Remainder};
+use crate::model::{Goal, Misfit, Problem, Remainder};
 
 /// The finest grid: every count of quanta is still exact as a float.
 const MAX_QUANTA: i64 = 1 << 50;
@@ -33,8 +33,7 @@ pub(crate) fn peel(run: &mut Run<'_>) {
         }
     }
     let (terms, _) = bottleneck::peel(problem, &start, run.interrupt);
-    let terms = terms.into_iter().map(|(set, quanta)| (set, quanta as f64 / works as f64));
-    run.offer(&terms.collect::<Mix>());
+    run.offer(&start.mix(&terms));
     run.report();
 }
 

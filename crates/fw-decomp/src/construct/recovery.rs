@@ -5,18 +5,18 @@
 //! idle time is one more amount to read. Short and unique readings are committed first; an amount
 //! that cannot be read then takes an atom from a neighbour, which is read again.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
+use super::subset_sum::SubsetSum;
 use crate::driver::Interrupt;
 use crate::model::{EdgeSet, Problem, Remainder};
 use crate::polytope::fits;
 
-/// The most steps of subset-sum search for one reading, and for the whole recovery.
-const STEPS_PER_READING: usize = 200_000;
+/// The most steps of subset-sum search.
 const STEPS: usize = 400_000_000;
 /// The most amounts that are considered as atoms, and the most pairs of node and atom kept.
 const MAX_ATOMS: usize = 2000;
@@ -28,8 +28,7 @@ const READING_LENGTHS: [usize; 8] = [1, 2, 3, 4, 5, 7, 12, ANY_LENGTH];
 const ANY_LENGTH: usize = 64;
 /// A reading that evicts a neighbour must be short, or there would always be one by chance.
 const FORCED_LENGTH: usize = 6;
-/// Enough readings to tell that a cell is ambiguous, and to choose among.
-const MAX_READINGS: usize = 8;
+
 /// The sweeps without a gain after which repair ends.
 const PATIENCE: usize = 100;
 /// How often a cell that has a free reading also looks at forced ones, to leave a dead end.
@@ -41,6 +40,8 @@ const NEIGHBOURS_FREED: usize = 4;
 struct Cell {
     nodes: [usize; 2],
     amount: i64,
+    /// How far the amount may be from the sum of its atoms.
+    noise: i64,
     reading: Option<Vec<usize>>,
 }
 
@@ -55,20 +56,27 @@ struct Reader<'a> {
 }
 
 /// Matchings that can be taken off `start`, one after another, with the rest still fitting.
+/// With `noise`, each amount may be that far from its sum, and the rest is not checked.
 pub(crate) fn recover(
     problem: &Problem,
     start: &Remainder<i64>,
+    noise: i64,
     seed: u64,
     interrupt: Interrupt<'_>,
 ) -> Vec<(EdgeSet, i64)> {
-    let edges =
-        problem.graph.edges().iter().zip(&start.amounts).map(|(&(u, v), &amount)| ([u, v], amount));
-    let idle =
-        start.slack(problem).into_iter().enumerate().map(|(node, slack)| ([node, node], slack));
-    let cell =
-        |(nodes, amount): (_, i64)| Cell { nodes, amount, reading: (amount == 0).then(Vec::new) };
-    let cells: Vec<Cell> = edges.chain(idle).map(cell).collect();
-    let Some(atoms) = find_atoms(&cells, start.horizon, problem.nodes()) else {
+    let cell = |nodes, amount: i64, noise| {
+        let amount = if amount <= noise { 0 } else { amount };
+        Cell { nodes, amount, noise, reading: (amount == 0).then(Vec::new) }
+    };
+    let mut cells = Vec::new();
+    for (&(u, v), &amount) in problem.graph.edges().iter().zip(&start.amounts) {
+        cells.push(cell([u, v], amount, noise));
+    }
+    // A node's idle time has the noise of all its edges.
+    for (node, slack) in start.slack(problem).into_iter().enumerate() {
+        cells.push(cell([node, node], slack, noise * problem.stars[node].len() as i64));
+    }
+    let Some(atoms) = find_atoms(&cells, start.horizon, noise, problem.nodes()) else {
         return Vec::new();
     };
     let holder = vec![vec![None; atoms.len()]; problem.nodes()];
@@ -87,7 +95,7 @@ pub(crate) fn recover(
         set.sort_unstable();
         set.dedup();
         let next = left.after(&set, weight);
-        if !set.is_empty() && fits(problem, &next) {
+        if !set.is_empty() && (noise > 0 || fits(problem, &next)) {
             left = next;
             terms.push((set, weight));
         }
@@ -96,7 +104,8 @@ pub(crate) fn recover(
 }
 
 /// The most repeated amounts that are not sums of more repeated ones, up to a total of `horizon`.
-fn find_atoms(cells: &[Cell], horizon: i64, nodes: usize) -> Option<Vec<i64>> {
+fn find_atoms(cells: &[Cell], horizon: i64, noise: i64, nodes: usize) -> Option<Vec<i64>> {
+    let sum_noise = cells.iter().map(|cell| cell.noise).max()?;
     let mut counts = BTreeMap::<i64, usize>::new();
     for cell in cells.iter().filter(|cell| cell.amount > 0) {
         *counts.entry(cell.amount).or_default() += 1;
@@ -106,11 +115,12 @@ fn find_atoms(cells: &[Cell], horizon: i64, nodes: usize) -> Option<Vec<i64>> {
     ranked.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
 
     let (mut atoms, mut pair_sums, mut left) =
-        (Vec::<(i64, usize)>::new(), HashSet::new(), horizon);
+        (Vec::<(i64, usize)>::new(), BTreeSet::new(), horizon);
     for (value, count) in ranked.into_iter().take(MAX_ATOMS) {
         let usual = atoms.get(atoms.len() / 2).map_or(0, |atom| atom.1);
         let rare = 2 * count <= usual;
-        if value <= left && !(rare && pair_sums.contains(&value)) && TOO_RARE * count > usual {
+        let is_sum = pair_sums.range(value - noise..=value + noise).next().is_some();
+        if value <= left + sum_noise && !(rare && is_sum) && TOO_RARE * count > usual {
             pair_sums.extend(atoms.iter().map(|atom| atom.0 + value));
             atoms.push((value, count));
             left -= value;
@@ -122,14 +132,14 @@ fn find_atoms(cells: &[Cell], horizon: i64, nodes: usize) -> Option<Vec<i64>> {
     for cell in cells.iter().filter(|cell| cell.nodes[0] != cell.nodes[1]) {
         let again = cell.nodes.map(|node| !seen.insert((node, cell.amount))).contains(&true);
         if again
-            && cell.amount <= left
+            && cell.amount <= left + sum_noise
             && atoms.iter().filter(|&&atom| atom == cell.amount).count() == 1
         {
             atoms.push(cell.amount);
             left -= cell.amount;
         }
     }
-    atoms.extend((left > 0).then_some(left));
+    atoms.extend((left > sum_noise).then_some(left));
     atoms.sort_unstable();
     (2 * left < horizon && atoms.len() * nodes <= MAX_HOLDERS).then_some(atoms)
 }
@@ -161,11 +171,13 @@ impl Reader<'_> {
 
     /// The ways to make `amount` from up to `most` atoms that are free at both ends of a cell.
     fn readings(&mut self, cell: usize, amount: i64, most: usize) -> Vec<Vec<usize>> {
-        let usable =
-            |&atom: &usize| self.atoms[atom] <= amount && self.holders(cell, atom).next().is_none();
+        let noise = self.cells[cell].noise;
+        let usable = |&atom: &usize| {
+            self.atoms[atom] <= amount + noise && self.holders(cell, atom).next().is_none()
+        };
         let free: Vec<usize> = (0..self.atoms.len()).filter(usable).collect();
         let values: Vec<i64> = free.iter().map(|&atom| self.atoms[atom]).collect();
-        let mut search = SubsetSum::new(&values);
+        let mut search = SubsetSum::new(&values, noise);
         search.extend(values.len(), amount, most);
         self.steps += search.steps + self.atoms.len();
         search
@@ -254,48 +266,6 @@ impl Reader<'_> {
                 self.set_reading(other, None);
             }
             self.set_reading(cell, Some(reading.clone()));
-        }
-    }
-}
-
-/// Depth-first search for subsets of ascending values with a given sum.
-struct SubsetSum<'a> {
-    values: &'a [i64],
-    /// `below[i]` is the sum of the first `i` values.
-    below: Vec<i64>,
-    chosen: Vec<usize>,
-    found: Vec<Vec<usize>>,
-    steps: usize,
-}
-
-impl<'a> SubsetSum<'a> {
-    fn new(values: &'a [i64]) -> Self {
-        let mut below = vec![0];
-        for value in values.iter() {
-            below.push(below[below.len() - 1] + value);
-        }
-        Self { values, below, chosen: Vec::new(), found: Vec::new(), steps: 0 }
-    }
-
-    /// Adds up to `most` of the first `end` values, largest first. Of equal values only the last
-    /// is tried, so readings that differ by a swap of twins count as one.
-    fn extend(&mut self, end: usize, amount: i64, most: usize) {
-        if amount == 0 {
-            return self.found.push(self.chosen.clone());
-        }
-        let fitting = self.values[..end].partition_point(|&value| value <= amount);
-        for place in (0..fitting).rev() {
-            self.steps += 1;
-            let reach = self.below[place + 1] - self.below[(place + 1).saturating_sub(most)];
-            if reach < amount || self.found.len() >= MAX_READINGS || self.steps > STEPS_PER_READING
-            {
-                return;
-            }
-            if place + 1 == fitting || self.values[place] != self.values[place + 1] {
-                self.chosen.push(place);
-                self.extend(place, amount - self.values[place], most - 1);
-                self.chosen.pop();
-            }
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use matching_core::derive_seed;
 
+use super::concave::Concave;
 use super::peel::{Guide, Peeler, Peeling};
-use super::{Repeats, bottleneck, recovery};
+use super::{Repeats, bottleneck, concave, recovery};
 use crate::driver::Run;
 use crate::model::{EdgeSet, Mix, Remainder};
 use crate::polytope::fits;
 
 /// Each round of recovery takes off the matchings it is sure of, which may uncover more.
-const RECOVERY_ROUNDS: u64 = 8;
+pub(super) const RECOVERY_ROUNDS: u64 = 8;
 /// From this width on, lengths say enough about a route to drop it.
 const TELLING_WIDTH: usize = 16;
 /// Up to this many edges lengths are noisy and passes cheap, so routes get a margin of terms.
@@ -31,6 +32,15 @@ const EXHAUSTIVE_WIDTH: usize = 64;
 const MAX_USUAL_WIDTH: usize = 4096;
 /// A pass goes this far past the best length, so that routes that lag can still be compared.
 const OVERSHOOT: usize = 2;
+
+/// Concave peelings get this part of the budget: five times as much gains one term at most.
+const CONCAVE_SHARE: f64 = 0.18;
+/// After them, beams still get this part: some demands suit them better.
+const LEFT_FOR_BEAMS: f64 = 0.05;
+/// Below 1, the part of a peeling that is kept grows slowly at first, when runs cost the most.
+const SWEEP_PACE: f64 = 0.6;
+/// Under a time limit, the first sweep of concave peelings takes about a second.
+const FIRST_SWEEP_WORK: f64 = 1e7;
 
 /// One way to go about the peeling.
 #[derive(Clone, Copy)]
@@ -67,7 +77,19 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -
     routes.retain(|route| {
         route.guide == Guide::Bits || Repeats::of(&route.from.amounts).are_a_guide()
     });
-    widening.widen(routes, budget);
+    let is_mix = !recovered.is_empty();
+    let mut budget = budget;
+    if concave::suits(widening.run.problem) && !is_mix {
+        widening.sweep_concave(budget * CONCAVE_SHARE);
+        budget *= LEFT_FOR_BEAMS;
+        let peeler = Peeler::exact(widening.run.problem, Guide::Bits, widening.run.interrupt);
+        let affordable =
+            peeler.step_work(peeler.branching, 1) * widening.best.terms.len() as f64 <= budget;
+        routes.retain(|route| affordable || route.guide == Guide::Repeats);
+    }
+    if !routes.is_empty() {
+        widening.widen(routes, budget);
+    }
     widening.best
 }
 
@@ -79,6 +101,32 @@ impl Widening<'_, '_> {
                 bottleneck::peel(self.run.problem, from, self.run.interrupt);
             terms.extend_from_slice(done);
             self.keep_if_better(Peeling { terms, subdivision: 1, complete, work: 0.0 });
+        }
+    }
+
+    /// Sweeps of concave peelings. Without a limit on the work, each sweep is longer than the last.
+    fn sweep_concave(&mut self, budget: f64) {
+        let mut sweep = if budget.is_finite() { budget } else { FIRST_SWEEP_WORK };
+        while sweep > 0.0 {
+            let mut concave = Concave::new(self.run.problem, self.start, self.run.interrupt);
+            while concave.work < sweep {
+                if self.run.is_proven() || self.run.report().is_some() {
+                    return;
+                }
+                self.passes += 1;
+                let kept = 1.0 - (1.0 - concave.work / sweep).powf(SWEEP_PACE);
+                concave.round(kept, derive_seed(self.run.seed, self.passes));
+                if (1..self.best.terms.len()).contains(&concave.best.len()) {
+                    let terms = concave.best.clone();
+                    self.keep_if_better(Peeling {
+                        terms,
+                        subdivision: 1,
+                        complete: true,
+                        work: 0.0,
+                    });
+                }
+            }
+            sweep = if budget.is_finite() { 0.0 } else { 2.0 * sweep };
         }
     }
 
@@ -139,6 +187,7 @@ impl Widening<'_, '_> {
             let found = recovery::recover(
                 problem,
                 &rest,
+                0,
                 derive_seed(self.run.seed, round),
                 self.run.interrupt,
             );

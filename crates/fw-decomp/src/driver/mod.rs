@@ -31,6 +31,15 @@ impl<'a> Interrupt<'a> {
         Self { deadline: time_limit.and_then(|limit| started.checked_add(limit)), flag }
     }
 
+    /// The same, but due once this `share` of the time that is left has passed.
+    pub fn sooner(self, share: f64) -> Self {
+        let sooner = |end: Instant| {
+            let now = Instant::now();
+            now + end.saturating_duration_since(now).mul_f64(share)
+        };
+        Self { deadline: self.deadline.map(sooner), ..self }
+    }
+
     pub fn reason(&self) -> Option<Status> {
         if self.flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Some(Status::Cancelled);
@@ -112,4 +121,9 @@ impl<'a> Driver<'a> {
             self.cancelled.set(true);
         }
     }
+}
+
+pub(crate) fn check_effort(effort: f64) -> Result<(), matching_core::Error> {
+    let valid = effort.is_finite() && effort >= 0.0;
+    matching_core::Error::check_setting(valid, "the effort", effort, "a finite number, 0 or more")
 }

@@ -12,6 +12,8 @@
 //! ```
 
 mod checkpoint;
+mod cover_file;
+mod nodes;
 mod qoblib;
 mod schedule_file;
 mod timetable;
@@ -20,10 +22,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::Checkpoint;
+pub use cover_file::CoverFile;
 pub use matching_core::io::{DecimalMark, Format, Loaded, ReadError, Reader};
 pub use qoblib::{Submission, qoblib_solution};
 pub use schedule_file::ScheduleFile;
-pub use timetable::{csv_text, timetable};
+pub use timetable::{cover_timetable, csv_text, timetable};
 
 /// A schedule file or checkpoint that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -85,6 +88,23 @@ fn parse_versioned<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, Fi
         1 => serde_json::from_str(&text).map_err(|error| malformed(&error)),
         later => Err(FileError::Version(later)),
     }
+}
+
+/// A figure's name, what the file says, what it is, and how far rounding may set them apart.
+type Figure = (&'static str, Option<f64>, f64, f64);
+
+/// A file from elsewhere may give its figures to this many parts only.
+const STORED_DIGITS: f64 = 1e-6;
+
+fn check_figures(figures: impl IntoIterator<Item = Figure>) -> Result<(), FileError> {
+    for (name, claimed, actual, rounding) in figures {
+        let is_off = |claimed: &f64| (claimed - actual).abs() > STORED_DIGITS * actual + rounding;
+        if let Some(claimed) = claimed.filter(is_off) {
+            let message = format!("the file gives {name} {claimed:?}, but it is {actual:?}");
+            return Err(FileError::Mismatch(message));
+        }
+    }
+    Ok(())
 }
 
 fn to_json(value: &impl serde::Serialize) -> String {

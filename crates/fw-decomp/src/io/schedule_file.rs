@@ -1,12 +1,10 @@
 //! The schedule JSON.
 
-use std::collections::HashMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::FileError;
 use crate::model::Problem;
-use crate::{CurvePoint, Demand, Error, Matching, Overload, Schedule, Status, Target, bounds};
+use crate::{CurvePoint, Demand, Error, Overload, Schedule, Status, Target, bounds};
 
 /// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -95,6 +93,11 @@ impl ScheduleFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
+        if super::CoverFile::is_one(bytes) {
+            return Err(FileError::Mismatch(
+                "the file holds a cover, not a schedule of solve".into(),
+            ));
+        }
         super::parse_versioned(bytes)
     }
 
@@ -119,23 +122,8 @@ impl ScheduleFile {
     /// lower bound is proven again, and a higher one in the file becomes
     /// the [claimed bound](Schedule::claimed_bound).
     pub fn to_schedule(&self, demand: &Demand) -> Result<Schedule, FileError> {
-        let places = self.places_in(demand);
-        let node = |node: usize| {
-            places.get(node).copied().flatten().ok_or_else(|| match self.nodes.get(node) {
-                Some(name) => format!("uses the node {name:?}, which the demand does not have"),
-                None => format!("uses node {node}, but only {} are listed", self.nodes.len()),
-            })
-        };
-        let mut matchings = Vec::new();
-        for (index, term) in self.terms.iter().enumerate() {
-            let invalid = |cause| Error::InvalidTerm { term: index + 1, cause };
-            let edges = term.edges.iter().map(|&(u, v)| Ok((node(u)?, node(v)?)));
-            let edges: Vec<_> = edges.collect::<Result<_, String>>().map_err(invalid)?;
-            matchings.push(
-                Matching::new(edges)
-                    .map_err(|error| invalid(format!("is not a matching: {error}")))?,
-            );
-        }
+        let edges = self.terms.iter().map(|term| &term.edges[..]);
+        let matchings = super::nodes::matchings(demand, &self.nodes, self.rows, edges)?;
         let ticks: Option<Vec<u64>> = self.terms.iter().map(|term| term.ticks).collect();
         let mut schedule = match self.scale.zip(ticks) {
             Some((scale, ticks)) => {
@@ -193,36 +181,7 @@ impl ScheduleFile {
         let weights = self.terms.iter().zip(schedule.terms());
         let weights =
             weights.map(|(stored, term)| ("weight", Some(stored.weight), term.weight(), 0.0));
-        for (name, claimed, actual, rounding) in figures.into_iter().chain(weights) {
-            if let Some(claimed) =
-                claimed.filter(|claimed| (claimed - actual).abs() > 1e-6 * actual + rounding)
-            {
-                return Err(FileError::Mismatch(format!(
-                    "the file gives {name} {claimed:?}, but it is {actual:?}"
-                )));
-            }
-        }
+        super::check_figures(figures.into_iter().chain(weights))?;
         Ok(schedule)
-    }
-
-    /// The demand's number for each of the file's nodes. A row and a column may share a name.
-    fn places_in(&self, demand: &Demand) -> Vec<Option<usize>> {
-        let own_rows = demand.sides().map(|sides| sides.0);
-        let is_column = |node: usize, rows: Option<usize>| rows.is_some_and(|rows| node >= rows);
-        let by_name: HashMap<_, _> = (0..demand.node_count())
-            .map(|node| ((demand.name(node), is_column(node, own_rows)), node))
-            .collect();
-        let place = |(node, name): (usize, &String)| {
-            let column = is_column(node, own_rows.and(self.rows.or(own_rows)));
-            let in_place = node < demand.node_count()
-                && demand.name(node) == **name
-                && is_column(node, own_rows) == column;
-            if in_place {
-                Some(node)
-            } else {
-                by_name.get(&(name.as_str().into(), column)).copied()
-            }
-        };
-        self.nodes.iter().enumerate().map(place).collect()
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
-use super::{EdgeSet, Problem};
+use super::{EdgeSet, Mix, Problem};
 
 pub(crate) trait Amount:
     Copy
@@ -116,11 +116,27 @@ impl<A: Amount> Remainder<A> {
 }
 
 impl Remainder<i64> {
+    /// The grid for a demand that has none of its own.
+    pub const FINE_SCALE: i64 = 1_000_000_000_000;
     /// Up to here a count of ticks converts to a float and back unchanged.
     const MAX_HORIZON: i64 = 1 << 53;
 
     pub fn of_ticks(ticks: &matching_core::Ticks) -> Self {
         Self::new(ticks.per_edge().iter().map(|&t| t as i64).collect(), ticks.scale() as i64)
+    }
+
+    /// Fractions of the horizon, to the nearest tick of the fine grid. The nodes need not fit.
+    pub fn fine(fractions: &[f64]) -> Self {
+        let ticks = |fraction: &f64| (fraction.min(1.0) * Self::FINE_SCALE as f64).round() as i64;
+        Self::new(fractions.iter().map(ticks).collect(), Self::FINE_SCALE)
+    }
+
+    /// Terms in these ticks, as fractions of the horizon.
+    pub fn mix(&self, terms: &[(EdgeSet, i64)]) -> Mix {
+        terms
+            .iter()
+            .map(|(set, ticks)| (set.clone(), *ticks as f64 / self.horizon as f64))
+            .collect()
     }
 
     /// The same on a grid `parts` times as fine, if the numbers have room for that.

@@ -7,6 +7,9 @@ use super::Amount;
 /// Above this many edges the searches no longer run from the cache, and take fewer, longer tries.
 const LARGE_EDGES: usize = 2000;
 
+/// A blossom search takes about this many times as long as an assignment of as many edges.
+const BLOSSOM_WORK: f64 = 10.0;
+
 /// Which matching of the residual a Frank-Wolfe or greedy step takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -25,6 +28,11 @@ pub(crate) struct Link {
     /// The other end.
     pub node: u32,
     pub edge: u32,
+}
+
+impl Link {
+    /// The seat of a node that has no partner.
+    pub const IDLE: Self = Self { node: u32::MAX, edge: u32::MAX };
 }
 
 /// The edge indices of a matching, in ascending order.
@@ -89,6 +97,11 @@ impl Problem {
 
     pub fn is_bipartite(&self) -> bool {
         self.bipartite
+    }
+
+    /// What a heaviest matching costs, in edges of an assignment problem.
+    pub fn matching_work(&self) -> f64 {
+        self.edges() as f64 * if self.bipartite { 1.0 } else { BLOSSOM_WORK }
     }
 
     pub fn largest_degree(&self) -> usize {

@@ -3,10 +3,11 @@
 use super::Ending;
 use crate::bounds::bounded;
 use crate::construct::frank_wolfe::{Efcfw, Fault, Fcfw, Parts, drive};
-use crate::construct::{Repeats, quantised, rough, whole_ticks};
+use crate::construct::{Repeats, blurred, quantised, rough, whole_ticks};
 use crate::driver::{Driver, Run};
 use crate::improve::squares;
 use crate::model::{Goal, Mix, Remainder, Status};
+use crate::polytope::SLIVER;
 use crate::weights::{MAX_REFIT, Pool};
 use matching_core::Demand;
 
@@ -24,37 +25,44 @@ const PALETTE_EDGES: usize = 300;
 /// Lets a mix that is as close as another, but for rounding, count as such.
 const AS_CLOSE: f64 = 1.0 + 1e-9;
 
-/// `fits` says whether the demand fits in its horizon.
+/// `load` is the horizons that the demand needs, or 1 if it fits.
 pub(crate) fn solve<'a>(
     driver: &'a Driver<'a>,
     demand: &'a Demand,
     goal: Goal,
-    fits: bool,
+    load: f64,
     parts: &mut Parts,
 ) -> Ending {
-    // Construction ignores the length limit: its result is cut down afterwards.
-    let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
-    if run.is_met() {
-        return Ending { best: run.into_best(), outcome: Ok(Status::Converged) };
-    }
-    let constructed = construct(&mut run, demand, fits, parts);
-    let start = run.into_best();
-    let Err(fault) = constructed else { return refine(driver, goal, fits, &start) };
+    let Ending { best: start, outcome } = start(driver, demand, goal, load, parts);
+    let Err(fault) = outcome else { return refine(driver, goal, load, &start) };
     let mut run = Run::new(driver, goal);
     run.offer(&start);
     run.offer(&squares::truncated(driver, &start, goal.length));
     Ending { best: run.into_best(), outcome: Err(fault) }
 }
 
+/// The first half of the plan. It ignores the length limit: its result is cut down afterwards.
+pub(crate) fn start<'a>(
+    driver: &'a Driver<'a>,
+    demand: &'a Demand,
+    goal: Goal,
+    load: f64,
+    parts: &mut Parts,
+) -> Ending {
+    let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
+    let constructed = if run.is_met() { Ok(()) } else { construct(&mut run, demand, load, parts) };
+    Ending { best: run.into_best(), outcome: constructed.map(|()| Status::Stalled) }
+}
+
 /// The second half of the plan, from any start.
-pub(crate) fn refine<'a>(driver: &'a Driver<'a>, goal: Goal, fits: bool, start: &Mix) -> Ending {
+pub(crate) fn refine<'a>(driver: &'a Driver<'a>, goal: Goal, load: f64, start: &Mix) -> Ending {
     let problem = driver.problem;
     let mut run = Run::new(driver, goal);
     run.offer(start);
     if start.len() <= MAX_REFIT || goal.length < start.len() {
         run.offer(&squares::truncated(driver, start, goal.length));
     }
-    if !fits && !goal.least_error && !run.is_met() && start.len() <= goal.length {
+    if load > 1.0 && !goal.least_error && !run.is_met() && start.len() <= goal.length {
         // The goal is out of reach, so look for a short schedule that is as close as the closest.
         let squares = run.score().misfit.squares * AS_CLOSE;
         let closest = run.into_best();
@@ -75,16 +83,21 @@ pub(crate) fn refine<'a>(driver: &'a Driver<'a>, goal: Goal, fits: bool, start: 
 fn construct<'a>(
     run: &mut Run<'a>,
     demand: &'a Demand,
-    fits: bool,
+    load: f64,
     parts: &mut Parts,
 ) -> Result<(), Fault> {
+    let fits = load < SLIVER;
     if run.problem.is_bipartite() && !run.objective().least_error {
         quantised::peel(run);
     }
     if fits && !run.is_proven() {
         rough::peel(run, PEEL_WORK * run.effort);
-        if !run.is_proven() {
+        if !run.is_proven() && load <= 1.0 {
             peel_exactly(run, demand);
+        }
+        if !run.is_proven() && run.effort > 0.0 {
+            let recovered = blurred::recover(run, demand, run.objective());
+            recovered.iter().for_each(|mix| _ = run.offer(mix));
         }
     }
     let has_start = run.is_met() || (run.objective().least_error && fits);

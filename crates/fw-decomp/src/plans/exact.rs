@@ -6,14 +6,11 @@ use crate::construct::frank_wolfe::closest_fit;
 use crate::construct::whole_ticks;
 use crate::driver::{Driver, Run};
 use crate::model::{EdgeSet, Goal, Remainder, Status};
-use crate::polytope::{Overload, trim};
+use crate::polytope::{SLIVER, trim};
 
-/// The grid for a demand that has none of its own.
-const FINE_SCALE: i64 = 1_000_000_000_000;
 /// The coarsest grid on which a least-squares fit keeps its shape.
 const FIT_SCALE: i64 = 1_000_000;
-/// Up to this many horizons an overload is a sliver, for which trimming is as good as anything.
-const SLIVER: f64 = 1.001;
+
 /// The part of a tick that an amount may lack by rounding, and still count as reaching it.
 const TICK_ROUNDING: f64 = 1e-3;
 /// The default budget, in edges looked at. A tiny demand is searched through sooner, and a large
@@ -36,20 +33,16 @@ fn usual_work(edges: usize) -> f64 {
     small.max((LARGE_WORK_PER_EDGE * edges).min(MAX_WORK))
 }
 
-pub(crate) fn solve<'a>(
-    driver: &'a Driver<'a>,
-    demand: &Demand,
-    goal: Goal,
-    overload: Option<&Overload>,
-) -> Whole {
+/// `load` is the horizons that the demand needs, or 1 if it fits.
+pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal, load: f64) -> Whole {
     let ticks = demand.ticks();
-    let load = overload.map_or(1.0, |part| part.min_horizon() / demand.horizon());
+
     // The goal's bound holds only for the demand as given.
     let (start, goal) = match &ticks {
-        Some(ticks) if overload.is_none() => (Remainder::of_ticks(ticks), goal),
+        Some(ticks) if load <= 1.0 => (Remainder::of_ticks(ticks), goal),
         Some(ticks) if load <= SLIVER => (trimmed(driver, Remainder::of_ticks(ticks)), Goal::EXACT),
         _ => {
-            let scale = ticks.as_ref().map_or(FINE_SCALE, |ticks| ticks.scale() as i64);
+            let scale = ticks.as_ref().map_or(Remainder::FINE_SCALE, |ticks| ticks.scale() as i64);
 
             (nearest_whole(driver, scale, load), Goal::EXACT)
         }
@@ -69,7 +62,7 @@ pub(crate) fn solve<'a>(
 }
 
 /// Each matching once, heaviest first.
-fn merged(mut terms: Vec<(EdgeSet, i64)>) -> Vec<(EdgeSet, i64)> {
+pub(crate) fn merged(mut terms: Vec<(EdgeSet, i64)>) -> Vec<(EdgeSet, i64)> {
     terms.sort();
     let mut merged: Vec<(EdgeSet, i64)> = Vec::new();
     for (set, ticks) in terms {

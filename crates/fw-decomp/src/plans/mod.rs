@@ -1,8 +1,11 @@
 //! Which parts run, and in what order. No plan calls another.
 
 pub(crate) mod approximate;
+pub(crate) mod cover;
 pub(crate) mod curve;
 pub(crate) mod exact;
+pub(crate) mod lottery;
+pub(crate) mod serving;
 pub(crate) mod stepwise;
 
 use crate::construct::frank_wolfe::Fault;

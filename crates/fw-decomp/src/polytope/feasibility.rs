@@ -31,6 +31,11 @@ impl Overload {
     pub fn min_horizon(&self) -> f64 {
         self.min_horizon
     }
+
+    /// The horizons that the demand needs.
+    pub(crate) fn load(&self, demand: &Demand) -> f64 {
+        self.min_horizon / demand.horizon()
+    }
 }
 
 /// What keeps a demand from fitting in its horizon, or `None` if it fits.

@@ -12,6 +12,9 @@ pub(crate) use trim::trim;
 use crate::model::{Link, Problem, Remainder};
 use odd_sets::{Query, overloaded_sets};
 
+/// Below this many horizons an overload is a sliver, such as rounding or a solver leaves.
+pub(crate) const SLIVER: f64 = 1.001;
+
 /// The check was told to stop before it had an answer.
 #[derive(Debug)]
 pub(crate) struct Stopped;

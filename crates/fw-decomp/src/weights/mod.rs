@@ -2,9 +2,11 @@
 
 mod active_set;
 mod cholesky;
+pub(crate) mod durations;
 #[cfg(feature = "clarabel")]
 mod interior_point;
 mod pool;
+mod simplex;
 pub(crate) mod subset;
 
 pub use active_set::ActiveSet;

@@ -20,11 +20,12 @@ pub(crate) use search::search;
 const WORK_PER_EDGE_AND_TERM: f64 = 7e4;
 const MAX_WORK: f64 = 1.5e8;
 const MAX_LARGE_WORK: f64 = 6e7;
+const CACHED_EDGES: usize = 300;
 /// Dropping one term in this many between re-fits lets the others take over their work.
 const DROP_ONE_IN: usize = 4;
 
 pub(crate) fn usual_work(problem: &Problem, length: usize) -> f64 {
-    let limit = if problem.is_large() { MAX_LARGE_WORK } else { MAX_WORK };
+    let limit = if problem.edges() > CACHED_EDGES { MAX_LARGE_WORK } else { MAX_WORK };
     (WORK_PER_EDGE_AND_TERM * (problem.edges() * length) as f64).min(limit)
 }
 

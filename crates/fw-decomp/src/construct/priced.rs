@@ -1,0 +1,154 @@
+//! A greedy cover that prices what delays the finish: the nodes with the most load, and those with
+//! the most edges.
+//!
+//! What is left takes at least the largest load, plus a delay for each edge of the largest degree.
+//! Each term is chosen to lower that bound by as nearly its own cost as it can. With an infinite
+//! delay no demand is split, and on a bipartite graph this colours the edges with the fewest colours.
+
+use crate::driver::Interrupt;
+use crate::model::{EdgeSet, Matcher, Mix, Problem, shortfall};
+
+/// A term that cannot lower the largest degree may still waste this part of a delay to finish an edge.
+const WASTE: f64 = 0.25;
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Node {
+    load: f64,
+    largest: f64,
+    degree: u32,
+    /// What a unit of service is worth here, and what finishing an edge is.
+    price: f64,
+    /// What its edge in the term lacks; 0 if it is idle.
+    matched: f64,
+}
+
+/// Buffers that are reused from demand to demand.
+#[derive(Debug, Default)]
+pub(crate) struct Priced {
+    matcher: Matcher,
+    left: Vec<f64>,
+    /// The edges that are not served yet.
+    open: Vec<u32>,
+    nodes: Vec<Node>,
+    prizes: Vec<f64>,
+    peak: Node,
+}
+
+impl Priced {
+    /// A whole cover, made as if each term cost `delay`. Whole demands give whole durations.
+    /// If it is interrupted, it finishes in a cruder way.
+    pub fn cover(&mut self, problem: &Problem, delay: f64, interrupt: Interrupt<'_>) -> Mix {
+        self.left.clear();
+        self.left.extend_from_slice(problem.demand());
+        self.open.clear();
+        self.open.extend(0..problem.edges() as u32);
+        let mut mix = Mix::default();
+        while !self.open.is_empty() && !interrupt.is_due() {
+            self.survey(problem);
+            let unwasted = |node: &Node| node.largest + self.peak.load - node.load + delay;
+            let aim = self.nodes.iter().map(unwasted).fold(self.peak.largest, f64::min);
+            let set = self.matching(problem, delay, aim);
+            let duration = self.duration(problem, delay, &set);
+            if set.is_empty() {
+                break;
+            }
+            for &edge in &set {
+                let left = &mut self.left[edge as usize];
+                *left = shortfall(problem.demand()[edge as usize], *left - duration);
+            }
+            self.open.retain(|&edge| self.left[edge as usize] > 0.0);
+            mix.push(set, duration);
+        }
+        self.first_fit(problem, &mut mix);
+        mix
+    }
+
+    fn survey(&mut self, problem: &Problem) {
+        self.nodes.clear();
+        self.nodes.resize(problem.nodes(), Node::default());
+        for &edge in &self.open {
+            let (left, (u, v)) = (self.left[edge as usize], problem.ends(edge));
+            for node in [u, v] {
+                let node = &mut self.nodes[node];
+                node.load += left;
+                node.degree += 1;
+                node.largest = if left > node.largest { left } else { node.largest };
+            }
+        }
+        self.peak = Node::default();
+        for node in &self.nodes {
+            self.peak.load = self.peak.load.max(node.load);
+            self.peak.largest = self.peak.largest.max(node.largest);
+            self.peak.degree = self.peak.degree.max(node.degree);
+        }
+    }
+
+    /// The matching that is worth the most if it runs for `aim`.
+    fn matching(&mut self, problem: &Problem, delay: f64, aim: f64) -> EdgeSet {
+        self.prizes.clear();
+        for node in &mut self.nodes {
+            let spare_terms = f64::from(self.peak.degree - node.degree);
+            if delay.is_finite() {
+                let scale = aim + delay;
+                node.price = scale / (scale + self.peak.load - node.load);
+                self.prizes.push(delay / (1.0 + spare_terms).powi(2));
+            } else {
+                // More than all the service in the term.
+                node.price = 1.0;
+                self.prizes.push(f64::from(spare_terms == 0.0) * aim * problem.nodes() as f64);
+            }
+        }
+        for &edge in &self.open {
+            let (left, (u, v)) = (self.left[edge as usize], problem.ends(edge));
+            let price = self.nodes[u].price + self.nodes[v].price;
+            let prize = self.prizes[u] + self.prizes[v];
+            self.matcher.bid(edge, if left <= aim { price * left + prize } else { price * aim });
+        }
+        self.matcher.heaviest(problem, &self.prizes)
+    }
+
+    /// The longest duration that finishes an edge and wastes no more than a delay, or else the shortest.
+    fn duration(&mut self, problem: &Problem, delay: f64, set: &EdgeSet) -> f64 {
+        self.nodes.iter_mut().for_each(|node| node.matched = 0.0);
+        for &edge in set {
+            let (left, (u, v)) = (self.left[edge as usize], problem.ends(edge));
+            (self.nodes[u].matched, self.nodes[v].matched) = (left, left);
+        }
+        // Up to `free` the largest load falls with the time; from `saving` on, so does the degree.
+        let (mut free, mut saving) = (f64::INFINITY, 0.0f64);
+        for node in &self.nodes {
+            free = free.min(self.peak.load - node.load + node.matched);
+            if node.degree == self.peak.degree {
+                saving = saving.max(if node.matched > 0.0 { node.matched } else { f64::INFINITY });
+            }
+        }
+        let limit = if saving <= free + delay { saving.max(free) } else { free + WASTE * delay };
+        let amounts = set.iter().map(|&edge| self.left[edge as usize]);
+        let shortest = amounts.clone().fold(f64::INFINITY, f64::min);
+        let limit = if delay.is_finite() { limit } else { f64::INFINITY };
+        amounts.filter(|&left| left <= limit).fold(shortest, f64::max)
+    }
+
+    /// Serves what is open with terms that each take the largest edges that they have room for.
+    fn first_fit(&mut self, problem: &Problem, mix: &mut Mix) {
+        if self.open.is_empty() {
+            return;
+        }
+        self.open.sort_by(|&a, &b| self.left[b as usize].total_cmp(&self.left[a as usize]));
+        let mut busy_in = vec![usize::MAX; problem.nodes()];
+        while let Some(&largest) = self.open.first() {
+            let mut set = EdgeSet::new();
+            self.open.retain(|&edge| {
+                let (u, v) = problem.ends(edge);
+                let waits = busy_in[u] == mix.len() || busy_in[v] == mix.len();
+                if !waits {
+                    (busy_in[u], busy_in[v]) = (mix.len(), mix.len());
+                    set.push(edge);
+                }
+                waits
+            });
+            set.sort_unstable();
+            mix.push(set, self.left[largest as usize]);
+        }
+    }
+}

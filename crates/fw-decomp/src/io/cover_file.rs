@@ -1,0 +1,148 @@
+//! The cover JSON.
+
+use serde::{Deserialize, Serialize};
+
+use super::FileError;
+use crate::coverer::{framed, stated_bound};
+use crate::model::SAME_TIME;
+use crate::{Cover, Demand, Error, Fabric, plans};
+
+const KIND: &str = "cover";
+
+/// A cover as it is stored: JSON, format 1. Only `kind`, `format`, `nodes` and `terms` are required.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CoverFile {
+    kind: String,
+    format: u64,
+    nodes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rows: Option<usize>,
+    #[serde(flatten)]
+    fabric: Fabric,
+    length: Option<usize>,
+    makespan: Option<f64>,
+    served: Option<f64>,
+    unserved_pairs: Option<usize>,
+    lower_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    upper_bound: Option<f64>,
+    #[serde(default)]
+    optimal: bool,
+    #[serde(default)]
+    seed: u64,
+    /// What each pair still lacks, as (u, v, amount).
+    #[serde(default)]
+    leftover: Vec<(usize, usize, f64)>,
+    terms: Vec<StoredTerm>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct StoredTerm {
+    #[serde(default)]
+    switch: usize,
+    start: Option<f64>,
+    duration: f64,
+    edges: Vec<(usize, usize)>,
+}
+
+impl CoverFile {
+    /// The stored form of a cover of this demand.
+    pub fn new(demand: &Demand, cover: &Cover) -> Self {
+        let left = demand.graph().edges().iter().zip(cover.left()).filter(|(_, left)| **left > 0.0);
+        let terms = cover.terms().iter().map(|term| StoredTerm {
+            switch: term.switch,
+            start: Some(term.start),
+            duration: term.duration,
+            edges: term.matching.edges().to_vec(),
+        });
+        let or_claimed = |bound: f64| cover.claimed_bound().unwrap_or(bound);
+        Self {
+            kind: KIND.into(),
+            format: 1,
+            nodes: (0..demand.node_count()).map(|node| demand.name(node).into_owned()).collect(),
+            rows: demand.sides().map(|sides| sides.0),
+            fabric: cover.fabric(),
+            length: Some(cover.len()),
+            makespan: Some(cover.makespan()),
+            served: Some(cover.served()),
+            unserved_pairs: Some(cover.unserved_pairs()),
+            lower_bound: cover.lower_bound().map(or_claimed),
+            upper_bound: cover.upper_bound().map(or_claimed),
+            optimal: cover.is_optimal(),
+            seed: cover.seed(),
+            leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
+            terms: terms.collect(),
+        }
+    }
+
+    /// Whether the JSON says that it is a cover.
+    pub fn is_one(bytes: &[u8]) -> bool {
+        #[derive(Deserialize)]
+        struct Kind {
+            kind: String,
+        }
+        let text = matching_core::io::decode(bytes, None);
+        text.is_ok_and(|(text, _)| {
+            serde_json::from_str(&text).is_ok_and(|Kind { kind }| kind == KIND)
+        })
+    }
+
+    /// Reads the JSON, in UTF-8 or UTF-16.
+    pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
+        let file: Self = super::parse_versioned(bytes)?;
+        if file.kind != KIND {
+            return Err(FileError::Malformed(format!("its kind is {:?}, not {KIND:?}", file.kind)));
+        }
+        Ok(file)
+    }
+
+    /// One line of JSON.
+    pub fn to_json(&self) -> String {
+        super::to_json(self)
+    }
+
+    /// Whether the cover was made for a bipartite matrix.
+    pub fn is_bipartite(&self) -> bool {
+        self.rows.is_some()
+    }
+
+    /// The cover for a demand, whose nodes are matched to the file's by name. The terms are checked
+    /// and every figure is worked out afresh. The bound is proven again, and a tighter one in the
+    /// file becomes the [claimed bound](Cover::claimed_bound).
+    pub fn to_cover(&self, demand: &Demand) -> Result<Cover, FileError> {
+        let edges = self.terms.iter().map(|term| &term.edges[..]);
+        let matchings = super::nodes::matchings(demand, &self.nodes, self.rows, edges)?;
+        let terms = self
+            .terms
+            .iter()
+            .zip(matchings)
+            .map(|(term, pairs)| (term.switch, pairs, term.duration));
+        let mut cover = Cover::from_terms(demand, self.fabric, terms)?;
+        cover.seed = self.seed;
+        let in_window = self.fabric.window.is_some();
+        if let Some(stored) = if in_window { self.upper_bound } else { self.lower_bound } {
+            let (problem, frame) = framed(demand, self.fabric).map_err(Error::from)?;
+            let proven = stated_bound(&cover, plans::cover::bound(&problem, frame));
+            let overreach = if in_window { proven - stored } else { stored - proven };
+            cover.claimed_bound = (overreach > SAME_TIME * proven).then_some(stored);
+            cover.bound = Some(if cover.claimed_bound.is_some() { proven } else { stored });
+        }
+        Ok(cover)
+    }
+
+    /// As [`to_cover`](Self::to_cover), and also refuses a file whose own figures are wrong.
+    pub fn verify(&self, demand: &Demand) -> Result<Cover, FileError> {
+        let cover = self.to_cover(demand)?;
+        let count = |count: Option<usize>| count.map(|count| count as f64);
+        let figures = [
+            ("length", count(self.length), cover.len() as f64, 0.0),
+            ("makespan", self.makespan, cover.makespan(), 0.0),
+            ("served", self.served, cover.served(), 0.0),
+            ("unserved_pairs", count(self.unserved_pairs), cover.unserved_pairs() as f64, 0.0),
+        ];
+        let starts = self.terms.iter().zip(cover.terms());
+        let starts = starts.map(|(stored, term)| ("start", stored.start, term.start, 0.0));
+        super::check_figures(figures.into_iter().chain(starts))?;
+        Ok(cover)
+    }
+}

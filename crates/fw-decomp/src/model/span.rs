@@ -1,0 +1,146 @@
+//! The objective of `cover`: all the demand in the least time, or the most in a given time.
+
+use super::{EdgeSet, Mix, Objective, Problem, Standing};
+
+/// An edge that lacks no more than this part of its demand is served: the rest is rounding.
+pub(crate) const SERVED_ROUNDING: f64 = 1e-12;
+/// Two makespans, or a makespan and its bound, that are this close count as equal.
+pub(crate) const SAME_TIME: f64 = 1e-10;
+
+/// The rules that a cover keeps, in the units of its problem.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    pub delay: f64,
+    pub window: Option<f64>,
+    pub switches: usize,
+    /// Whether every duration is a whole number.
+    pub whole: bool,
+}
+
+/// A cover while it is being worked on.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Rota {
+    pub mix: Mix,
+    /// For each term, its switch.
+    pub switch: Vec<usize>,
+}
+
+impl Rota {
+    pub fn on_one_switch(mix: Mix) -> Self {
+        Self { switch: vec![0; mix.len()], mix }
+    }
+
+    pub fn len(&self) -> usize {
+        self.mix.len()
+    }
+
+    pub fn push(&mut self, set: EdgeSet, duration: f64, switch: usize) {
+        self.mix.push(set, duration);
+        self.switch.push(switch);
+    }
+
+    pub fn remove(&mut self, term: usize) {
+        self.mix.remove(term);
+        self.switch.remove(term);
+    }
+
+    /// For each switch, its durations and delays added up.
+    pub fn totals(&self, frame: &Frame) -> Vec<f64> {
+        let mut totals = vec![0.0; frame.switches];
+        for (&switch, duration) in self.switch.iter().zip(&self.mix.weights) {
+            totals[switch] += frame.delay + duration;
+        }
+        totals
+    }
+
+    /// The terms on each switch.
+    pub fn by_switch(&self, frame: &Frame) -> Vec<Vec<usize>> {
+        let mut terms = vec![Vec::new(); frame.switches];
+        for (term, &switch) in self.switch.iter().enumerate() {
+            terms[switch].push(term);
+        }
+        terms
+    }
+
+    /// Switch by switch, longest first, with no empty term and no matching twice on a switch.
+    pub fn merged(&self, frame: &Frame) -> Self {
+        if frame.switches == 1 {
+            return Self::on_one_switch(self.mix.merged());
+        }
+        let mut merged = Self::default();
+        for (switch, terms) in self.by_switch(frame).into_iter().enumerate() {
+            let own = terms.into_iter().map(|j| (self.mix.sets[j].clone(), self.mix.weights[j]));
+            let own = own.collect::<Mix>().merged();
+            for (set, duration) in own.sets.into_iter().zip(own.weights) {
+                merged.push(set, duration, switch);
+            }
+        }
+        merged
+    }
+}
+
+/// What an edge still lacks, given its demand and its residual.
+pub(crate) fn shortfall(demand: f64, left: f64) -> f64 {
+    if left > SERVED_ROUNDING * demand { left } else { 0.0 }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Span {
+    pub frame: Frame,
+    /// The search may end at this makespan or, in a window, at this share unserved.
+    pub enough: f64,
+}
+
+/// How long a rota takes, and what it leaves.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timing {
+    pub length: usize,
+    pub makespan: f64,
+    /// A share of the demand.
+    pub unserved: f64,
+}
+
+impl Span {
+    /// The figure to make small; infinite if the rota breaks the frame's rules.
+    pub fn cost(&self, timing: Timing) -> f64 {
+        match self.frame.window {
+            Some(window) if timing.makespan <= window * (1.0 + SERVED_ROUNDING) => timing.unserved,
+            None if timing.unserved == 0.0 => timing.makespan,
+            _ => f64::INFINITY,
+        }
+    }
+}
+
+impl Objective for Span {
+    type Candidate = Rota;
+    type Score = Timing;
+
+    fn assess(&self, problem: &Problem, rota: &Rota) -> (Rota, Timing) {
+        let rota = rota.merged(&self.frame);
+        let left = rota.mix.residual(problem.demand());
+        let lacking: f64 =
+            problem.demand().iter().zip(left).map(|(&demand, left)| shortfall(demand, left)).sum();
+        let timing = Timing {
+            length: rota.len(),
+            makespan: rota.totals(&self.frame).into_iter().fold(0.0, f64::max),
+            unserved: if lacking > 0.0 { lacking / problem.total_demand() } else { 0.0 },
+        };
+        (rota, timing)
+    }
+
+    /// The lower cost, and at the same cost the fewer terms.
+    fn prefers(&self, new: Timing, old: Timing) -> bool {
+        let (cost, old_cost) = (self.cost(new), self.cost(old));
+        cost < old_cost * (1.0 - SAME_TIME)
+            || (cost.is_finite() && cost <= old_cost * (1.0 + SAME_TIME) && new.length < old.length)
+    }
+
+    fn is_proven(&self, timing: Timing) -> bool {
+        self.cost(timing) <= self.enough * (1.0 + SAME_TIME)
+    }
+
+    fn standing(&self, timing: Timing) -> Standing {
+        let target_met = self.cost(timing).is_finite();
+        Standing { length: timing.length, error: timing.unserved, target_met }
+    }
+}
