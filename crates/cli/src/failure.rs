@@ -59,7 +59,9 @@ impl Failure {
 impl From<fw_decomp::Error> for Failure {
     fn from(error: fw_decomp::Error) -> Self {
         match error {
-            fw_decomp::Error::Component { .. } => Self::classify(&error),
+            fw_decomp::Error::Component { .. } | fw_decomp::Error::CoverSampler { .. } => {
+                Self::classify(&error)
+            }
             _ => Self::usage(error),
         }
     }

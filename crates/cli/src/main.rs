@@ -15,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{circuit, compare, generate, matching, sample, solve, verify};
+use commands::{circuit, compare, cover, generate, matching, sample, solve, verify};
 use failure::{Failure, Outcome};
 
 /// Splits a weighted graph into as few weighted matchings as possible.
@@ -39,7 +39,9 @@ is still printed; 2 bad input or usage; 1 a component failed.";
 enum Command {
     /// Find a schedule for a demand
     Solve(Box<solve::Args>),
-    /// Check a schedule against its demand
+    /// Serve at least all the demand in the least time, when each matching costs a delay
+    Cover(Box<cover::Args>),
+    /// Check a schedule or a cover against its demand
     Verify(verify::Args),
     /// Draw a demand and its schedule as one HTML file
     Report(commands::report::Args),
@@ -59,6 +61,7 @@ fn run(Cli { command, seed, threads }: Cli) -> Result<Outcome, Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     pool.build().map_err(Failure::component)?.install(|| match command {
         Command::Solve(args) => solve::run(&args, seed),
+        Command::Cover(args) => cover::run(&args, seed),
         Command::Verify(args) => verify::run(&args),
         Command::Report(args) => commands::report::run(&args, seed),
         Command::Compare(args) => compare::run(&args, seed),

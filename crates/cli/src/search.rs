@@ -49,6 +49,9 @@ pub struct TargetFlags {
     /// No error at all, in whole ticks
     #[arg(long)]
     exact: bool,
+    /// Also make the weights sum to 1, with every full node served in every term
+    #[arg(long)]
+    lottery: bool,
 }
 
 impl TargetFlags {
@@ -57,7 +60,7 @@ impl TargetFlags {
         let mut target = Target::default();
         (target.tolerance, target.max_edge_error) = (self.tolerance, self.max_edge_error);
         (target.max_length, target.exact) = (self.max_length, self.exact);
-        target.max_unserved = self.max_unserved;
+        (target.max_unserved, target.lottery) = (self.max_unserved, self.lottery);
         (target != Target::default()).then_some(target)
     }
 }

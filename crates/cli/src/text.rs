@@ -1,6 +1,6 @@
 //! Schedules and tables for a person to read.
 
-use fw_decomp::{Demand, Matching, Schedule, Status, Target};
+use fw_decomp::{Cover, Demand, Matching, Schedule, Status, Target};
 
 use crate::output::printable;
 
@@ -174,4 +174,78 @@ pub fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
         sentences.push("the demand is so small that doing nothing meets the target; try --max-unserved or --horizon auto".into());
     }
     sentences
+}
+
+pub fn cover_summary(cover: &Cover) -> String {
+    let fabric = cover.fabric();
+    let claim = cover
+        .claimed_bound()
+        .map_or(String::new(), |claim| format!("; the file claims {}", number(claim)));
+    let bound = match (cover.lower_bound(), cover.upper_bound()) {
+        _ if cover.is_optimal() => " (optimal)".to_owned(),
+        (Some(bound), _) => format!(" (lower bound {}{claim})", number(bound)),
+        (_, Some(bound)) => {
+            format!(" (no cover serves more than {}{claim})", percent_served(1.0 - bound))
+        }
+        _ => String::new(),
+    };
+    let switches = if fabric.switches > 1 {
+        format!(" on {} switches", fabric.switches)
+    } else {
+        String::new()
+    };
+    format!(
+        "{}: makespan {}{bound}, {}{switches}, each after a delay of {}",
+        service(1.0 - cover.served(), cover.unserved_pairs()),
+        number(cover.makespan()),
+        count(cover.len(), "matching"),
+        number(fabric.delay),
+    )
+}
+
+/// The pairs that are listed with what they lack. The JSON has them all.
+const LISTED_PAIRS: usize = 10;
+
+pub fn cover(demand: &Demand, cover: &Cover) -> String {
+    let mut rows =
+        vec![["slot", "switch", "start", "duration", "pairs"].map(String::from).to_vec()];
+    for (index, term) in cover.terms().iter().enumerate() {
+        let pairs = pairs(&term.matching, |node| demand.name(node).into());
+        rows.push(vec![
+            (index + 1).to_string(),
+            term.switch.to_string(),
+            number(term.start),
+            number(term.duration),
+            pairs,
+        ]);
+    }
+    if cover.fabric().switches == 1 {
+        rows.iter_mut().for_each(|row| drop(row.remove(1)));
+    }
+    let mut shown = format!("{}\n", cover_summary(cover));
+    if !cover.is_empty() {
+        shown += &format!("\n{}", table(&rows));
+    }
+    let mut short: Vec<_> = demand
+        .graph()
+        .weighted_edges()
+        .zip(cover.left())
+        .filter(|(_, left)| **left > 0.0)
+        .collect();
+    short.sort_by(|a, b| b.1.total_cmp(a.1));
+    if !short.is_empty() {
+        let mut rows = vec![["left", "of", "pair"].map(String::from).to_vec()];
+        for &((u, v, share), &left) in short.iter().take(LISTED_PAIRS) {
+            rows.push(vec![
+                number(left),
+                number(share * demand.horizon()),
+                format!("{} - {}", demand.name(u), demand.name(v)),
+            ]);
+        }
+        shown += &format!("\n{}", table(&rows));
+        if short.len() > LISTED_PAIRS {
+            shown += &format!("and {} more, which --json lists\n", short.len() - LISTED_PAIRS);
+        }
+    }
+    shown
 }

@@ -2,6 +2,7 @@
 
 pub mod circuit;
 pub mod compare;
+pub mod cover;
 pub mod generate;
 pub mod matching;
 pub mod report;

@@ -1,0 +1,95 @@
+use std::time::Duration;
+
+use fw_decomp::io::{CoverFile, cover_timetable};
+use fw_decomp::{Cover, Coverer, Demand, Error, Fabric};
+
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
+use crate::output::{Destination, tell};
+use crate::progress::{ProgressLine, interrupt_flag};
+use crate::sampling::{SamplerName, Sampling};
+use crate::search::seconds;
+use crate::text;
+
+#[derive(Debug, clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Times are in the demand's units, divided by --rate."
+)]
+pub struct Args {
+    /// The time that every matching, the first too, costs before it serves anything
+    #[arg(long, value_name = "D", default_value_t = 0.0)]
+    delay: f64,
+    /// Serve as much as fits in this time, instead of everything
+    #[arg(long, value_name = "W")]
+    window: Option<f64>,
+    /// The switches that work side by side; each node has a port on each
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    switches: usize,
+    /// Make every duration a whole number of slots of this length
+    #[arg(long, value_name = "Q")]
+    slot: Option<f64>,
+    /// The demand that a connection serves in one unit of time, such as bytes per second
+    #[arg(long, value_name = "R", default_value_t = 1.0)]
+    rate: f64,
+    /// Multiply the work of the search; 0 only constructs
+    #[arg(long, default_value_t = 1.0, conflicts_with = "time_limit")]
+    effort: f64,
+    /// Search for this long instead of for a fixed amount of work
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// One more source of matchings
+    #[arg(long)]
+    sampler: Option<SamplerName>,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    destination: Destination,
+    /// Print the cover as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the cover as a CSV timetable
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
+    let sampler = args.sampling.choose(args.sampler, None)?;
+    if args.sampling.on_hardware() {
+        return Err(Failure::usage("cover samples on simulators only; solve takes --backend ibm"));
+    }
+    let demand = args.input.demand()?.value;
+    let mut fabric = Fabric::default();
+    (fabric.delay, fabric.window, fabric.switches) = (args.delay, args.window, args.switches);
+    (fabric.slot, fabric.rate) = (args.slot, args.rate);
+
+    let progress = ProgressLine::start();
+    let mut coverer = Coverer::new().fabric(fabric).effort(args.effort).seed(seed);
+    coverer = coverer.observer(progress.observer()).cancel_flag(interrupt_flag());
+    coverer = args.time_limit.into_iter().fold(coverer, Coverer::time_limit);
+    if let Some(sampler) = sampler {
+        coverer = coverer.sampler(args.sampling.build(sampler, None)?.boxed());
+    }
+    let result = coverer.run(&demand);
+    drop(progress);
+    if let Err(Error::CoverSampler { best, .. }) = &result {
+        args.print(&demand, best)?;
+    }
+    args.print(&demand, &result?)?;
+    Ok(Outcome::Met)
+}
+
+impl Args {
+    fn print(&self, demand: &Demand, cover: &Cover) -> Result<(), Failure> {
+        if self.json {
+            self.destination.write(&CoverFile::new(demand, cover).to_json())
+        } else if self.csv {
+            tell(text::cover_summary(cover));
+            self.destination.write(&cover_timetable(demand, cover))
+        } else {
+            self.destination.write(&text::cover(demand, cover))
+        }
+    }
+}
