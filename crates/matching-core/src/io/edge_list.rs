@@ -1,89 +1,48 @@
 //! Tables with one edge per row.
 
+use std::collections::{BTreeSet, HashMap};
+
+use super::columns::{Columns, Kind};
 use super::entries::{Entries, Entry, Place};
 use super::names::Names;
-use super::number::{Numbers, is_number};
-use super::table::{Row, Table};
-use super::{ReadError, Reader, ambiguous, invalid};
+use super::number::{Numbers, adds_up, is_number, split_unit, is_unit, whole};
+use super::table::{self, Row, Table};
+use super::{ReadError, Reader, headings, invalid};
 
-const SOURCES: [&str; 10] =
-    ["source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "u"];
-const TARGETS: [&str; 12] = [
-    "target",
-    "to",
-    "dst",
-    "dest",
-    "destination",
-    "receiver",
-    "buyer",
-    "node2",
-    "nodeb",
-    "site2",
-    "v",
-    "sink",
-];
-const WEIGHTS: [&str; 11] = [
-    "weight", "demand", "value", "amount", "share", "fraction", "duration", "traffic", "volume",
-    "flow", "w",
-];
-
-/// The column headed by the earliest of `words`, ignoring case, punctuation and any "(unit)".
-fn find(header: &Row, words: &[&str]) -> Option<usize> {
-    let simple = |cell: &String| -> String {
-        let name = cell.split(['(', '[']).next().unwrap_or("").to_lowercase();
-        name.chars().filter(|c| c.is_alphanumeric()).collect()
-    };
-    let heads: Vec<String> = header.cells.iter().map(simple).collect();
-    let names = |head: &str, word: &str| {
-        head.strip_prefix(word)
-            .is_some_and(|rest| ["", "node", "site", "id", "name"].contains(&rest))
-    };
-    words.iter().find_map(|word| heads.iter().position(|head| names(head, word)))
-}
-
-pub(super) fn is_header(row: &Row) -> bool {
-    let (Some(source), Some(target)) = (find(row, &SOURCES), find(row, &TARGETS)) else {
-        return false;
-    };
-    // Nodes may well be called "u" and "v": in a row of data, or as the labels of a matrix.
-    let short = row.cell(source).len() == 1 && row.cell(target).len() == 1;
-    let labels = short && row.cell(0).is_empty();
-    !labels && !row.cells.iter().any(|cell| is_number(cell))
-}
-
-pub(super) fn parse(table: &Table, reader: &Reader) -> Result<Entries, ReadError> {
-    let Some((first, rest)) = table.rows.split_first() else { return Ok(Entries::default()) };
-    let mut notes = Vec::new();
-    let left = table.rows.iter().map(Row::margin).min().unwrap_or(0);
-    let (header, ends) = match (find(first, &SOURCES), find(first, &TARGETS)) {
-        (Some(source), Some(target)) if is_header(first) => (Some(first), [source, target]),
-        _ if has_unknown_header(first, rest, left) => {
-            let (line, from, to) = (first.line, first.cell(left), first.cell(left + 1));
-            notes.push(format!(
-                "line {line} was read as a header, with edges from {from:?} to {to:?}"
-            ));
-            (Some(first), [left, left + 1])
-        }
-        _ => (None, [left, left + 1]),
-    };
-    let rows = if header.is_some() { rest } else { &table.rows };
-    if rows.is_empty() {
-        return Ok(Entries::default());
+pub(super) fn read(table: &Table, columns: &Columns<'_>, reader: &Reader) -> Result<Entries, ReadError> {
+    let header = columns.header.as_ref();
+    if columns.rows.is_empty() {
+        return Ok(Entries { what: "edge list".into(), ..Entries::default() });
     }
-    let column = weight_column(header, rows, ends, reader)?;
-    let cells = rows.iter().map(|row| row.cell(column));
-    let numbers = Numbers::detect(reader.decimal, table.delimiter == b';', cells);
+    let ends = columns.ends(reader)?;
+    let column = columns.weight(ends, reader)?;
+    // Files joined end to end repeat their header.
+    let is_data = |row: &&Row| header.is_none_or(|header| is_number(row.cell(column)) || !header.filled().eq(row.filled()));
+    let mut rows: Vec<&Row> = columns.rows.iter().filter(is_data).collect();
+
+    let mut notes = Vec::new();
+    if let Some(header) = header.filter(|header| !headings::is_header(header) && table.has_header.is_none()) {
+        notes.push(format!("line {} was read as a header", header.line));
+    }
+    let unit = common_unit(columns, &rows, ends, column)?;
+    notes.extend(unit.map(|unit| format!("the weights are in {unit}")));
+    let amount = |row| amount(row, column, unit);
+    let numbers = Numbers::detect(reader.decimal, table, rows.iter().map(|&row| amount(row)));
+    let totals = total_lines(&rows, ends, |row| numbers.read(amount(row), row.place(column)).ok());
+    rows.retain(|row| !totals.contains(&row.line));
+    if let Some(first) = totals.first() {
+        notes.push(format!("rows of totals were dropped: {}, from line {first}", totals.len()));
+    }
 
     let mut sides = [Names::default(), Names::default()];
     let far_side = usize::from(reader.bipartite);
     let mut entries = Vec::with_capacity(rows.len());
-    // Files joined end to end repeat their header.
-    for row in rows.iter().filter(|row| header.is_none_or(|header| header.cells != row.cells)) {
+    for &row in &rows {
         check_shape(row, header, ends, column)?;
         entries.push(Entry {
-            u: sides[0].number(row.cell(ends[0])),
-            v: sides[far_side].number(row.cell(ends[1])),
-            weight: numbers.read(row.cell(column), row.place(column))?,
+            u: sides[0].number(&node_name(row.cell(ends[0]))),
+            v: sides[far_side].number(&node_name(row.cell(ends[1]))),
+            weight: numbers.read(amount(row), row.place(column))?,
             place: Place::Line(row.line),
         });
     }
@@ -95,68 +54,107 @@ pub(super) fn parse(table: &Table, reader: &Reader) -> Result<Entries, ReadError
         }
         notes.push(format!("empty weights were read as 0: {count}, from line {}", row.line));
     }
-    notes.extend(sides.iter().filter_map(Names::look_alikes));
+    notes.extend(sides.iter().flat_map(Names::notes));
     let (names, number) = in_natural_order(sides);
-    let sources = number[0].len();
     for entry in &mut entries {
         (entry.u, entry.v) = (number[0][entry.u], number[far_side][entry.v]);
     }
-    let rows = reader.bipartite.then_some(sources);
+
+    let is_ignored = |other: &usize| {
+        *other != column && !ends.contains(other) && rows.iter().any(|row| !row.cell(*other).is_empty())
+    };
+    let named = |column: usize| match columns.name(column) {
+        number if is_number(&number) => format!("column {number}"),
+        heading => heading,
+    };
     Ok(Entries {
         nodes: names.len(),
         names: Some(names),
-        rows,
+        rows: reader.bipartite.then_some(number[0].len()),
         entries,
         notes,
+        what: format!("edge list: {} to {}, weight {}", named(ends[0]), named(ends[1]), named(column)),
+        ignored: (0..table::width(columns.rows)).filter(is_ignored).map(|other| columns.name(other)).collect(),
         ..Entries::default()
     })
 }
 
-/// A first row without a weight is a header, unless it names a node and so is a faulty edge.
-fn has_unknown_header(first: &Row, rest: &[Row], left: usize) -> bool {
-    let ends = [first.cell(left), first.cell(left + 1)];
-    let is_node = |row: &Row| ends.contains(&row.cell(left)) || ends.contains(&row.cell(left + 1));
-    let heading = |cell: &String| !is_number(cell) && cell.parse::<f64>().is_err();
-    first.width() > left + 2
-        && first.cells.iter().all(heading)
-        && !rest.is_empty()
-        && !rest.iter().any(is_node)
+fn amount<'a>(row: &'a Row, column: usize, unit: Option<&str>) -> &'a str {
+    let cell = row.cell(column);
+    unit.and_then(|_| split_unit(cell)).map_or(cell, |(amount, _)| amount)
 }
 
-fn weight_column(
-    header: Option<&Row>,
-    rows: &[Row],
+/// NumPy writes node 1 as `1.000000000000000000e+00`.
+fn node_name(cell: &str) -> std::borrow::Cow<'_, str> {
+    match cell.contains("e+").then(|| whole(cell)).flatten() {
+        Some(number) => number.to_string().into(),
+        None => cell.into(),
+    }
+}
+
+/// The unit that is written in the weights' own cells. Weights in several units are refused,
+/// wherever those stand.
+fn common_unit<'a>(
+    columns: &Columns<'_>,
+    rows: &[&'a Row],
     ends: [usize; 2],
-    reader: &Reader,
-) -> Result<usize, ReadError> {
-    let top = header.unwrap_or(&rows[0]);
-    let width = header.map_or_else(|| rows.iter().map(Row::width).max().unwrap_or(0), Row::width);
-    if let Some(wanted) = &reader.weight_column {
-        let named =
-            header.and_then(|row| row.cells.iter().position(|c| c.eq_ignore_ascii_case(wanted)));
-        let numbered = wanted.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let column = named.or(numbered).filter(|column| *column < width && !ends.contains(column));
-        return column.ok_or_else(|| {
-            invalid("--weight-column", format!("no column of weights is {wanted:?}"))
-        });
-    }
-    if let Some(column) = header.and_then(|header| find(header, &WEIGHTS)) {
-        return Ok(column);
-    }
-    let others = (ends[0].min(ends[1])..width).filter(|column| !ends.contains(column));
-    let numeric = |&column: &usize| rows.iter().take(1000).any(|row| is_number(row.cell(column)));
-    match (others.clone().next(), &others.filter(numeric).take(2).collect::<Vec<_>>()[..]) {
-        (_, &[column]) | (Some(column), []) => Ok(column),
-        (None, []) => Err(invalid(Place::Line(top.line), "an edge needs two names and a weight")),
-        (_, several) => {
-            let cause = format!(
-                "columns {} and {} could both be the weight",
-                several[0] + 1,
-                several[1] + 1
-            );
-            Err(ambiguous(Place::Line(top.line), cause, "--weight-column, or --format matrix"))
+    weight: usize,
+) -> Result<Option<&'a str>, ReadError> {
+    let refuse_mixed = |units: &BTreeSet<&str>, column: usize| match Vec::from_iter(units.iter().map(|unit| if unit.is_empty() { "none" } else { unit }).take(6)) {
+        listed if listed.len() > 1 => Err(invalid(
+            format!("column {}", columns.name(column)),
+            format!("the weights are in different units ({}); convert them to one", listed.join(", ")),
+        )),
+        _ => Ok(()),
+    };
+    let weighted = || rows.iter().filter(|row| !row.cell(weight).is_empty() && !row.cell(ends[1]).is_empty());
+    for column in (0..table::width(columns.rows)).filter(|column| *column != weight && !ends.contains(column)) {
+        let is_headed = columns.header.as_ref().is_some_and(|header| headings::is_unit(header.cell(column)));
+        if is_headed || (column == weight + 1 && Kind::of(columns.rows, column) == Kind::Text) {
+            let units: BTreeSet<&str> = weighted().map(|row| row.cell(column)).collect();
+            if is_headed || 2 * units.iter().filter(|unit| is_unit(unit)).count() >= units.len() && units.iter().any(|unit| unit.len() > 1 && is_unit(unit)) {
+                refuse_mixed(&units, column)?;
+            }
         }
     }
+    let unit_of = |row: &&'a Row| match split_unit(row.cell(weight)) {
+        Some((_, unit)) => Some(unit),
+        None => is_number(row.cell(weight)).then_some(""),
+    };
+    let units: BTreeSet<&str> = weighted().filter_map(unit_of).collect();
+    refuse_mixed(&units, weight)?;
+    Ok(units.into_iter().find(|unit| !unit.is_empty()))
+}
+
+/// The lines that hold totals. A node may be called "Total" too, so beside a name the word counts
+/// only if every such row is the sum of that node's others.
+fn total_lines<'a>(rows: &[&'a Row], ends: [usize; 2], weight: impl Fn(&'a Row) -> Option<f64>) -> BTreeSet<usize> {
+    let (mut lines, mut margins) = (BTreeSet::new(), Vec::new());
+    for &row in rows {
+        match ends.map(|end| headings::is_total(row.cell(end))) {
+            [false, false] if ends.iter().all(|&end| row.cell(end).is_empty()) && row.filled().any(headings::is_total) => drop(lines.insert(row.line)),
+            [false, false] => {}
+            [true, true] => drop(lines.insert(row.line)),
+            _ if row.filled().count() <= 2 || ends.iter().any(|&end| row.cell(end).is_empty()) => drop(lines.insert(row.line)),
+            [source_is_total, _] => margins.push((row, usize::from(source_is_total))),
+        }
+    }
+    if margins.is_empty() {
+        return lines;
+    }
+    let mut parts = HashMap::<_, Vec<f64>>::new();
+    for &row in rows.iter().filter(|row| !ends.iter().any(|&end| headings::is_total(row.cell(end)))) {
+        for side in 0..2 {
+            parts.entry((side, row.cell(ends[side]))).or_default().extend(weight(row));
+        }
+    }
+    let parts_of = |&(row, side): &(&'a Row, usize)| parts.get(&(side, row.cell(ends[side]))).map_or(&[][..], Vec::as_slice);
+    if margins.iter().any(|margin| parts_of(margin).len() > 1)
+        && margins.iter().all(|margin| weight(margin.0).is_some_and(|total| adds_up(parts_of(margin), total)))
+    {
+        lines.extend(margins.iter().map(|(row, _)| row.line));
+    }
+    lines
 }
 
 fn check_shape(

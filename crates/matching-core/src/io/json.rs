@@ -4,16 +4,22 @@ use serde_json::Value;
 
 use super::entries::{Entries, Entry, Place};
 use super::names::Names;
-use super::{ReadError, Reader, ambiguous, invalid};
+use super::{ReadError, Reader, ambiguous, frame, invalid, layout};
 
+/// A message lists at most this many instances.
+const LISTED_KEYS: usize = 20;
 const SYMMETRIC: &str = "scaled_matrix";
 const BIPARTITE: &str = "scaled_doubly_stochastic_matrix";
 
 pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
-    let root: Value = serde_json::from_str(text).map_err(|error| invalid("the JSON", error))?;
-    if let Some(rows) = root.as_array() {
-        let columns = rows.first().and_then(Value::as_array).map_or(0, Vec::len);
-        return matrix(&root, (rows.len(), columns), reader.bipartite);
+    let root: Value = match serde_json::from_str(text) {
+        Ok(root) => root,
+        Err(error) => return layout::read(frame::lines(text).ok_or_else(|| invalid("the JSON", error))?, reader),
+    };
+    let is_numbers = |row: &Value| row.as_array().is_some_and(|row| row.iter().take(2).all(|cell| !cell.is_string() || number(cell).is_some()));
+    if let Some(rows) = root.as_array().filter(|rows| rows.iter().all(is_numbers)) {
+        let shape = (rows.len(), rows.first().and_then(Value::as_array).map_or(0, Vec::len));
+        return layout::read_array(shape, values(&root, shape)?.into_iter(), reader);
     }
     if let Some(links) = root.get("links").or(root.get("edges")).and_then(Value::as_array) {
         return node_link(&root, links, reader);
@@ -22,18 +28,22 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         return instance(&root, "1", reader);
     }
     let keys = keys_of(&root);
-    let listed = keys.iter().take(20).cloned().collect::<Vec<_>>().join(", ");
-    match (&reader.instance, &keys[..]) {
+    let listed = keys.iter().take(LISTED_KEYS).cloned().collect::<Vec<_>>().join(", ");
+    let key = match (&reader.instance, &keys[..]) {
         (_, []) => {
-            Err(invalid("the JSON", format!("found no \"links\", {SYMMETRIC:?} or {BIPARTITE:?}")))
+            let expected = format!("found no table, \"links\", {SYMMETRIC:?} or {BIPARTITE:?}");
+            let (table, note) = frame::table(text, &root).ok_or_else(|| invalid("the JSON", expected))?;
+            let mut entries = layout::read(table, reader)?;
+            entries.notes.extend(note.filter(|_| reader.bipartite && entries.what.contains("matrix")));
+            return Ok(entries);
         }
-        (None, [key]) => instance(&root[key], key, reader),
-        (None, _) => {
-            Err(ambiguous("the file", format!("it holds instances {listed}"), "--instance KEY"))
-        }
-        (Some(key), _) if keys.contains(key) => instance(&root[key], key, reader),
-        (Some(key), _) => Err(invalid("--instance", format!("{key:?} is not one of {listed}"))),
-    }
+        (None, [key]) => key,
+        (None, _) => return Err(ambiguous("the file", format!("it holds instances {listed}"), "--instance KEY")),
+        (Some(wanted), _) => (keys.iter().find(|&key| key == wanted))
+            .or_else(|| keys.iter().find(|&key| root[key]["id"] == **wanted))
+            .ok_or_else(|| invalid("--instance", format!("{wanted:?} is not one of {listed}, or the id of one")))?,
+    };
+    instance(&root[key], key, reader)
 }
 
 /// The keys of a collection of instances; none for any other text.
@@ -71,18 +81,15 @@ fn instance(item: &Value, key: &str, reader: &Reader) -> Result<Entries, ReadErr
         return Err(invalid(format!("instance {key}"), "\"scale\" must be positive"));
     }
     let cells = item.get(BIPARTITE).unwrap_or(&item[SYMMETRIC]);
-    let mut entries = matrix(cells, (n, n), reader.bipartite || item.get(BIPARTITE).is_some())?;
+    let reader = reader.clone().bipartite(reader.bipartite || item.get(BIPARTITE).is_some());
+    let mut entries = Entries::from_dense((n, n), values(cells, (n, n))?.into_iter(), &reader)?;
     entries.scale = Some(scale);
     entries.id = Some(item["id"].as_str().unwrap_or(key).to_owned());
     Ok(entries)
 }
 
-/// A matrix written flat or as rows.
-fn matrix(
-    cells: &Value,
-    (rows, columns): (usize, usize),
-    bipartite: bool,
-) -> Result<Entries, ReadError> {
+/// The values of a matrix that is written flat or as rows.
+fn values(cells: &Value, (rows, columns): (usize, usize)) -> Result<Vec<f64>, ReadError> {
     let mut flat = Vec::new();
     for (index, item) in cells.as_array().into_iter().flatten().enumerate() {
         match item.as_array() {
@@ -102,7 +109,7 @@ fn matrix(
         let place = Place::Cell { row: at / columns + 1, column: at % columns + 1 };
         return Err(invalid(place, format!("{} is not a number", flat[at])));
     }
-    Entries::from_dense((rows, columns), flat.into_iter().filter_map(number), bipartite)
+    Ok(flat.into_iter().filter_map(number).collect())
 }
 
 fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, ReadError> {
@@ -145,5 +152,5 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
     let rows = reader.bipartite.then_some(sides[0].list.len());
     entries.iter_mut().for_each(|entry| entry.v += rows.unwrap_or(0));
     let names = sides.map(|side| side.list).concat();
-    Ok(Entries { nodes: names.len(), names: Some(names), rows, entries, ..Entries::default() })
+    Ok(Entries { nodes: names.len(), names: Some(names), rows, entries, what: "node-link data".into(), ..Entries::default() })
 }

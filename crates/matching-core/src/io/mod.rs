@@ -10,20 +10,30 @@
 //! # Ok::<(), matching_core::io::ReadError>(())
 //! ```
 //!
-//! Input is limited to [`MAX_BYTES`], [`Graph::MAX_NODES`] nodes and 128 levels of JSON nesting.
+//! Files packed with gzip and Excel workbooks are unpacked. Input is then limited to [`MAX_BYTES`],
+//! [`Graph::MAX_NODES`] nodes and 128 levels of JSON nesting.
 //! Nothing is allocated for a size that a header merely claims.
 
-mod cross_table;
+mod columns;
+mod container;
 mod edge_list;
 mod entries;
+mod frame;
+mod headings;
 mod json;
+mod labels;
+mod layout;
+mod literal;
 mod market;
 mod matrix;
 mod names;
 mod npy;
 mod number;
+mod split;
 mod table;
 mod text;
+mod titles;
+mod workbook;
 
 use std::io::Read;
 
@@ -46,7 +56,8 @@ pub enum Format {
     MatrixMarket,
     /// A two-dimensional NumPy `.npy` array.
     Npy,
-    /// NetworkX node-link data, the instance files of the paper and of QOBLIB, or a list of rows.
+    /// NetworkX node-link data, the instance files of the paper and of QOBLIB, a list of rows, or a
+    /// data frame.
     Json,
 }
 
@@ -108,6 +119,8 @@ pub struct Loaded<T> {
     pub id: Option<String>,
     /// Assumptions to show the user, such as a guessed code page.
     pub notes: Vec<String>,
+    /// One line that says what was read, such as `edge list: src to dst, weight bytes; 3 nodes, 3 pairs`.
+    pub summary: String,
 }
 
 /// Reads a file in any supported [`Format`], which is detected unless it is set.
@@ -120,6 +133,12 @@ pub struct Reader {
     encoding: Option<String>,
     decimal: Option<DecimalMark>,
     weight_column: Option<String>,
+    node_columns: Option<[String; 2]>,
+    header: Option<bool>,
+    drop_loops: bool,
+    absolute: bool,
+    /// Whether negative weights are kept, as they are in a graph.
+    signed: bool,
 }
 
 impl Reader {
@@ -135,7 +154,7 @@ impl Reader {
         self
     }
 
-    /// Picks one instance, by key, from a file that holds several.
+    /// Picks one instance, by its key or its `id`, from a file that holds several, or one sheet of a workbook.
     #[must_use]
     pub fn instance(mut self, key: impl Into<String>) -> Self {
         self.instance = Some(key.into());
@@ -178,38 +197,69 @@ impl Reader {
         self
     }
 
+        /// Picks the two columns of nodes in an edge list, by header or by number from 1.
+    #[must_use]
+    pub fn node_columns(mut self, source: impl Into<String>, target: impl Into<String>) -> Self {
+        self.node_columns = Some([source.into(), target.into()]);
+        self
+    }
+
+    /// States whether the first row of a table, after any title, is a header.
+    #[must_use]
+    pub fn header(mut self, has_header: bool) -> Self {
+        self.header = Some(has_header);
+        self
+    }
+
+    /// Leaves out what a node sends to itself. In a bipartite demand, that is a row and a column of
+    /// one name or, without names, the diagonal.
+    #[must_use]
+    pub fn drop_loops(mut self, drop: bool) -> Self {
+        self.drop_loops = drop;
+        self
+    }
+
+    /// Takes the absolute value of every entry, as is done before a matrix is balanced.
+    #[must_use]
+    pub fn absolute(mut self, absolute: bool) -> Self {
+        self.absolute = absolute;
+        self
+    }
+
     /// Reads a demand.
     pub fn read_demand(&self, input: impl Read) -> Result<Loaded<Demand>, ReadError> {
-        self.parse(&read_limited(input)?)?.into_demand(self)
+        self.parse(&container::unpacked(input)?)?.into_demand(self)
     }
 
     /// Reads a graph, whose weights may be negative, and the names of its nodes.
     pub fn read_graph(&self, input: impl Read) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
-        self.parse(&read_limited(input)?)?.into_graph(self)
+        let reader = Self { signed: true, ..self.clone() };
+        reader.parse(&container::unpacked(input)?)?.into_graph(&reader)
     }
 
     /// Reads every demand of a file: all its instances in order of key, unless one was picked.
     pub fn read_demands(&self, input: impl Read) -> Result<Vec<Loaded<Demand>>, ReadError> {
-        let bytes = read_limited(input)?;
-        let text = decode(&bytes, self.encoding.as_deref())?.0;
-        let keys = if self.instance.is_some() { Vec::new() } else { json::instance_keys(&text) };
+        let bytes = container::unpacked(input)?;
+        let keys = match self.instance {
+            Some(_) => Vec::new(),
+            None if bytes.starts_with(workbook::MAGIC) => workbook::instance_keys(&bytes)?,
+            None => decode(&bytes, self.encoding.as_deref()).map_or(Vec::new(), |(text, _)| json::instance_keys(&text)),
+        };
         if keys.is_empty() {
             return Ok(vec![self.parse(&bytes)?.into_demand(self)?]);
         }
-        keys.into_iter().map(|key| self.clone().instance(key).read_demand(&bytes[..])).collect()
+        keys.into_iter().map(|key| self.clone().instance(key).parse(&bytes)?.into_demand(self)).collect()
     }
 
     fn parse(&self, bytes: &[u8]) -> Result<Entries, ReadError> {
-        let entries = if self.format.map_or(bytes.starts_with(npy::MAGIC), |f| f == Format::Npy) {
+        let entries = if bytes.starts_with(workbook::MAGIC) {
+            workbook::parse(bytes, self)?
+        } else if bytes.starts_with(npy::MAGIC) || self.format == Some(Format::Npy) {
             npy::parse(bytes, self)?
         } else {
-            text::refuse_binary(bytes)?;
+            container::refuse_foreign_bytes(bytes)?;
             let (text, note) = decode(bytes, self.encoding.as_deref())?;
-            let mut entries = match self.format.or_else(|| text::self_describing(&text)) {
-                Some(Format::Json) => json::parse(&text, self)?,
-                Some(Format::MatrixMarket) => market::parse(&text, self)?,
-                _ => table::parse(&text, self)?,
-            };
+            let mut entries = self.parse_text(&text)?;
             entries.notes.extend(note);
             entries
         };
@@ -218,12 +268,22 @@ impl Reader {
         }
         Ok(entries)
     }
-}
 
-fn read_limited(input: impl Read) -> Result<Vec<u8>, ReadError> {
-    let mut bytes = Vec::new();
-    if input.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-        return Err(invalid("the file", "it is larger than the limit of 1 GiB"));
+    fn parse_text(&self, text: &str) -> Result<Entries, ReadError> {
+        // An edge list or a matrix can be written in any of these ways.
+        let stated = self.format.filter(|format| !matches!(format, Format::EdgeList | Format::Matrix));
+        match stated.or_else(|| text::self_describing(text)) {
+            Some(Format::MatrixMarket) => market::parse(text, self),
+            Some(Format::Json) => {
+                let is_json = || serde_json::from_str::<serde_json::Value>(text).is_ok();
+                json::parse(text, self).or_else(|error| {
+                    (!is_json()).then(|| literal::parse(text, self)).flatten().unwrap_or(Err(error))
+                })
+            }
+            _ => {
+                container::refuse_foreign_text(text)?;
+                literal::parse(text, self).unwrap_or_else(|| layout::read(split::table(text)?, self))
+            }
+        }
     }
-    Ok(bytes)
 }

@@ -10,28 +10,49 @@ use unicode_normalization::UnicodeNormalization;
 pub(super) struct Names {
     pub list: Vec<String>,
     index: HashMap<String, usize>,
+    /// The first name that was met in a second spelling, and that spelling.
+    respelled: Option<(usize, String)>,
 }
 
-/// An accent may be part of its letter or follow it, and no reader can tell which.
-fn key(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+/// What is left of a name without the differences that no reader can see: how an accent is composed,
+/// and the kind and number of spaces. A column of floats also writes node 1 as `1.0`.
+pub(super) fn key(name: &str) -> Cow<'_, str> {
+    if let Some(number) = name.strip_suffix(".0").filter(|number| number.parse::<u64>().is_ok()) {
+        return number.into();
+    }
+    if name.is_ascii() && !name.contains("  ") && !name.contains(['\t', '\n']) {
+        return name.into();
+    }
+    let seen: String = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}')).collect();
+    Vec::from_iter(seen.split_whitespace()).join(" ").into()
 }
 
 impl Names {
     pub fn number(&mut self, name: &str) -> usize {
-        self.find(name).unwrap_or_else(|| {
+        let Some(number) = self.find(name) else {
             self.index.insert(key(name).into_owned(), self.list.len());
             self.list.push(name.to_owned());
-            self.list.len() - 1
-        })
+            return self.list.len() - 1;
+        };
+        if self.respelled.is_none() && self.list[number] != name {
+            self.respelled = Some((number, name.to_owned()));
+        }
+        number
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.index.get(&*key(name)).copied()
     }
 
-    /// A warning about the first two names that may be one node typed in two ways.
-    pub fn look_alikes(&self) -> Option<String> {
+    /// Notes on the first names that were taken as one, and on the first that perhaps should be.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let joined = self.respelled.as_ref().map(|(number, other)| {
+            format!("{:?} and {other:?} were read as one node", self.list[*number])
+        });
+        joined.into_iter().chain(self.look_alikes())
+    }
+
+    fn look_alikes(&self) -> Option<String> {
         let mut seen = HashMap::new();
         let mut lettered = self.list.iter().filter(|name| name.contains(char::is_alphabetic));
         lettered.find_map(|name| {

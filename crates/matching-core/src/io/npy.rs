@@ -1,7 +1,7 @@
 //! NumPy `.npy` files, versions 1 to 3.
 
 use super::entries::Entries;
-use super::{ReadError, Reader, invalid};
+use super::{ReadError, Reader, invalid, layout};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -32,7 +32,7 @@ pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError>
         let at = if by_column { at % columns * rows + at / columns } else { at };
         read(&data[at * size..][..size])
     });
-    Entries::from_dense((rows, columns), values, reader.bipartite)
+    layout::read_array((rows, columns), values, reader)
 }
 
 fn split(bytes: &[u8]) -> Option<(&str, &[u8])> {

@@ -1,7 +1,16 @@
 //! Numbers as spreadsheets write them.
 
 use super::entries::Place;
+use super::table::Table;
 use super::{DecimalMark, ReadError, ambiguous, invalid};
+
+/// A total that was added up before its parts were rounded is off by at most this share.
+const TOTAL_ROUNDING: f64 = 0.02;
+/// The units of data, time and energy, without their prefixes.
+const UNITS: [&str; 20] = [
+    "b", "byte", "bytes", "bit", "bits", "bps", "b/s", "bit/s", "s", "sec", "min", "h", "hr", "hours", "w", "wh", "j", "g", "t", "pps",
+];
+const PREFIXES: [&str; 12] = ["", "k", "m", "g", "t", "p", "ki", "mi", "gi", "ti", "µ", "u"];
 
 /// Reads the numbers of one table, which all use the same decimal mark.
 #[derive(Debug, Clone, Copy)]
@@ -16,7 +25,7 @@ impl Numbers {
     /// Takes the mark from the first cell that can be read in only one way.
     pub fn detect<'a>(
         stated: Option<DecimalMark>,
-        semicolons: bool,
+        table: &Table,
         mut cells: impl Iterator<Item = &'a str>,
     ) -> Self {
         let tells = |cell| match (parse(cell, DecimalMark::Point), parse(cell, DecimalMark::Comma))
@@ -25,7 +34,7 @@ impl Numbers {
             (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         };
-        Self { mark: stated.or_else(|| cells.find_map(tells)), doubt_points: semicolons }
+        Self { mark: stated.or_else(|| cells.find_map(tells)), doubt_points: table.delimiter == Some(b';') }
     }
 
     pub fn read(self, cell: &str, place: Place) -> Result<f64, ReadError> {
@@ -50,6 +59,40 @@ impl Numbers {
 /// Whether a cell stands for no demand. Accounting formats show zero as a dash.
 pub(super) fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "-" | "–" | "—")
+}
+
+/// How R, pandas, JSON and spreadsheets write a value that is not there.
+pub(super) fn is_missing(cell: &str) -> bool {
+    matches!(cell, "NA" | "NaN" | "nan" | "<NA>" | "N/A" | "n/a" | "#N/A" | "null" | "NULL")
+}
+
+/// The value, if it is a whole number that could count nodes, however it is written.
+pub(super) fn whole(cell: &str) -> Option<u64> {
+    let is_whole = |value: &f64| value.fract() == 0.0 && (0.0..1e15).contains(value);
+    cell.parse().ok().or_else(|| cell.parse().ok().filter(is_whole).map(|value| value as u64))
+}
+
+/// Whether a number is written as a program writes a float, even if its value is whole.
+pub(super) fn has_decimals(cell: &str) -> bool {
+    cell.contains(['.', ',', 'e', 'E']) && is_number(cell)
+}
+
+pub(super) fn is_unit(word: &str) -> bool {
+    let word = word.to_lowercase();
+    PREFIXES.iter().any(|prefix| word.strip_prefix(prefix).is_some_and(|rest| UNITS.contains(&rest)))
+}
+
+/// `12 MB` as its number and its unit.
+pub(super) fn split_unit(cell: &str) -> Option<(&str, &str)> {
+    let amount = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
+    let unit = &cell[amount.len()..];
+    (!unit.is_empty() && is_unit(unit) && is_number(amount.trim_end())).then(|| (amount.trim_end(), unit))
+}
+
+/// Whether a figure is the sum of the parts, or their mean, which pandas gives by default.
+pub(super) fn adds_up(parts: &[f64], figure: f64) -> bool {
+    let sum: f64 = parts.iter().sum();
+    [sum, sum / parts.len().max(1) as f64].iter().any(|total| (total - figure).abs() <= TOTAL_ROUNDING * figure.abs())
 }
 
 pub(super) fn is_number(cell: &str) -> bool {

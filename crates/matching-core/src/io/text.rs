@@ -34,19 +34,6 @@ pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<Strin
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), note))
 }
 
-pub(super) fn refuse_binary(bytes: &[u8]) -> Result<(), ReadError> {
-    let cause = match bytes {
-        [b'P', b'K', 3, 4, ..] => {
-            "it is a zip archive (.xlsx, .ods or .npz); save it as CSV or .npy"
-        }
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => "it is an Excel workbook; save the sheet as CSV",
-        [0x1f, 0x8b, ..] => "it is compressed with gzip; unpack it first",
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "it is UTF-32; save it as UTF-8",
-        _ => return Ok(()),
-    };
-    Err(invalid("the file", cause))
-}
-
 /// The format, if the text announces it.
 pub(super) fn self_describing(text: &str) -> Option<Format> {
     let start: String = text.chars().filter(|c| !c.is_whitespace()).take(14).collect();

@@ -1,0 +1,94 @@
+//! Data frames in JSON, in each of the orientations that pandas writes.
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
+
+use super::headings;
+use super::table::{Row, Table, trimmed};
+
+/// A JSON object with its keys in the file's order, which is the order of the columns.
+type Record = IndexMap<String, Value>;
+
+/// Records that each have their own keys would make a table of their number squared.
+const MAX_CELLS_PER_VALUE: usize = 4096;
+const MAX_CELLS: usize = 1 << 25;
+
+/// The table, and a note if its rows and columns might be the other way round.
+pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)> {
+    if let Some(rows) = root.as_array().filter(|rows| rows.iter().all(Value::is_array)) {
+        return Some((of_rows(None, rows.iter().map(cells)), None));
+    }
+    if let Ok(records) = serde_json::from_str::<Vec<Record>>(text) {
+        return Some((of_records(None, &records)?, None));
+    }
+    if let Some(data) = root["data"].as_array() {
+        if root["columns"].is_array() {
+            let index = root["index"].as_array();
+            let header = index.map(|_| String::new()).into_iter().chain(cells(&root["columns"])).collect();
+            let row = |(at, row)| index.and_then(|index| index.get(at)).map(cell).into_iter().chain(cells(row)).collect();
+            return Some((of_rows(Some(header), data.iter().enumerate().map(row)), None));
+        }
+        if let Ok(records) = serde_json::from_value::<Vec<Record>>(root["data"].clone()) {
+            return Some((of_records(None, &records)?, None));
+        }
+    }
+    if let Ok(columns) = serde_json::from_str::<IndexMap<String, Vec<Value>>>(text) {
+        let length = columns.values().next()?.len();
+        let row = |at: usize| columns.values().map(|column| cell(&column[at])).collect();
+        let is_even = columns.values().all(|column| column.len() == length);
+        return is_even.then(|| (of_rows(Some(columns.keys().cloned().collect()), (0..length).map(row)), None));
+    }
+    let outer: IndexMap<String, Record> = serde_json::from_str(text).ok()?;
+    let inner = outer.values().next()?;
+    let is_by_column = outer.values().all(|other| other.keys().eq(inner.keys()))
+        && !headings::is_header(&Row::new(0, inner.keys().cloned()));
+    let note = format!("the outer keys were read as {}", if is_by_column { "columns, as pandas writes them" } else { "rows" });
+    if is_by_column {
+        let header = [String::new()].into_iter().chain(outer.keys().cloned()).collect();
+        let row = |label: &String| [label.clone()].into_iter().chain(outer.values().map(|column| cell(&column[label]))).collect();
+        return Some((of_rows(Some(header), inner.keys().map(row)), Some(note)));
+    }
+    let (labels, records): (Vec<String>, Vec<Record>) = outer.into_iter().unzip();
+    Some((of_records(Some(&labels), &records)?, Some(note)))
+}
+
+/// One record on each line.
+pub(super) fn lines(text: &str) -> Option<Table> {
+    let records = serde_json::Deserializer::from_str(text).into_iter().collect::<Result<Vec<Record>, _>>();
+    of_records(None, &records.ok()?)
+}
+
+fn of_records(labels: Option<&[String]>, records: &[Record]) -> Option<Table> {
+    let keys: IndexSet<&String> = records.iter().flat_map(Record::keys).collect();
+    let values: usize = records.iter().map(Record::len).sum();
+    let size = keys.len().checked_mul(records.len())?;
+    if size > MAX_CELLS.max(values) || size > MAX_CELLS_PER_VALUE * values || values == 0 {
+        return None;
+    }
+    let header = labels.map(|_| String::new()).into_iter().chain(keys.iter().map(|&key| key.clone()));
+    let row = |(at, record): (usize, &Record)| {
+        let values = keys.iter().map(|&key| record.get(key).map_or(String::new(), cell));
+        labels.map(|labels| labels[at].clone()).into_iter().chain(values).collect()
+    };
+    Some(of_rows(Some(header.collect()), records.iter().enumerate().map(row)))
+}
+
+/// The rows are numbered from 1, after any header.
+fn of_rows(header: Option<Vec<String>>, rows: impl Iterator<Item = Vec<String>>) -> Table {
+    let has_header = header.is_some().then_some(true);
+    let rows = rows.enumerate().map(|(index, cells)| Row::new(index + 1, cells));
+    let rows = header.map(|cells| Row::new(0, cells)).into_iter().chain(rows);
+    Table { rows: rows.filter(|row| row.width() > 0).collect(), has_header, ..Table::default() }
+}
+
+fn cells(row: &Value) -> Vec<String> {
+    row.as_array().into_iter().flatten().map(cell).collect()
+}
+
+/// NetworkX keeps an edge's weight among its attributes.
+fn cell(value: &Value) -> String {
+    match value.get("weight").unwrap_or(value) {
+        Value::String(text) => trimmed(text).to_owned(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,353 @@
+//! Decides how a table is laid out. Each possible reading is weighed against the whole table, and
+//! one is taken only if it has more support than any other.
+
+use std::collections::HashSet;
+
+use super::columns::{Columns, Kind, has_repeats, starts_with_index};
+use super::entries::{Entries, Place};
+use super::labels::{Labels, is_distinct, is_word};
+use super::number::{has_decimals, is_blank, is_missing, is_number, whole};
+use super::table::{self, Row, Table};
+use super::{Format, ReadError, Reader, ambiguous, edge_list, headings, invalid, matrix, titles};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Support {
+    /// The table contradicts it. It is only tried so that the fault can be named.
+    Stray,
+    /// Nothing speaks against it.
+    Possible,
+    /// Something in the cells speaks for it.
+    Likely,
+    /// The header names a source and a target.
+    Headed,
+    /// Each row's label also heads a column.
+    Mirrored,
+}
+
+enum Layout<'a> {
+    Edges(Columns<'a>),
+    Matrix(Labels<'a>),
+}
+
+struct Reading<'a> {
+    layout: Layout<'a>,
+    has_header: bool,
+    support: Support,
+}
+
+/// What the first row looks like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Top {
+    /// It names a source and a target.
+    Headings,
+    /// It has no number.
+    Words,
+    /// `0,1,2`: the header that pandas gives to columns without names, or else data.
+    Counter,
+    /// Whole numbers that all differ, after a corner that is none.
+    Numbers,
+    Data,
+}
+
+pub(super) fn read(mut table: Table, reader: &Reader) -> Result<Entries, ReadError> {
+    table.has_header = table.has_header.or(reader.header);
+    let mut notes = titles::remove(&mut table, reader)?;
+    if table.rows.is_empty() {
+        return Ok(Entries { what: "empty table".into(), ..Entries::default() });
+    }
+    let mut readings = readings(&table, reader);
+    // Stable, so that among strays an edge list without a header names the fault.
+    readings.sort_by_key(|reading| std::cmp::Reverse(reading.support));
+    let best = match &readings[..] {
+        [] => return Err(invalid(Place::Line(table.rows[0].line), "the table has only a header")),
+        [best, next, ..] if next.support == best.support && best.support > Support::Stray => {
+            return Err(tie(&table, [best, next], reader));
+        }
+        [best, ..] => best,
+    };
+    let mut entries = match &best.layout {
+        Layout::Edges(columns) => edge_list::read(&table, columns, reader)?,
+        Layout::Matrix(labels) => matrix::read(&table, labels, reader)?,
+    };
+    let first = &table.rows[0];
+    if table.has_header.is_none() && top(first) == Top::Counter && first.width() > 2 && !best.has_header {
+        notes.push(format!("line {} was read as data; pass --header if it only numbers the columns", first.line));
+    }
+    entries.notes.extend(notes);
+    Ok(entries)
+}
+
+/// Reads an array of numbers, which is a matrix unless it has the three columns of an edge list.
+pub(super) fn read_array(
+    (rows, columns): (usize, usize),
+    values: impl Iterator<Item = f64>,
+    reader: &Reader,
+) -> Result<Entries, ReadError> {
+    let is_listed = reader.format == Some(Format::EdgeList) || reader.node_columns.is_some();
+    if columns == 0 || !is_listed && (columns != 3 || rows == 3 || reader.format.is_some()) {
+        return Entries::from_dense((rows, columns), values, reader);
+    }
+    let values: Vec<f64> = values.collect();
+    let row = |(index, row): (usize, &[f64])| Row::new(index + 1, row.iter().map(f64::to_string));
+    let listed: Vec<Row> = values.chunks(columns).enumerate().map(row).collect();
+    if reader.bipartite && !is_listed {
+        return match [0, 1, 2].map(|column| Kind::of(&listed, column)) {
+            [Kind::Whole, Kind::Whole, Kind::Real] => Err(ambiguous("the array", EITHER, "--format edges or --format matrix")),
+            _ => Entries::from_dense((rows, columns), values.into_iter(), reader),
+        };
+    }
+    read(Table { rows: listed, has_header: Some(false), ..Table::default() }, reader)
+}
+
+const EITHER: &str = "the table can be an edge list or a matrix";
+
+fn tie(table: &Table, tied: [&Reading<'_>; 2], reader: &Reader) -> ReadError {
+    let place = Place::Line(table.rows[0].line);
+    let (columns, labels) = match tied.map(|reading| &reading.layout) {
+        [Layout::Edges(columns), Layout::Matrix(labels)] | [Layout::Matrix(labels), Layout::Edges(columns)] => (columns, labels),
+        _ => return ambiguous(place, "this row can be a header or data", "--header or --no-header"),
+    };
+    let is_square = labels.columns().len() == labels.body.len();
+    let has_columns = columns.ends(reader).and_then(|ends| columns.weight(ends, reader)).is_ok();
+    let flag = match (has_columns, is_square || reader.bipartite) {
+        (true, true) => "--format edges or --format matrix",
+        (true, false) => "--format edges, or --format matrix --bipartite",
+        (false, true) => "--node-columns A,B and --weight-column, or --format matrix",
+        (false, false) => "--node-columns A,B and --weight-column, or --format matrix --bipartite",
+    };
+    if table::width(columns.rows) == 2 {
+        let cause = "two columns of whole numbers can be a matrix, or edges that lack their weights";
+        return ambiguous(place, cause, "--format matrix --bipartite if they are a matrix");
+    }
+    let three = is_square && labels.body.len() == 3;
+    ambiguous(place, if three { "three rows of three numbers can be an edge list or a matrix" } else { EITHER }, flag)
+}
+
+fn top(row: &Row) -> Top {
+    let rest = || row.cells[..row.width()].iter().skip(1).map(String::as_str);
+    let is_id = |cell: &str| cell.parse::<u64>().is_ok();
+    if headings::is_header(row) {
+        Top::Headings
+    } else if row.filled().any(is_word) && !row.filled().any(is_number) {
+        Top::Words
+    } else if row.cell(0) == "0" && row.width() > 1 && row.filled().all(is_id) && headings::is_counter(row.filled()) {
+        Top::Counter
+    } else if !is_number(row.cell(0)) && is_distinct(rest()) && rest().all(|cell| is_id(cell) || is_word(cell)) {
+        Top::Numbers
+    } else {
+        Top::Data
+    }
+}
+
+/// Every reading that the flags allow.
+fn readings<'a>(table: &'a Table, reader: &Reader) -> Vec<Reading<'a>> {
+    let (first, rest) = (&table.rows[0], &table.rows[1..]);
+    let names_columns = reader.node_columns.is_some() || reader.weight_column.is_some();
+    let format = reader.format.filter(|format| matches!(format, Format::EdgeList | Format::Matrix));
+    let format = format.or(names_columns.then_some(Format::EdgeList));
+    let mut readings = Vec::new();
+    for has_header in [false, true].into_iter().filter(|&has| table.has_header.is_none_or(|stated| stated == has)) {
+        let (header, body) = if has_header { (Some(first), rest) } else { (None, &table.rows[..]) };
+        let is_stated = table.has_header.is_some();
+        if format != Some(Format::Matrix) {
+            let columns = Columns::new(header.map(|header| over_its_columns(header, body, table)), body);
+            let support = edge_support(&columns, reader).min(header_limit(&columns, first, is_stated));
+            readings.push(Reading { layout: Layout::Edges(columns), has_header, support });
+        }
+        if format != Some(Format::EdgeList) && !body.is_empty() {
+            let labels = Labels::new(header, body, reader.bipartite);
+            let support = matrix_support(&labels, first, is_stated, reader);
+            readings.push(Reading { layout: Layout::Matrix(labels), has_header, support });
+        }
+    }
+    // With no support for any, a first row without numbers is still a header.
+    if top(first) == Top::Words && readings.iter().all(|reading| reading.support == Support::Stray) && format == Some(Format::Matrix) {
+        readings.reverse();
+    }
+    readings
+}
+
+/// R and pandas print no heading over their row numbers.
+fn over_its_columns(header: &Row, body: &[Row], table: &Table) -> Row {
+    let (mut header, width) = (header.clone(), header.width());
+    let is_longer = !body.is_empty() && body.iter().all(|row| row.width() == width + 1);
+    // Between commas, one more number may be the second half of a decimal.
+    let may_be_decimal = table.delimiter == Some(b',') && table::column(body, width).all(|cell| cell.parse::<u64>().is_ok()) && Kind::of(body, width - 1).is_numeric();
+    if is_longer && starts_with_index(body) && Kind::of(body, width).is_numeric() && !may_be_decimal {
+        header.cells.insert(0, String::new());
+    }
+    header
+}
+
+/// The most support that the first row leaves to an edge list that takes it as this one does.
+fn header_limit(columns: &Columns<'_>, first: &Row, is_stated: bool) -> Support {
+    let has_header = columns.header.is_some();
+    let rest = if has_header { columns.rows } else { &columns.rows[1..] };
+    let is_header = match top(first) {
+        _ if is_stated => return Support::Headed,
+        Top::Headings => true,
+        // A first row without a weight that names a node is a faulty edge.
+        Top::Words => {
+            let ends = HashSet::<&str>::from_iter(first.filled().take(2));
+            let is_node = |row: &Row| row.filled().take(2).any(|cell| ends.contains(cell));
+            let is_failed_number = |cell: &str| cell.parse::<f64>().is_ok();
+            !rest.is_empty() && !rest.iter().any(is_node) && !first.filled().any(is_failed_number)
+        }
+        Top::Counter if rest.is_empty() || first.width() < 3 => false,
+        Top::Counter if (0..first.width()).any(|column| column < 2 && Kind::of(rest, column) == Kind::Text) => true,
+        Top::Counter => {
+            let in_decimals = table::column(rest, 2).all(has_decimals);
+            let is_repeated = rest.iter().any(|row| (row.cell(0), row.cell(1)) == ("0", "1"));
+            if in_decimals || is_repeated {
+                return Support::Likely;
+            }
+            false
+        }
+        Top::Numbers => first.cell(0).is_empty() && starts_with_index(rest) && !rest.is_empty(),
+        Top::Data => false,
+    };
+    if is_header == has_header { Support::Headed } else { Support::Stray }
+}
+
+fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
+    let (rows, header) = (columns.rows, columns.header.as_ref());
+    if header.is_some_and(headings::is_header) {
+        return Support::Headed;
+    }
+    let is_asked_for = reader.format == Some(Format::EdgeList) || reader.node_columns.is_some() || reader.weight_column.is_some();
+    let is_pairs = columns.kinds == [Kind::Whole; 2] && rows.len() > 2;
+    let ends = match columns.ends(reader) {
+        Ok(ends) => ends,
+        Err(_) if is_pairs && (!reader.bipartite || is_numbered(rows, [0, 1]) && !has_repeats(rows, [0, 1])) => return Support::Possible,
+        Err(_) if columns.kinds.iter().filter(|&&kind| kind == Kind::Text).count() > 1 || columns.kinds.contains(&Kind::Time) => return Support::Likely,
+        Err(_) => return if is_asked_for || columns.kinds.len() > 3 { Support::Possible } else { Support::Stray },
+    };
+    let kinds = ends.map(|end| columns.kinds[end]);
+    let has_gaps = ends.iter().any(|&end| 2 * table::column(rows, end).filter(|cell| is_blank(cell)).count() >= rows.len());
+    if is_asked_for || kinds[1] == Kind::Text {
+        return Support::Likely;
+    }
+    if has_gaps || kinds.iter().any(|kind| matches!(kind, Kind::Real | Kind::Empty)) {
+        return Support::Stray;
+    }
+    let Ok(weight) = columns.weight(ends, reader) else {
+        // More columns of numbers: a matrix, unless the first two clearly list pairs.
+        let lists_pairs = is_recurring(rows, ends, reader.bipartite) && columns.kinds.contains(&Kind::Real);
+        return if lists_pairs && rows.len() > columns.kinds.len() { Support::Likely } else { Support::Possible };
+    };
+    let says_weight = header.is_some_and(|header| headings::weights(header) == [weight]);
+    let is_likely = if kinds[0] == Kind::Text {
+        header.is_none() || !is_distinct(table::column(rows, ends[0]))
+    } else {
+        lists_numbered_pairs(columns, ends, weight, reader)
+    };
+    if is_likely || says_weight { Support::Likely } else { Support::Possible }
+}
+
+/// Whether two columns of whole numbers behave like nodes, and not like amounts.
+fn lists_numbered_pairs(columns: &Columns<'_>, ends: [usize; 2], weight: usize, reader: &Reader) -> bool {
+    let rows = columns.rows;
+    let is_square = rows.len() == 3 && columns.kinds.len() == 3;
+    if is_square && columns.header.is_none() {
+        return false;
+    }
+    if columns.kinds[weight] == Kind::Real || reader.sum_repeats || columns.kinds.contains(&Kind::Text) || columns.kinds.contains(&Kind::Time) {
+        return true;
+    }
+    let is_mirror = |row: &Row| rows.iter().any(|other| ends.map(|end| other.cell(end)) == [row.cell(ends[1]), row.cell(ends[0])]);
+    let written_as_amounts = ends.iter().any(|&end| table::column(rows, end).any(has_decimals));
+    if (reader.bipartite && (written_as_amounts || has_repeats(rows, ends))) || (is_square && rows.iter().any(is_mirror)) {
+        return false;
+    }
+    let numbers = |column: usize| table::column(rows, column).filter_map(whole);
+    let nodes = || numbers(ends[0]).chain(numbers(ends[1]));
+    let is_apart = numbers(weight).min() > nodes().max().map(|most| most.saturating_mul(2)) || numbers(weight).max().map(|most| most.saturating_mul(2)) < nodes().min();
+    is_numbered(rows, ends) || is_recurring(rows, ends, reader.bipartite) || is_apart
+}
+
+/// Whether at least half of the numbers up to the largest are used, as when nodes are counted.
+fn is_numbered(rows: &[Row], ends: [usize; 2]) -> bool {
+    let nodes: HashSet<u64> = ends.iter().flat_map(|&end| table::column(rows, end)).filter_map(whole).collect();
+    nodes.iter().min() <= Some(&1) && nodes.iter().all(|&node| node <= 2 * nodes.len() as u64)
+}
+
+/// Whether there are as few nodes as a connected graph has.
+fn is_recurring(rows: &[Row], ends: [usize; 2], bipartite: bool) -> bool {
+    let side = |side: usize| table::column(rows, ends[side]).map(move |cell| (cell, bipartite && side == 1));
+    rows.len() > 1 && HashSet::<_>::from_iter(side(0).chain(side(1))).len() <= rows.len() + 1
+}
+
+fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Reader) -> Support {
+    let (body, columns) = (labels.body, labels.columns());
+    let cells = || body.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+    let rest = if labels.top.is_some() { body } else { &body[1..] };
+    let in_decimals = || {
+        let mut cells = rest.iter().flat_map(|row| row.cells.iter().skip(1)).filter(|cell| !is_blank(cell)).peekable();
+        cells.peek().is_some() && cells.all(|cell| has_decimals(cell) || is_missing(cell))
+    };
+    let top = if is_stated { None } else { Some(top(first)) };
+    // An array of whole numbers with an empty diagonal starts with its own first column.
+    let may_be_bare = top == Some(Top::Numbers)
+        && first.cell(0).is_empty()
+        && !headings::is_counter(first.filled())
+        && first.filled().all(is_number)
+        && rest.iter().enumerate().all(|(index, row)| row.cell(index + 1).is_empty() && !row.filled().any(has_decimals));
+    if labels.is_mirrored() && top != Some(Top::Data) && top != Some(Top::Counter) && !may_be_bare {
+        return Support::Mirrored;
+    }
+
+    // One bad cell must not hide a matrix, or the message would miss it. Nor must a column of remarks.
+    let is_remarks = |column: usize| labels.top.is_some() && labels.side.is_some() && column > 2 && Kind::of(body, column) == Kind::Text;
+    let words = columns.iter().filter(|&&column| !is_remarks(column)).flat_map(|&column| table::column(body, column));
+    let words = words.filter(|cell| is_word(cell) && !is_missing(cell)).count();
+    let side_is_sound = labels.side.is_none_or(|side| is_distinct(table::column(body, side)) && (Kind::of(body, side) != Kind::Time || reader.format.is_some()));
+    if words > usize::from(body.len() > 3) || !side_is_sound || !cells().any(is_number) {
+        return Support::Stray;
+    }
+    let is_square = columns.len() == body.len();
+    let by_shape = if columns.len() > 3 && (is_square || reader.bipartite) || is_square && (columns.len() < 3 || labels.side.is_some()) && (labels.side.is_none() || columns.len() > 2) {
+        Support::Likely
+    } else {
+        Support::Possible
+    };
+    let says_weight = labels.top.as_ref().is_some_and(|top| columns.len() < 4 && headings::weights(top).iter().any(|&at| top.cell(at).len() > 1));
+    let with_labels = if labels.side.is_some() && !says_weight { Support::Likely } else { by_shape };
+    // Whether the first row is labels: `None` if that cannot be told.
+    let is_labels = match top {
+        None => return if labels.top.is_some() { with_labels } else { by_shape },
+        Some(Top::Headings | Top::Words) => Some(true),
+        Some(Top::Data) => Some(false),
+        Some(Top::Numbers) if may_be_bare => None,
+        Some(Top::Numbers) if first.cell(0).is_empty() => Some(is_distinct(table::column(rest, 0)) && table::column(rest, 0).all(|cell| !has_decimals(cell)) && !rest.is_empty()),
+        Some(Top::Numbers) if headings::is_corner(first.cell(0)) || in_decimals() || first.filled().skip(1).any(is_word) => Some(true),
+        Some(Top::Numbers) => (first.width() == 3 || !headings::is_counter(first.filled().skip(1)) && Kind::of(rest, 0) == Kind::Text).then_some(false),
+        Some(Top::Counter) => counter_is_header(first, rest, in_decimals(), reader.bipartite),
+    };
+    match is_labels {
+        None => Support::Likely,
+        Some(is_labels) if is_labels != labels.top.is_some() => Support::Stray,
+        Some(true) => with_labels,
+        Some(false) => by_shape,
+    }
+}
+
+/// Whether `0,1,2` above a matrix only numbers its columns; `None` if that cannot be told.
+fn counter_is_header(first: &Row, rest: &[Row], in_decimals: bool, bipartite: bool) -> Option<bool> {
+    let width = first.width();
+    let has_row_numbers = table::width(rest) == width + 1 && starts_with_index(rest);
+    let counts_down_too = headings::is_counter(["0"].into_iter().chain(table::column(rest, 0)));
+    let has_fractions = || (1..width).any(|column| Kind::of(rest, column) == Kind::Real);
+    if has_row_numbers {
+        Some(true)
+    } else if width < 3 {
+        if in_decimals && rest.len() > 1 && bipartite { None } else { Some(!bipartite && rest.len() == width && table::width(rest) == width && Kind::of(rest, 0) == Kind::Real) }
+    } else if counts_down_too && has_fractions() && width > 3 {
+        None
+    } else if in_decimals && !counts_down_too && (bipartite || rest.len() == width) {
+        Some(true)
+    } else if rest.len() == width && width > 3 {
+        (!bipartite).then_some(true)
+    } else {
+        Some(false)
+    }
+}

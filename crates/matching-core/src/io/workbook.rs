@@ -1,0 +1,119 @@
+//! Excel workbooks (.xlsx).
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Read};
+
+use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
+
+use super::entries::Entries;
+use super::table::{Row, Table, trimmed};
+use super::{MAX_BYTES, ReadError, Reader, ambiguous, container, invalid, layout};
+
+pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
+
+/// The most cells in the rectangle that a sheet fills. Each takes 24 bytes even when it is empty.
+const MAX_CELLS: usize = MAX_BYTES as usize / 24;
+
+type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError> {
+    let mut book = open(bytes)?;
+    let names = filled_sheets(&mut book);
+    let name = match (&reader.instance, &names[..]) {
+        (None, []) => return Err(invalid("the workbook", "no sheet holds anything")),
+        (None, [only]) => only.clone(),
+        (None, _) => return Err(ambiguous("the workbook", format!("it has the sheets {}", names.join(", ")), "--instance NAME")),
+        (Some(wanted), _) => (book.sheet_names().into_iter().find(|name| name == wanted))
+            .ok_or_else(|| invalid("--instance", format!("{wanted:?} is not one of the sheets {}", names.join(", "))))?,
+    };
+    let mut entries = layout::read(sheet(&mut book, &name)?, reader)?;
+    entries.what = format!("sheet {name}, {}", entries.what);
+    entries.id = reader.instance.clone();
+    Ok(entries)
+}
+
+/// The sheets of a workbook that has several.
+pub(super) fn instance_keys(bytes: &[u8]) -> Result<Vec<String>, ReadError> {
+    Ok(Some(filled_sheets(&mut open(bytes)?)).filter(|names| names.len() > 1).unwrap_or_default())
+}
+
+fn damaged(error: impl std::fmt::Display) -> ReadError {
+    invalid("the workbook", format!("it cannot be read ({error}); save it as CSV"))
+}
+
+fn open(bytes: &[u8]) -> Result<Book<'_>, ReadError> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.index_for_name("xl/workbook.xml").is_none() {
+        let has = |end: &str| archive.file_names().flatten().any(|name| name.ends_with(end));
+        let kind = match () {
+            () if has(".npy") => "a NumPy or SciPy .npz archive; save it as CSV, .npy or Matrix Market",
+            () if has("content.xml") => "an OpenDocument file (.ods); save it as CSV or .xlsx",
+            () if has("workbook.bin") => "a binary workbook (.xlsb); save it as CSV or .xlsx",
+            () => "a zip archive; unpack it, or save it as CSV",
+        };
+        return Err(invalid("the file", format!("it is {kind}")));
+    }
+    // The sizes that an archive claims prove nothing, so its parts are unpacked and counted.
+    let mut room = MAX_BYTES;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let size = std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(damaged)?;
+        room = room.checked_sub(size).ok_or_else(container::too_large)?;
+    }
+    Xlsx::new(Cursor::new(bytes)).map_err(damaged)
+}
+
+fn filled_sheets(book: &mut Book<'_>) -> Vec<String> {
+    let shown = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    let mut names: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
+    names.retain(|name| {
+        // A sheet that cannot be read stays, so that its fault is reported.
+        let Ok(mut cells) = book.worksheet_cells_reader(name) else { return true };
+        std::iter::from_fn(|| cells.next_cell().transpose()).any(|cell| cell.map_or(true, |cell| !text(cell.get_value()).is_empty()))
+    });
+    names
+}
+
+fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
+    let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+    let (mut lines, mut width, mut room) = (BTreeMap::<usize, Vec<_>>::new(), 0, MAX_BYTES);
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
+        // Many cells can share one long string.
+        room = room.checked_sub(text.len() as u64).ok_or_else(container::too_large)?;
+        if !text.is_empty() {
+            width = width.max(column as usize + 1);
+            lines.entry(row as usize + 1).or_default().push((column as usize, text));
+        }
+    }
+    let last = lines.keys().last().copied().unwrap_or(0);
+    if last.saturating_mul(width) > MAX_CELLS {
+        return Err(container::too_large());
+    }
+    let hollow_lines = (1..last).filter(|line| !lines.contains_key(line)).collect();
+    let mut rows = Vec::new();
+    for (line, filled) in lines {
+        let mut cells = vec![String::new(); width];
+        for (column, text) in filled {
+            cells[column] = text;
+        }
+        rows.push(Row::new(line, cells));
+    }
+    Ok(Table { rows, hollow_lines, ..Table::default() })
+}
+
+fn text(value: &DataRef<'_>) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(truth) => truth.to_string(),
+        DataRef::SharedString(text) => trimmed(text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => trimmed(text).to_owned(),
+        DataRef::DateTime(time) => {
+            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+        }
+        DataRef::Error(error) => error.to_string(),
+    }
+}
