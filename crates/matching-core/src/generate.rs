@@ -76,6 +76,36 @@ pub fn triangular_grid(side: usize, low: f64, high: f64, seed: u64) -> Result<De
     Demand::from_edges(side * side, edges)
 }
 
+/// The standard workload of the circuit-switching literature, on `ports` rows and columns: 4 random
+/// permutations share 70% of each port's traffic and 12 share the rest. Each entry then gains
+/// normal noise with a deviation of 0.003, and is rounded to whole ten-thousandths, at least one.
+/// The amounts are those whole numbers, so a port's load is about 10,000.
+///
+/// # Errors
+/// If `ports` is below 2 or above a million.
+pub fn standard_workload(ports: usize, seed: u64) -> Result<Demand, Error> {
+    const FLOWS: [(u32, f64); 2] = [(4, 0.7), (12, 0.3)];
+    const NOISE: f64 = 0.003;
+    const SCALE: f64 = 1e4;
+    Error::check_setting((2..=1_000_000).contains(&ports), "ports", ports, "from 2 to 1,000,000")?;
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let mut shares = BTreeMap::<(usize, usize), f64>::new();
+    for (count, share) in FLOWS {
+        for _ in 0..count {
+            for pair in random_matching(Topology::DoublyStochastic, ports, &[], &mut rng) {
+                *shares.entry(pair).or_default() += share / f64::from(count);
+            }
+        }
+    }
+    let mut edges = Vec::with_capacity(shares.len());
+    for ((u, v), share) in shares {
+        let (radius, turn) = (1.0 - rng.random::<f64>(), rng.random::<f64>());
+        let normal = (-2.0 * radius.ln()).sqrt() * (std::f64::consts::TAU * turn).cos();
+        edges.push((u, v, ((share + NOISE * normal) * SCALE).round().max(1.0)));
+    }
+    Demand::from_edges(2 * ports, edges)?.with_rows(ports)
+}
+
 /// A uniformly random way to write `total` as `parts` positive whole numbers.
 fn partition(total: u64, parts: usize, rng: &mut ChaCha8Rng) -> Vec<u64> {
     let mut cuts = std::collections::BTreeSet::from([0, total]);

@@ -8,7 +8,10 @@ const GZIP: &[u8] = b"\x1f\x8b";
 
 /// How each foreign file starts, what it is, and what to do.
 const FOREIGN_BYTES: [(&[u8], &str); 16] = [
-    (b"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls), or one with a password; save the sheet as CSV or .xlsx"),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an old Excel workbook (.xls), or one with a password; save the sheet as CSV or .xlsx",
+    ),
     (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
     (b"PAR1\x15", "a Parquet file; save it as CSV"),
@@ -53,9 +56,17 @@ pub(super) fn too_large() -> ReadError {
 pub(super) fn refuse_foreign_bytes(bytes: &[u8]) -> Result<(), ReadError> {
     let kind = match bytes {
         [0x80, 2..=5, ..] => Some("a Python pickle; save it as CSV or .npy"),
-        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Some("compressed with bzip2; unpack it first"),
-        _ if bytes.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ") && bytes.contains(&0) => Some("a tar archive; unpack it first"),
-        _ => FOREIGN_BYTES.iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, kind)| *kind),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
+            Some("compressed with bzip2; unpack it first")
+        }
+        _ if bytes.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ")
+            && bytes.contains(&0) =>
+        {
+            Some("a tar archive; unpack it first")
+        }
+        _ => {
+            FOREIGN_BYTES.iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, kind)| *kind)
+        }
     };
     kind.map_or(Ok(()), |kind| Err(invalid("the file", format!("it is {kind}"))))
 }
@@ -71,18 +82,33 @@ pub(super) fn refuse_foreign_text(text: &str) -> Result<(), ReadError> {
     let kind = match words[..] {
         _ if is_markup && head.contains("<graphml") => "GraphML",
         _ if is_markup && head.contains("<gexf") => "GEXF",
-        _ if is_markup && ["<html", "<table", "<!doctype html"].iter().any(|tag| head.contains(tag)) => "HTML",
+        _ if is_markup
+            && ["<html", "<table", "<!doctype html"].iter().any(|tag| head.contains(tag)) =>
+        {
+            "HTML"
+        }
         _ if head.starts_with("<?xml") => "XML",
         _ if words.windows(2).take(8).any(|pair| pair == ["graph", "["]) => "GML",
         ["graph" | "digraph" | "strict", ..] if first.contains('{') => "Graphviz DOT",
         ["*vertices" | "*network", ..] => "Pajek",
         _ if head.starts_with("\\begin{") => "LaTeX",
-        _ if head.lines().any(|line| ["p edge ", "p sp ", "p max ", "p min "].iter().any(|start| line.starts_with(start)) && line.split(' ').count() == 4) => "DIMACS",
-        _ if head.starts_with("<compressed sparse") || head.starts_with("<coordinate sparse") => "SciPy's print-out of a sparse matrix",
+        _ if head.lines().any(|line| {
+            ["p edge ", "p sp ", "p max ", "p min "].iter().any(|start| line.starts_with(start))
+                && line.split(' ').count() == 4
+        }) =>
+        {
+            "DIMACS"
+        }
+        _ if head.starts_with("<compressed sparse") || head.starts_with("<coordinate sparse") => {
+            "SciPy's print-out of a sparse matrix"
+        }
         _ if text.chars().take(HEAD).any(|c| c == '\0') => "binary data",
         _ => return Ok(()),
     };
-    Err(invalid("the file", format!("it is {kind}, which is not read; save it as a CSV edge list or matrix")))
+    Err(invalid(
+        "the file",
+        format!("it is {kind}, which is not read; save it as a CSV edge list or matrix"),
+    ))
 }
 
 #[cfg(test)]

@@ -5,11 +5,15 @@ use std::collections::{BTreeSet, HashMap};
 use super::columns::{Columns, Kind};
 use super::entries::{Entries, Entry, Place};
 use super::names::Names;
-use super::number::{Numbers, adds_up, is_number, split_unit, is_unit, whole};
+use super::number::{Numbers, adds_up, is_blank, is_number, is_unit, split_unit, whole};
 use super::table::{self, Row, Table};
 use super::{ReadError, Reader, headings, invalid};
 
-pub(super) fn read(table: &Table, columns: &Columns<'_>, reader: &Reader) -> Result<Entries, ReadError> {
+pub(super) fn read(
+    table: &Table,
+    columns: &Columns<'_>,
+    reader: &Reader,
+) -> Result<Entries, ReadError> {
     let header = columns.header.as_ref();
     if columns.rows.is_empty() {
         return Ok(Entries { what: "edge list".into(), ..Entries::default() });
@@ -17,11 +21,15 @@ pub(super) fn read(table: &Table, columns: &Columns<'_>, reader: &Reader) -> Res
     let ends = columns.ends(reader)?;
     let column = columns.weight(ends, reader)?;
     // Files joined end to end repeat their header.
-    let is_data = |row: &&Row| header.is_none_or(|header| is_number(row.cell(column)) || !header.filled().eq(row.filled()));
+    let is_data = |row: &&Row| {
+        header.is_none_or(|header| is_number(row.cell(column)) || !header.filled().eq(row.filled()))
+    };
     let mut rows: Vec<&Row> = columns.rows.iter().filter(is_data).collect();
 
     let mut notes = Vec::new();
-    if let Some(header) = header.filter(|header| !headings::is_header(header) && table.has_header.is_none()) {
+    if let Some(header) =
+        header.filter(|header| !headings::is_header(header) && table.has_header.is_none())
+    {
         notes.push(format!("line {} was read as a header", header.line));
     }
     let unit = common_unit(columns, &rows, ends, column)?;
@@ -61,7 +69,9 @@ pub(super) fn read(table: &Table, columns: &Columns<'_>, reader: &Reader) -> Res
     }
 
     let is_ignored = |other: &usize| {
-        *other != column && !ends.contains(other) && rows.iter().any(|row| !row.cell(*other).is_empty())
+        *other != column
+            && !ends.contains(other)
+            && rows.iter().any(|row| !row.cell(*other).is_empty())
     };
     let named = |column: usize| match columns.name(column) {
         number if is_number(&number) => format!("column {number}"),
@@ -73,8 +83,16 @@ pub(super) fn read(table: &Table, columns: &Columns<'_>, reader: &Reader) -> Res
         rows: reader.bipartite.then_some(number[0].len()),
         entries,
         notes,
-        what: format!("edge list: {} to {}, weight {}", named(ends[0]), named(ends[1]), named(column)),
-        ignored: (0..table::width(columns.rows)).filter(is_ignored).map(|other| columns.name(other)).collect(),
+        what: format!(
+            "edge list: {} to {}, weight {}",
+            named(ends[0]),
+            named(ends[1]),
+            named(column)
+        ),
+        ignored: (0..table::width(columns.rows))
+            .filter(is_ignored)
+            .map(|other| columns.name(other))
+            .collect(),
         ..Entries::default()
     })
 }
@@ -100,19 +118,32 @@ fn common_unit<'a>(
     ends: [usize; 2],
     weight: usize,
 ) -> Result<Option<&'a str>, ReadError> {
-    let refuse_mixed = |units: &BTreeSet<&str>, column: usize| match Vec::from_iter(units.iter().map(|unit| if unit.is_empty() { "none" } else { unit }).take(6)) {
+    let refuse_mixed = |units: &BTreeSet<&str>, column: usize| match Vec::from_iter(
+        units.iter().map(|unit| if unit.is_empty() { "none" } else { unit }).take(6),
+    ) {
         listed if listed.len() > 1 => Err(invalid(
             format!("column {}", columns.name(column)),
-            format!("the weights are in different units ({}); convert them to one", listed.join(", ")),
+            format!(
+                "the weights are in different units ({}); convert them to one",
+                listed.join(", ")
+            ),
         )),
         _ => Ok(()),
     };
-    let weighted = || rows.iter().filter(|row| !row.cell(weight).is_empty() && !row.cell(ends[1]).is_empty());
-    for column in (0..table::width(columns.rows)).filter(|column| *column != weight && !ends.contains(column)) {
-        let is_headed = columns.header.as_ref().is_some_and(|header| headings::is_unit(header.cell(column)));
+    let weighted =
+        || rows.iter().filter(|row| !row.cell(weight).is_empty() && !row.cell(ends[1]).is_empty());
+    for column in
+        (0..table::width(columns.rows)).filter(|column| *column != weight && !ends.contains(column))
+    {
+        let is_headed =
+            columns.header.as_ref().is_some_and(|header| headings::is_unit(header.cell(column)));
         if is_headed || (column == weight + 1 && Kind::of(columns.rows, column) == Kind::Text) {
             let units: BTreeSet<&str> = weighted().map(|row| row.cell(column)).collect();
-            if is_headed || 2 * units.iter().filter(|unit| is_unit(unit)).count() >= units.len() && units.iter().any(|unit| unit.len() > 1 && is_unit(unit)) {
+            if is_headed
+                || 2 * units.iter().filter(|unit| is_unit(unit)).count() >= units.len()
+                    && (units.iter().all(|unit| is_unit(unit))
+                        || units.iter().any(|unit| unit.len() > 1 && is_unit(unit)))
+            {
                 refuse_mixed(&units, column)?;
             }
         }
@@ -128,29 +159,43 @@ fn common_unit<'a>(
 
 /// The lines that hold totals. A node may be called "Total" too, so beside a name the word counts
 /// only if every such row is the sum of that node's others.
-fn total_lines<'a>(rows: &[&'a Row], ends: [usize; 2], weight: impl Fn(&'a Row) -> Option<f64>) -> BTreeSet<usize> {
+fn total_lines<'a>(
+    rows: &[&'a Row],
+    ends: [usize; 2],
+    weight: impl Fn(&'a Row) -> Option<f64>,
+) -> BTreeSet<usize> {
     let (mut lines, mut margins) = (BTreeSet::new(), Vec::new());
     for &row in rows {
-        match ends.map(|end| headings::is_total(row.cell(end))) {
-            [false, false] if ends.iter().all(|&end| row.cell(end).is_empty()) && row.filled().any(headings::is_total) => drop(lines.insert(row.line)),
-            [false, false] => {}
-            [true, true] => drop(lines.insert(row.line)),
-            _ if row.filled().count() <= 2 || ends.iter().any(|&end| row.cell(end).is_empty()) => drop(lines.insert(row.line)),
-            [source_is_total, _] => margins.push((row, usize::from(source_is_total))),
+        let is_total = ends.map(|end| headings::is_total(row.cell(end)));
+        let is_empty = ends.map(|end| is_blank(row.cell(end)));
+        let is_plain_total = match is_total {
+            [false, false] => is_empty == [true; 2] && row.filled().any(headings::is_total),
+            [true, true] => true,
+            _ => row.filled().count() <= 2 || is_empty.contains(&true),
+        };
+        if is_plain_total {
+            lines.insert(row.line);
+        } else if is_total.contains(&true) {
+            margins.push((row, usize::from(is_total[0])));
         }
     }
     if margins.is_empty() {
         return lines;
     }
     let mut parts = HashMap::<_, Vec<f64>>::new();
-    for &row in rows.iter().filter(|row| !ends.iter().any(|&end| headings::is_total(row.cell(end)))) {
-        for side in 0..2 {
-            parts.entry((side, row.cell(ends[side]))).or_default().extend(weight(row));
+    for &row in rows.iter().filter(|row| !ends.iter().any(|&end| headings::is_total(row.cell(end))))
+    {
+        for (side, &end) in ends.iter().enumerate() {
+            parts.entry((side, row.cell(end))).or_default().extend(weight(row));
         }
     }
-    let parts_of = |&(row, side): &(&'a Row, usize)| parts.get(&(side, row.cell(ends[side]))).map_or(&[][..], Vec::as_slice);
+    let parts_of = |&(row, side): &(&'a Row, usize)| {
+        parts.get(&(side, row.cell(ends[side]))).map_or(&[][..], Vec::as_slice)
+    };
     if margins.iter().any(|margin| parts_of(margin).len() > 1)
-        && margins.iter().all(|margin| weight(margin.0).is_some_and(|total| adds_up(parts_of(margin), total)))
+        && margins
+            .iter()
+            .all(|margin| weight(margin.0).is_some_and(|total| adds_up(parts_of(margin), total)))
     {
         lines.extend(margins.iter().map(|(row, _)| row.line));
     }

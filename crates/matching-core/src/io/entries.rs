@@ -24,6 +24,7 @@ pub(super) enum Place {
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Line(0) => write!(f, "the header"),
             Self::Line(line) => write!(f, "line {line}"),
             Self::Field { line, column } => write!(f, "line {line}, column {column}"),
             Self::Cell { row, column } => write!(f, "row {row}, column {column}"),
@@ -84,11 +85,18 @@ impl Entries {
             if cells.iter().any(|c| c.u < c.v) && cells.iter().any(|c| c.u > c.v) {
                 fold_symmetric(&mut cells)?;
             } else if cells.iter().any(|cell| cell.u != cell.v) {
-                notes.push("only one triangle is filled, and was read as pairs without direction".into());
+                notes.push(
+                    "only one triangle is filled, and was read as pairs without direction".into(),
+                );
             }
             if let Some(cell) = cells.iter().find(|cell| cell.u == cell.v && !reader.drop_loops) {
-                let cause = format!("the diagonal holds {}, which joins a node to itself", cell.weight);
-                return Err(ambiguous(cell.place, cause, "--bipartite if rows and columns differ, or --drop-loops"));
+                let cause =
+                    format!("the diagonal holds {}, which joins a node to itself", cell.weight);
+                return Err(ambiguous(
+                    cell.place,
+                    cause,
+                    "--bipartite if rows and columns differ, or --drop-loops",
+                ));
             }
         }
         Ok(Self {
@@ -128,11 +136,16 @@ impl Entries {
     }
 
     fn drop_loops(&mut self) {
-        let (loops, rest): (Vec<Entry>, _) = self.entries.iter().partition(|entry| self.is_loop(entry));
+        let (loops, rest): (Vec<Entry>, _) =
+            self.entries.iter().partition(|entry| self.is_loop(entry));
         self.entries = rest;
         if let Some(first) = loops.first() {
             let total: f64 = loops.iter().map(|entry| entry.weight).sum();
-            self.notes.push(format!("loops were dropped: {}, of total weight {total}, from {}", loops.len(), first.place));
+            self.notes.push(format!(
+                "loops were dropped: {}, of total weight {total}, from {}",
+                loops.len(),
+                first.place
+            ));
         }
     }
 
@@ -143,7 +156,9 @@ impl Entries {
         let cause = format!("the edge {from:?} - {to:?} is given twice, first at {}", first.place);
         let mut directed = HashSet::new();
         let flag = if !self.entries.iter().all(|entry| directed.insert((entry.u, entry.v))) {
-            if self.rows.is_none() && directed.iter().any(|&(u, v)| u != v && directed.contains(&(v, u))) {
+            if self.rows.is_none()
+                && directed.iter().any(|&(u, v)| u != v && directed.contains(&(v, u)))
+            {
                 "--sum-repeats to add them up, with --bipartite if direction matters"
             } else {
                 "--sum-repeats to add them up"
@@ -157,18 +172,26 @@ impl Entries {
     }
 
     fn loaded<T>(mut self, value: T, pairs: usize) -> Loaded<T> {
-        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
         let nodes = match self.rows {
-            Some(rows) => format!("{}, {}", counted(rows, "row"), counted(self.nodes - rows, "column")),
+            Some(rows) => {
+                format!("{}, {}", counted(rows, "row"), counted(self.nodes - rows, "column"))
+            }
             None => counted(self.nodes, "node"),
         };
         let mut summary = format!("{}; {nodes}, {}", self.what, counted(pairs, "pair"));
         if !self.ignored.is_empty() {
-            let note = format!("column{} {} ignored", if self.ignored.len() > 1 { "s" } else { "" }, self.ignored.join(", "));
+            let note = format!(
+                "column{} {} ignored",
+                if self.ignored.len() > 1 { "s" } else { "" },
+                self.ignored.join(", ")
+            );
             summary += &format!("; {note}");
             self.notes.push(note);
         }
-        Loaded { value, id: self.id, notes: self.notes, summary }
+        Loaded { value, id: self.id, notes: self.notes, summary, rows: self.rows }
     }
 
     fn graph(&mut self, reader: &Reader) -> Result<Graph, ReadError> {
@@ -184,14 +207,24 @@ impl Entries {
             let Entry { u, v, place, .. } = same[0];
             if u == v {
                 let cause = format!("{:?} is joined to itself", self.name(u));
-                return Err(ambiguous(place, cause, "--drop-loops, or --bipartite if sources and targets differ"));
+                return Err(ambiguous(
+                    place,
+                    cause,
+                    "--drop-loops, or --bipartite if sources and targets differ",
+                ));
             }
-            if same.len() > 1 && !reader.sum_repeats { return Err(self.repeated(same)); }
+            if same.len() > 1 && !reader.sum_repeats {
+                return Err(self.repeated(same));
+            }
             let total: f64 = same.iter().map(|entry| entry.weight).sum();
             edges.push((u, v, total / self.scale.unwrap_or(1) as f64));
         }
         if edges.len() < self.entries.len() {
-            self.notes.push(format!("repeats were added up: {} entries make {} pairs", self.entries.len(), edges.len()));
+            self.notes.push(format!(
+                "repeats were added up: {} entries make {} pairs",
+                self.entries.len(),
+                edges.len()
+            ));
         }
         Ok(Graph::from_edges(self.nodes, edges)?)
     }
@@ -201,12 +234,12 @@ impl Entries {
         reader: &Reader,
     ) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
         let graph = self.graph(reader)?;
-        let (pairs, names) = (graph.edge_count(), (0..self.nodes).map(|node| self.name(node)).collect());
+        let (pairs, names) =
+            (graph.edge_count(), (0..self.nodes).map(|node| self.name(node)).collect());
         Ok(self.loaded((graph, names), pairs))
     }
 
     pub fn into_demand(mut self, reader: &Reader) -> Result<Loaded<Demand>, ReadError> {
-        
         let mut value = Demand::try_from(self.graph(reader)?)?;
         if value.graph().edge_count() == 0 {
             self.notes.push("the file holds no demand".into());
@@ -223,18 +256,26 @@ impl Entries {
             value = value.with_scale(scale)?;
         }
         let pairs = value.graph().edge_count();
-Ok(self.loaded(value, pairs))
+        Ok(self.loaded(value, pairs))
     }
 }
 
 /// Leaves a demand no negative entry, with a note if any was changed.
-fn mend_signs(entries: &mut Vec<Entry>, reader: &Reader, is_square: bool) -> Result<Option<String>, ReadError> {
+fn mend_signs(
+    entries: &mut Vec<Entry>,
+    reader: &Reader,
+    is_square: bool,
+) -> Result<Option<String>, ReadError> {
     let negatives = || entries.iter().filter(|entry| entry.weight < 0.0);
-    let Some(first) = negatives().next().filter(|_| reader.absolute || !reader.signed) else { return Ok(None) };
+    let Some(first) = negatives().next().filter(|_| reader.absolute || !reader.signed) else {
+        return Ok(None);
+    };
     let (count, place) = (negatives().count(), first.place);
     if reader.absolute {
         entries.iter_mut().for_each(|entry| entry.weight = entry.weight.abs());
-        return Ok(Some(format!("negative entries were read without their sign: {count}, from {place}")));
+        return Ok(Some(format!(
+            "negative entries were read without their sign: {count}, from {place}"
+        )));
     }
     let largest = entries.iter().fold(0.0, |largest, entry| entry.weight.max(largest));
     let rounding = (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest);

@@ -24,9 +24,23 @@ pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)>
     if let Some(data) = root["data"].as_array() {
         if root["columns"].is_array() {
             let index = root["index"].as_array();
-            let header = index.map(|_| String::new()).into_iter().chain(cells(&root["columns"])).collect();
-            let row = |(at, row)| index.and_then(|index| index.get(at)).map(cell).into_iter().chain(cells(row)).collect();
+            let header =
+                index.map(|_| String::new()).into_iter().chain(cells(&root["columns"])).collect();
+            let row = |(at, row)| {
+                index
+                    .and_then(|index| index.get(at))
+                    .map(cell)
+                    .into_iter()
+                    .chain(cells(row))
+                    .collect()
+            };
             return Some((of_rows(Some(header), data.iter().enumerate().map(row)), None));
+        }
+        if let Some(fields) = root["schema"]["fields"].as_array() {
+            let header: Vec<String> = fields.iter().map(|field| cell(&field["name"])).collect();
+            let row = |record: &Value| header.iter().map(|name| cell(&record[name])).collect();
+            let fits = header.len().saturating_mul(data.len()) <= MAX_CELLS;
+            return fits.then(|| (of_rows(Some(header.clone()), data.iter().map(row)), None));
         }
         if let Ok(records) = serde_json::from_value::<Vec<Record>>(root["data"].clone()) {
             return Some((of_records(None, &records)?, None));
@@ -36,16 +50,27 @@ pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)>
         let length = columns.values().next()?.len();
         let row = |at: usize| columns.values().map(|column| cell(&column[at])).collect();
         let is_even = columns.values().all(|column| column.len() == length);
-        return is_even.then(|| (of_rows(Some(columns.keys().cloned().collect()), (0..length).map(row)), None));
+        return is_even.then(|| {
+            (of_rows(Some(columns.keys().cloned().collect()), (0..length).map(row)), None)
+        });
     }
     let outer: IndexMap<String, Record> = serde_json::from_str(text).ok()?;
     let inner = outer.values().next()?;
     let is_by_column = outer.values().all(|other| other.keys().eq(inner.keys()))
+        && !(inner.values().any(Value::is_string) && inner.values().any(Value::is_number))
         && !headings::is_header(&Row::new(0, inner.keys().cloned()));
-    let note = format!("the outer keys were read as {}", if is_by_column { "columns, as pandas writes them" } else { "rows" });
+    let note = format!(
+        "the outer keys were read as {}",
+        if is_by_column { "columns, as pandas writes them" } else { "rows" }
+    );
     if is_by_column {
         let header = [String::new()].into_iter().chain(outer.keys().cloned()).collect();
-        let row = |label: &String| [label.clone()].into_iter().chain(outer.values().map(|column| cell(&column[label]))).collect();
+        let row = |label: &String| {
+            [label.clone()]
+                .into_iter()
+                .chain(outer.values().map(|column| cell(&column[label])))
+                .collect()
+        };
         return Some((of_rows(Some(header), inner.keys().map(row)), Some(note)));
     }
     let (labels, records): (Vec<String>, Vec<Record>) = outer.into_iter().unzip();
@@ -54,7 +79,8 @@ pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)>
 
 /// One record on each line.
 pub(super) fn lines(text: &str) -> Option<Table> {
-    let records = serde_json::Deserializer::from_str(text).into_iter().collect::<Result<Vec<Record>, _>>();
+    let records =
+        serde_json::Deserializer::from_str(text).into_iter().collect::<Result<Vec<Record>, _>>();
     of_records(None, &records.ok()?)
 }
 
@@ -65,7 +91,8 @@ fn of_records(labels: Option<&[String]>, records: &[Record]) -> Option<Table> {
     if size > MAX_CELLS.max(values) || size > MAX_CELLS_PER_VALUE * values || values == 0 {
         return None;
     }
-    let header = labels.map(|_| String::new()).into_iter().chain(keys.iter().map(|&key| key.clone()));
+    let header =
+        labels.map(|_| String::new()).into_iter().chain(keys.iter().map(|&key| key.clone()));
     let row = |(at, record): (usize, &Record)| {
         let values = keys.iter().map(|&key| record.get(key).map_or(String::new(), cell));
         labels.map(|labels| labels[at].clone()).into_iter().chain(values).collect()

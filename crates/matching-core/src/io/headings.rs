@@ -4,21 +4,37 @@ use super::number::is_number;
 use super::table::Row;
 
 /// Each list is in order of preference.
-const SOURCES: [&str; 12] =
-    ["source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "u", "exporter", "row"];
+const SOURCES: [&str; 12] = [
+    "source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "u",
+    "exporter", "row",
+];
 const TARGETS: [&str; 15] = [
-    "target", "to", "dst", "dest", "destination", "receiver", "buyer", "node2", "nodeb", "site2", "v", "sink",
-    "importer", "col", "column",
+    "target",
+    "to",
+    "dst",
+    "dest",
+    "destination",
+    "receiver",
+    "buyer",
+    "node2",
+    "nodeb",
+    "site2",
+    "v",
+    "sink",
+    "importer",
+    "col",
+    "column",
 ];
 const WEIGHTS: [&str; 13] = [
-    "weight", "demand", "value", "amount", "share", "fraction", "duration", "traffic", "volume", "flow", "w",
-    "bytes", "octets",
+    "weight", "demand", "value", "amount", "share", "fraction", "duration", "traffic", "volume",
+    "flow", "w", "bytes", "octets",
 ];
 const TIMES: [&str; 6] = ["time", "timestamp", "date", "datetime", "ts", "epoch"];
 const INDEXES: [&str; 5] = ["", "index", "id", "unnamed0", "no"];
 const UNITS: [&str; 3] = ["unit", "units", "uom"];
 const TOTALS: [&str; 13] = [
-    "total", "totals", "all", "sum", "sums", "subtotal", "margin", "summe", "gesamt", "totale", "totaal", "somme", "σ",
+    "total", "totals", "all", "sum", "sums", "subtotal", "margin", "summe", "gesamt", "totale",
+    "totaal", "somme", "σ",
 ];
 /// What programs put before the number of a column that has no name.
 const COUNTER_PREFIXES: [&str; 6] = ["", "v", "x", "var", "column", "unnamed"];
@@ -66,7 +82,9 @@ pub(super) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 
     let mut pairs = Vec::new();
     for (subject, source) in subjects(&SOURCES) {
         // `src1` and `dst1` are nodes, not headings.
-        if let Some(&target) = targets.get(&subject).filter(|_| subject.contains(char::is_alphabetic)) {
+        if let Some(&target) =
+            targets.get(&subject).filter(|_| subject.contains(char::is_alphabetic))
+        {
             pairs.push((subject, [source, target]));
         }
     }
@@ -84,7 +102,9 @@ pub(super) fn is_header(row: &Row) -> bool {
     }
     // Nodes may well be called "u" and "v", as the labels of a matrix.
     let is_labels = |ends: &[usize; 2]| {
-        row.cell(0).is_empty() && ends.iter().all(|&end| row.cell(end).len() == 1) && weights(row).iter().all(|&at| row.cell(at).len() == 1)
+        row.cell(0).is_empty()
+            && ends.iter().all(|&end| row.cell(end).len() == 1)
+            && weights(row).iter().all(|&at| row.cell(at).len() == 1)
     };
     ends(row, |_| true).iter().any(|ends| !is_labels(ends))
 }
@@ -116,7 +136,13 @@ pub(super) fn is_unit(heading: &str) -> bool {
 pub(super) fn is_corner(cell: &str) -> bool {
     let head = simple(cell);
     let words = [&SOURCES[..], &TARGETS[..], &["node", "site", "name", "port"]].concat();
-    is_index(cell) || cell.contains('\\') || words.iter().any(|word| word.len() > 1 && head.starts_with(word) && !head.ends_with(|c: char| c.is_ascii_digit()))
+    is_index(cell)
+        || cell.contains('\\')
+        || words.iter().any(|word| {
+            word.len() > 1
+                && head.starts_with(word)
+                && !head.ends_with(|c: char| c.is_ascii_digit())
+        })
 }
 
 pub(super) fn is_total(label: &str) -> bool {
@@ -125,10 +151,13 @@ pub(super) fn is_total(label: &str) -> bool {
         return false;
     }
     let label = label.to_lowercase();
-    let words: Vec<&str> = label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> =
+        label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     match words[..] {
         [word] => TOTALS.contains(&word),
-        [first, second] => [first, second].iter().any(|word| ["total", "totals", "sum"].contains(word)),
+        [first, second] => {
+            [first, second].iter().any(|word| ["total", "totals", "sum"].contains(word))
+        }
         _ => false,
     }
 }
@@ -138,9 +167,13 @@ pub(super) fn is_counter<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool 
     let mut expected = None;
     for label in labels {
         let label = if is_number(label) { label.to_owned() } else { letters(label) };
-        let number = COUNTER_PREFIXES.iter().find_map(|prefix| label.strip_prefix(prefix)?.parse::<usize>().ok());
+        let number = COUNTER_PREFIXES
+            .iter()
+            .find_map(|prefix| label.strip_prefix(prefix)?.parse::<usize>().ok());
         match number {
-            Some(number) if expected.map_or(number <= 1, |next| number == next) => expected = Some(number + 1),
+            Some(number) if expected.map_or(number <= 1, |next| number == next) => {
+                expected = Some(number + 1)
+            }
             _ => return false,
         }
     }

@@ -14,9 +14,18 @@ const BIPARTITE: &str = "scaled_doubly_stochastic_matrix";
 pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
     let root: Value = match serde_json::from_str(text) {
         Ok(root) => root,
-        Err(error) => return layout::read(frame::lines(text).ok_or_else(|| invalid("the JSON", error))?, reader),
+        Err(error) => {
+            return layout::read(
+                frame::lines(text).ok_or_else(|| invalid("the JSON", error))?,
+                reader,
+            );
+        }
     };
-    let is_numbers = |row: &Value| row.as_array().is_some_and(|row| row.iter().take(2).all(|cell| !cell.is_string() || number(cell).is_some()));
+    let is_numbers = |row: &Value| {
+        row.as_array().is_some_and(|row| {
+            row.iter().take(2).all(|cell| !cell.is_string() || number(cell).is_some())
+        })
+    };
     if let Some(rows) = root.as_array().filter(|rows| rows.iter().all(is_numbers)) {
         let shape = (rows.len(), rows.first().and_then(Value::as_array).map_or(0, Vec::len));
         return layout::read_array(shape, values(&root, shape)?.into_iter(), reader);
@@ -32,16 +41,30 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
     let key = match (&reader.instance, &keys[..]) {
         (_, []) => {
             let expected = format!("found no table, \"links\", {SYMMETRIC:?} or {BIPARTITE:?}");
-            let (table, note) = frame::table(text, &root).ok_or_else(|| invalid("the JSON", expected))?;
+            let (table, note) =
+                frame::table(text, &root).ok_or_else(|| invalid("the JSON", expected))?;
             let mut entries = layout::read(table, reader)?;
-            entries.notes.extend(note.filter(|_| reader.bipartite && entries.what.contains("matrix")));
+            entries
+                .notes
+                .extend(note.filter(|_| reader.bipartite && entries.what.contains("matrix")));
             return Ok(entries);
         }
         (None, [key]) => key,
-        (None, _) => return Err(ambiguous("the file", format!("it holds instances {listed}"), "--instance KEY")),
+        (None, _) => {
+            return Err(ambiguous(
+                "the file",
+                format!("it holds instances {listed}"),
+                "--instance KEY",
+            ));
+        }
         (Some(wanted), _) => (keys.iter().find(|&key| key == wanted))
             .or_else(|| keys.iter().find(|&key| root[key]["id"] == **wanted))
-            .ok_or_else(|| invalid("--instance", format!("{wanted:?} is not one of {listed}, or the id of one")))?,
+            .ok_or_else(|| {
+                invalid(
+                    "--instance",
+                    format!("{wanted:?} is not one of {listed}, or the id of one"),
+                )
+            })?,
     };
     instance(&root[key], key, reader)
 }
@@ -152,5 +175,12 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
     let rows = reader.bipartite.then_some(sides[0].list.len());
     entries.iter_mut().for_each(|entry| entry.v += rows.unwrap_or(0));
     let names = sides.map(|side| side.list).concat();
-    Ok(Entries { nodes: names.len(), names: Some(names), rows, entries, what: "node-link data".into(), ..Entries::default() })
+    Ok(Entries {
+        nodes: names.len(),
+        names: Some(names),
+        rows,
+        entries,
+        what: "node-link data".into(),
+        ..Entries::default()
+    })
 }

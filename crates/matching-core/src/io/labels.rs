@@ -28,25 +28,39 @@ impl<'a> Labels<'a> {
             return Self { top: None, body, side: (is_named || is_counted).then_some(0) };
         };
         // pandas gives the name of a printed index a line of its own.
-        if body.len() > 1 && body[0].width() == 1 && [top, &body[0]].iter().all(|row| !row.cell(0).is_empty() && headings::is_corner(row.cell(0))) {
+        if body.len() > 1
+            && body[0].width() == 1
+            && [top, &body[0]]
+                .iter()
+                .all(|row| !row.cell(0).is_empty() && headings::is_corner(row.cell(0)))
+        {
             body = &body[1..];
         }
         let (mut top, width) = (top.clone(), table::width(body));
-        let starts_alike = body.first().is_some_and(|row| row.cell(0) == top.cell(0)) && is_word(top.cell(0));
+        let starts_alike =
+            body.first().is_some_and(|row| row.cell(0) == top.cell(0)) && is_word(top.cell(0));
         let lacks_corner = !top.cell(0).is_empty() && (width > top.width() || starts_alike);
         let last = body.first().map_or(0, |row| row.width().saturating_sub(1));
-        let side = if Kind::of(body, 0) != Kind::Text && table::column(body, last).all(is_word) && last > 0 && top.width() <= last + 1 && {
-            let heads: HashSet<String> = top.filled().map(letters).collect();
-            table::column(body, last).all(|label| heads.contains(&letters(label)))
-        } {
+        let side = if Kind::of(body, 0) != Kind::Text
+            && table::column(body, last).all(is_word)
+            && last > 0
+            && top.width() <= last + 1
+            && {
+                let heads: HashSet<String> = top.filled().map(letters).collect();
+                table::column(body, last).all(|label| heads.contains(&letters(label)))
+            } {
             Some(last)
         } else {
             let heads = || top.cells[1..top.width().max(1)].iter().map(String::as_str);
             let is_numbered = || {
-                let mirrored = HashSet::<&str>::from_iter(heads()) == table::column(body, 0).collect();
-                let has_corner = headings::is_corner(top.cell(0)) && !(is_word(top.cell(0)) && body.len() == top.width() && !bipartite);
+                let mirrored =
+                    HashSet::<&str>::from_iter(heads()) == table::column(body, 0).collect();
+                let has_corner = headings::is_corner(top.cell(0))
+                    && !(is_word(top.cell(0)) && body.len() == top.width() && !bipartite);
                 let over_numbers = !is_number(top.cell(0)) && heads().all(is_number);
-                mirrored || (has_corner || over_numbers || lacks_corner) && is_distinct(table::column(body, 0))
+                mirrored
+                    || (has_corner || over_numbers || lacks_corner)
+                        && is_distinct(table::column(body, 0))
             };
             (matches!(Kind::of(body, 0), Kind::Text | Kind::Time) || is_numbered()).then_some(0)
         };
@@ -72,11 +86,16 @@ impl<'a> Labels<'a> {
 
     /// Whether each row, totals aside, has a column of its name.
     pub fn is_mirrored(&self) -> bool {
-        let (Some(mut rows), Some(heads)) = (self.row_labels(), self.heads(&self.columns())) else { return false };
-        rows.retain(|label| !headings::is_total(label));
+        let (Some(mut rows), Some(heads)) = (self.row_labels(), self.heads(&self.columns())) else {
+            return false;
+        };
+        rows.retain(|label| !label.is_empty() && !headings::is_total(label));
         let found: HashSet<usize> = rows_of(&rows, &heads).into_iter().flatten().collect();
         let is_numbered = rows.iter().any(|label| is_number(label));
-        !rows.is_empty() && found.len() == rows.len() && (rows.len() > 1 && !is_numbered || heads.iter().filter(|head| !headings::is_total(head)).count() == rows.len())
+        !rows.is_empty()
+            && found.len() == rows.len()
+            && (rows.len() > 1 && !is_numbered
+                || heads.iter().filter(|head| !headings::is_total(head)).count() == rows.len())
     }
 }
 
@@ -96,10 +115,15 @@ pub(super) fn rows_of(rows: &[&str], heads: &[&str]) -> Vec<Option<usize>> {
         let label = super::names::key(label);
         if is_number(&label) { label.into_owned() } else { letters(&label) }
     };
-    let exact: HashMap<_, usize> = rows.iter().enumerate().map(|(row, label)| (super::names::key(label), row)).collect();
-    let mut found: Vec<Option<usize>> = heads.iter().map(|head| exact.get(&super::names::key(head)).copied()).collect();
+    let exact: HashMap<_, usize> =
+        rows.iter().enumerate().map(|(row, label)| (super::names::key(label), row)).collect();
+    let mut found: Vec<Option<usize>> =
+        heads.iter().map(|head| exact.get(&super::names::key(head)).copied()).collect();
     let taken: HashSet<usize> = found.iter().flatten().copied().collect();
-    let open = rows.iter().enumerate().filter(|(row, label)| !taken.contains(row) && !loose(label).is_empty());
+    let open = rows
+        .iter()
+        .enumerate()
+        .filter(|(row, label)| !taken.contains(row) && !loose(label).is_empty());
     let open: HashMap<String, usize> = open.map(|(row, label)| (loose(label), row)).collect();
     for (found, head) in found.iter_mut().zip(heads) {
         *found = found.or_else(|| open.get(&loose(head)).copied());

@@ -10,6 +10,9 @@ use super::number::{has_decimals, is_blank, is_missing, is_number, whole};
 use super::table::{self, Row, Table};
 use super::{Format, ReadError, Reader, ambiguous, edge_list, headings, invalid, matrix, titles};
 
+/// In a matrix of up to so many rows, a pattern among whole numbers may be chance.
+const FEW_ROWS: usize = 7;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Support {
     /// The table contradicts it. It is only tried so that the fault can be named.
@@ -50,31 +53,84 @@ enum Top {
 }
 
 pub(super) fn read(mut table: Table, reader: &Reader) -> Result<Entries, ReadError> {
-    table.has_header = table.has_header.or(reader.header);
+    table.has_header = reader.header.or(table.has_header);
     let mut notes = titles::remove(&mut table, reader)?;
     if table.rows.is_empty() {
         return Ok(Entries { what: "empty table".into(), ..Entries::default() });
     }
-    let mut readings = readings(&table, reader);
+    let mut entries =
+        best_reading(&table, reader).map_err(|error| without_false_hint(error, &table))?;
+    entries.notes.append(&mut notes);
+    Ok(entries)
+}
+
+/// No flag helps where names with spaces have been split into cells.
+fn without_false_hint(error: ReadError, table: &Table) -> ReadError {
+    let body = &table.rows[1..];
+    let uneven =
+        body.iter().find(|row| row.width() != body[0].width() && row.filled().skip(1).any(is_word));
+    match (error, uneven) {
+        (ReadError::Ambiguous { .. }, Some(row)) if table.is_spaced() => invalid(
+            Place::Line(row.line),
+            "the rows have different numbers of words; quote names that have spaces, or save as CSV",
+        ),
+        (error, _) => error,
+    }
+}
+
+fn best_reading(table: &Table, reader: &Reader) -> Result<Entries, ReadError> {
+    let mut readings = readings(table, reader);
     // Stable, so that among strays an edge list without a header names the fault.
     readings.sort_by_key(|reading| std::cmp::Reverse(reading.support));
     let best = match &readings[..] {
         [] => return Err(invalid(Place::Line(table.rows[0].line), "the table has only a header")),
         [best, next, ..] if next.support == best.support && best.support > Support::Stray => {
-            return Err(tie(&table, [best, next], reader));
+            return Err(tie(table, [best, next], reader));
         }
         [best, ..] => best,
     };
     let mut entries = match &best.layout {
-        Layout::Edges(columns) => edge_list::read(&table, columns, reader)?,
-        Layout::Matrix(labels) => matrix::read(&table, labels, reader)?,
+        Layout::Edges(columns) => edge_list::read(table, columns, reader)?,
+        Layout::Matrix(labels) => {
+            check_first_column(labels, reader)?;
+            matrix::read(table, labels, reader)?
+        }
     };
     let first = &table.rows[0];
-    if table.has_header.is_none() && top(first) == Top::Counter && first.width() > 2 && !best.has_header {
-        notes.push(format!("line {} was read as data; pass --header if it only numbers the columns", first.line));
+    if table.has_header.is_none()
+        && top(first) == Top::Counter
+        && first.width() > 2
+        && !best.has_header
+    {
+        entries.notes.push(format!(
+            "line {} was read as data; pass --header if it only numbers the columns",
+            first.line
+        ));
     }
-    entries.notes.extend(notes);
     Ok(entries)
+}
+
+/// Refuses a matrix whose first column may only count its rows, or time them.
+fn check_first_column(labels: &Labels<'_>, reader: &Reader) -> Result<(), ReadError> {
+    let body = labels.body;
+    let counts = || {
+        body.len() > 3
+            && labels.columns().len() == body.len() + 1
+            && headings::is_counter(table::column(body, 0))
+    };
+    let (cause, flag) = match labels.side {
+        _ if reader.format.is_some() => return Ok(()),
+        Some(side) if Kind::of(body, side) == Kind::Time => (
+            "the rows are labelled with times",
+            "--format matrix --bipartite only if the times are nodes",
+        ),
+        None if counts() => (
+            "the first column only counts the rows, so remove it",
+            "--format matrix only if it is demand",
+        ),
+        _ => return Ok(()),
+    };
+    Err(ambiguous(body[0].place(0), cause, flag))
 }
 
 /// Reads an array of numbers, which is a matrix unless it has the three columns of an edge list.
@@ -92,7 +148,9 @@ pub(super) fn read_array(
     let listed: Vec<Row> = values.chunks(columns).enumerate().map(row).collect();
     if reader.bipartite && !is_listed {
         return match [0, 1, 2].map(|column| Kind::of(&listed, column)) {
-            [Kind::Whole, Kind::Whole, Kind::Real] => Err(ambiguous("the array", EITHER, "--format edges or --format matrix")),
+            [Kind::Whole, Kind::Whole, Kind::Real] => {
+                Err(ambiguous("the array", EITHER, "--format edges or --format matrix"))
+            }
             _ => Entries::from_dense((rows, columns), values.into_iter(), reader),
         };
     }
@@ -104,8 +162,11 @@ const EITHER: &str = "the table can be an edge list or a matrix";
 fn tie(table: &Table, tied: [&Reading<'_>; 2], reader: &Reader) -> ReadError {
     let place = Place::Line(table.rows[0].line);
     let (columns, labels) = match tied.map(|reading| &reading.layout) {
-        [Layout::Edges(columns), Layout::Matrix(labels)] | [Layout::Matrix(labels), Layout::Edges(columns)] => (columns, labels),
-        _ => return ambiguous(place, "this row can be a header or data", "--header or --no-header"),
+        [Layout::Edges(columns), Layout::Matrix(labels)]
+        | [Layout::Matrix(labels), Layout::Edges(columns)] => (columns, labels),
+        _ => {
+            return ambiguous(place, "this row can be a header or data", "--header or --no-header");
+        }
     };
     let is_square = labels.columns().len() == labels.body.len();
     let has_columns = columns.ends(reader).and_then(|ends| columns.weight(ends, reader)).is_ok();
@@ -116,11 +177,16 @@ fn tie(table: &Table, tied: [&Reading<'_>; 2], reader: &Reader) -> ReadError {
         (false, false) => "--node-columns A,B and --weight-column, or --format matrix --bipartite",
     };
     if table::width(columns.rows) == 2 {
-        let cause = "two columns of whole numbers can be a matrix, or edges that lack their weights";
+        let cause =
+            "two columns of whole numbers can be a matrix, or edges that lack their weights";
         return ambiguous(place, cause, "--format matrix --bipartite if they are a matrix");
     }
     let three = is_square && labels.body.len() == 3;
-    ambiguous(place, if three { "three rows of three numbers can be an edge list or a matrix" } else { EITHER }, flag)
+    ambiguous(
+        place,
+        if three { "three rows of three numbers can be an edge list or a matrix" } else { EITHER },
+        flag,
+    )
 }
 
 fn top(row: &Row) -> Top {
@@ -130,9 +196,15 @@ fn top(row: &Row) -> Top {
         Top::Headings
     } else if row.filled().any(is_word) && !row.filled().any(is_number) {
         Top::Words
-    } else if row.cell(0) == "0" && row.width() > 1 && row.filled().all(is_id) && headings::is_counter(row.filled()) {
+    } else if (row.cell(0) == "0" && row.width() > 1 || row.cell(0) == "1" && row.width() > 3)
+        && row.filled().all(is_id)
+        && headings::is_counter(row.filled())
+    {
         Top::Counter
-    } else if !is_number(row.cell(0)) && is_distinct(rest()) && rest().all(|cell| is_id(cell) || is_word(cell)) {
+    } else if !is_number(row.cell(0))
+        && is_distinct(rest())
+        && rest().all(|cell| is_id(cell) || is_word(cell))
+    {
         Top::Numbers
     } else {
         Top::Data
@@ -146,12 +218,16 @@ fn readings<'a>(table: &'a Table, reader: &Reader) -> Vec<Reading<'a>> {
     let format = reader.format.filter(|format| matches!(format, Format::EdgeList | Format::Matrix));
     let format = format.or(names_columns.then_some(Format::EdgeList));
     let mut readings = Vec::new();
-    for has_header in [false, true].into_iter().filter(|&has| table.has_header.is_none_or(|stated| stated == has)) {
+    for has_header in
+        [false, true].into_iter().filter(|&has| table.has_header.is_none_or(|stated| stated == has))
+    {
         let (header, body) = if has_header { (Some(first), rest) } else { (None, &table.rows[..]) };
         let is_stated = table.has_header.is_some();
         if format != Some(Format::Matrix) {
-            let columns = Columns::new(header.map(|header| over_its_columns(header, body, table)), body);
-            let support = edge_support(&columns, reader).min(header_limit(&columns, first, is_stated));
+            let columns =
+                Columns::new(header.map(|header| over_its_columns(header, body, table)), body);
+            let support =
+                edge_support(&columns, reader).min(header_limit(&columns, first, is_stated));
             readings.push(Reading { layout: Layout::Edges(columns), has_header, support });
         }
         if format != Some(Format::EdgeList) && !body.is_empty() {
@@ -161,7 +237,10 @@ fn readings<'a>(table: &'a Table, reader: &Reader) -> Vec<Reading<'a>> {
         }
     }
     // With no support for any, a first row without numbers is still a header.
-    if top(first) == Top::Words && readings.iter().all(|reading| reading.support == Support::Stray) && format == Some(Format::Matrix) {
+    if top(first) == Top::Words
+        && readings.iter().all(|reading| reading.support == Support::Stray)
+        && format == Some(Format::Matrix)
+    {
         readings.reverse();
     }
     readings
@@ -172,8 +251,11 @@ fn over_its_columns(header: &Row, body: &[Row], table: &Table) -> Row {
     let (mut header, width) = (header.clone(), header.width());
     let is_longer = !body.is_empty() && body.iter().all(|row| row.width() == width + 1);
     // Between commas, one more number may be the second half of a decimal.
-    let may_be_decimal = table.delimiter == Some(b',') && table::column(body, width).all(|cell| cell.parse::<u64>().is_ok()) && Kind::of(body, width - 1).is_numeric();
-    if is_longer && starts_with_index(body) && Kind::of(body, width).is_numeric() && !may_be_decimal {
+    let may_be_decimal = table.delimiter == Some(b',')
+        && table::column(body, width).all(|cell| cell.parse::<u64>().is_ok())
+        && Kind::of(body, width - 1).is_numeric();
+    if is_longer && starts_with_index(body) && Kind::of(body, width).is_numeric() && !may_be_decimal
+    {
         header.cells.insert(0, String::new());
     }
     header
@@ -194,11 +276,18 @@ fn header_limit(columns: &Columns<'_>, first: &Row, is_stated: bool) -> Support 
             !rest.is_empty() && !rest.iter().any(is_node) && !first.filled().any(is_failed_number)
         }
         Top::Counter if rest.is_empty() || first.width() < 3 => false,
-        Top::Counter if (0..first.width()).any(|column| column < 2 && Kind::of(rest, column) == Kind::Text) => true,
+        Top::Counter
+            if (0..first.width())
+                .any(|column| column < 2 && Kind::of(rest, column) == Kind::Text) =>
+        {
+            true
+        }
         Top::Counter => {
             let in_decimals = table::column(rest, 2).all(has_decimals);
             let is_repeated = rest.iter().any(|row| (row.cell(0), row.cell(1)) == ("0", "1"));
-            if in_decimals || is_repeated {
+            let stands_out =
+                table::column(rest, 2).all(|cell| cell.len() > 1 && whole(cell).is_some());
+            if first.width() == 3 && (in_decimals || is_repeated || stands_out) {
                 return Support::Likely;
             }
             false
@@ -214,16 +303,37 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
     if header.is_some_and(headings::is_header) {
         return Support::Headed;
     }
-    let is_asked_for = reader.format == Some(Format::EdgeList) || reader.node_columns.is_some() || reader.weight_column.is_some();
+    let is_asked_for = reader.format == Some(Format::EdgeList)
+        || reader.node_columns.is_some()
+        || reader.weight_column.is_some();
     let is_pairs = columns.kinds == [Kind::Whole; 2] && rows.len() > 2;
     let ends = match columns.ends(reader) {
         Ok(ends) => ends,
-        Err(_) if is_pairs && (!reader.bipartite || is_numbered(rows, [0, 1]) && !has_repeats(rows, [0, 1])) => return Support::Possible,
-        Err(_) if columns.kinds.iter().filter(|&&kind| kind == Kind::Text).count() > 1 || columns.kinds.contains(&Kind::Time) => return Support::Likely,
-        Err(_) => return if is_asked_for || columns.kinds.len() > 3 { Support::Possible } else { Support::Stray },
+        Err(_)
+            if is_pairs
+                && (!reader.bipartite
+                    || is_numbered(rows, [0, 1]) && !has_repeats(rows, [0, 1])) =>
+        {
+            return Support::Possible;
+        }
+        Err(_)
+            if columns.kinds.iter().filter(|&&kind| kind == Kind::Text).count() > 1
+                || columns.kinds.contains(&Kind::Time) =>
+        {
+            return Support::Likely;
+        }
+        Err(_) => {
+            return if is_asked_for || columns.kinds.len() > 3 {
+                Support::Possible
+            } else {
+                Support::Stray
+            };
+        }
     };
     let kinds = ends.map(|end| columns.kinds[end]);
-    let has_gaps = ends.iter().any(|&end| 2 * table::column(rows, end).filter(|cell| is_blank(cell)).count() >= rows.len());
+    let has_gaps = ends.iter().any(|&end| {
+        2 * table::column(rows, end).filter(|cell| is_blank(cell)).count() >= rows.len()
+    });
     if is_asked_for || kinds[1] == Kind::Text {
         return Support::Likely;
     }
@@ -232,8 +342,13 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
     }
     let Ok(weight) = columns.weight(ends, reader) else {
         // More columns of numbers: a matrix, unless the first two clearly list pairs.
-        let lists_pairs = is_recurring(rows, ends, reader.bipartite) && columns.kinds.contains(&Kind::Real);
-        return if lists_pairs && rows.len() > columns.kinds.len() { Support::Likely } else { Support::Possible };
+        let lists_pairs =
+            is_recurring(rows, ends, reader.bipartite) && columns.kinds.contains(&Kind::Real);
+        return if lists_pairs && rows.len() > columns.kinds.len() {
+            Support::Likely
+        } else {
+            Support::Possible
+        };
     };
     let says_weight = header.is_some_and(|header| headings::weights(header) == [weight]);
     let is_likely = if kinds[0] == Kind::Text {
@@ -245,35 +360,61 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
 }
 
 /// Whether two columns of whole numbers behave like nodes, and not like amounts.
-fn lists_numbered_pairs(columns: &Columns<'_>, ends: [usize; 2], weight: usize, reader: &Reader) -> bool {
+fn lists_numbered_pairs(
+    columns: &Columns<'_>,
+    ends: [usize; 2],
+    weight: usize,
+    reader: &Reader,
+) -> bool {
     let rows = columns.rows;
-    let is_square = rows.len() == 3 && columns.kinds.len() == 3;
-    if is_square && columns.header.is_none() {
+    // Floats that are whole would be written with decimals, like the third column.
+    let is_indexed_matrix = reader.bipartite
+        && columns.header.is_some()
+        && ends.iter().any(|&end| table::column(rows, end).any(has_decimals));
+    let is_square = rows.len() == 3 && columns.kinds.len() == 3 + ends[0].min(1);
+    if is_square && columns.header.is_none() && ends[0] == 0 {
         return false;
     }
-    if columns.kinds[weight] == Kind::Real || reader.sum_repeats || columns.kinds.contains(&Kind::Text) || columns.kinds.contains(&Kind::Time) {
+    if columns.kinds[weight] == Kind::Real && !is_indexed_matrix
+        || reader.sum_repeats
+        || columns.kinds.contains(&Kind::Text)
+    {
         return true;
     }
-    let is_mirror = |row: &Row| rows.iter().any(|other| ends.map(|end| other.cell(end)) == [row.cell(ends[1]), row.cell(ends[0])]);
+    let is_mirror = |row: &Row| {
+        rows.iter()
+            .any(|other| ends.map(|end| other.cell(end)) == [row.cell(ends[1]), row.cell(ends[0])])
+    };
     let written_as_amounts = ends.iter().any(|&end| table::column(rows, end).any(has_decimals));
-    if (reader.bipartite && (written_as_amounts || has_repeats(rows, ends))) || (is_square && rows.iter().any(is_mirror)) {
+    if (reader.bipartite && (written_as_amounts || has_repeats(rows, ends)))
+        || (is_square && rows.iter().any(is_mirror))
+    {
         return false;
     }
     let numbers = |column: usize| table::column(rows, column).filter_map(whole);
     let nodes = || numbers(ends[0]).chain(numbers(ends[1]));
-    let is_apart = numbers(weight).min() > nodes().max().map(|most| most.saturating_mul(2)) || numbers(weight).max().map(|most| most.saturating_mul(2)) < nodes().min();
-    is_numbered(rows, ends) || is_recurring(rows, ends, reader.bipartite) || is_apart
+    let is_apart = numbers(weight).min() > nodes().max().map(|most| most.saturating_mul(2))
+        || numbers(weight).max().map(|most| most.saturating_mul(2)) < nodes().min();
+    if columns.kinds.contains(&Kind::Time) {
+        return is_recurring(rows, ends, reader.bipartite);
+    }
+    let could_be_chance = reader.bipartite && rows.len() <= FEW_ROWS;
+    is_numbered(rows, ends)
+        || (!could_be_chance && (is_recurring(rows, ends, reader.bipartite) || is_apart))
 }
 
-/// Whether at least half of the numbers up to the largest are used, as when nodes are counted.
+/// Whether most numbers up to the largest are used, as when nodes are counted.
 fn is_numbered(rows: &[Row], ends: [usize; 2]) -> bool {
-    let nodes: HashSet<u64> = ends.iter().flat_map(|&end| table::column(rows, end)).filter_map(whole).collect();
-    nodes.iter().min() <= Some(&1) && nodes.iter().all(|&node| node <= 2 * nodes.len() as u64)
+    let nodes: HashSet<u64> =
+        ends.iter().flat_map(|&end| table::column(rows, end)).filter_map(whole).collect();
+    nodes.iter().min() <= Some(&1) && nodes.iter().all(|&node| 2 * node <= 3 * nodes.len() as u64)
 }
 
 /// Whether there are as few nodes as a connected graph has.
 fn is_recurring(rows: &[Row], ends: [usize; 2], bipartite: bool) -> bool {
-    let side = |side: usize| table::column(rows, ends[side]).map(move |cell| (cell, bipartite && side == 1));
+    let side = |side: usize| {
+        table::column(rows, ends[side]).map(move |cell| (cell, bipartite && side == 1))
+    };
     rows.len() > 1 && HashSet::<_>::from_iter(side(0).chain(side(1))).len() <= rows.len() + 1
 }
 
@@ -282,7 +423,11 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
     let cells = || body.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
     let rest = if labels.top.is_some() { body } else { &body[1..] };
     let in_decimals = || {
-        let mut cells = rest.iter().flat_map(|row| row.cells.iter().skip(1)).filter(|cell| !is_blank(cell)).peekable();
+        let mut cells = rest
+            .iter()
+            .flat_map(|row| row.cells.iter().skip(1))
+            .filter(|cell| !is_blank(cell))
+            .peekable();
         cells.peek().is_some() && cells.all(|cell| has_decimals(cell) || is_missing(cell))
     };
     let top = if is_stated { None } else { Some(top(first)) };
@@ -291,36 +436,76 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
         && first.cell(0).is_empty()
         && !headings::is_counter(first.filled())
         && first.filled().all(is_number)
-        && rest.iter().enumerate().all(|(index, row)| row.cell(index + 1).is_empty() && !row.filled().any(has_decimals));
+        && rest
+            .iter()
+            .enumerate()
+            .all(|(index, row)| row.cell(index + 1).is_empty() && !row.filled().any(has_decimals));
     if labels.is_mirrored() && top != Some(Top::Data) && top != Some(Top::Counter) && !may_be_bare {
         return Support::Mirrored;
     }
 
     // One bad cell must not hide a matrix, or the message would miss it. Nor must a column of remarks.
-    let is_remarks = |column: usize| labels.top.is_some() && labels.side.is_some() && column > 2 && Kind::of(body, column) == Kind::Text;
-    let words = columns.iter().filter(|&&column| !is_remarks(column)).flat_map(|&column| table::column(body, column));
+    let is_remarks = |column: usize| {
+        labels.top.is_some()
+            && labels.side.is_some()
+            && column > 2
+            && Kind::of(body, column) == Kind::Text
+    };
+    let words = columns
+        .iter()
+        .filter(|&&column| !is_remarks(column))
+        .flat_map(|&column| table::column(body, column));
     let words = words.filter(|cell| is_word(cell) && !is_missing(cell)).count();
-    let side_is_sound = labels.side.is_none_or(|side| is_distinct(table::column(body, side)) && (Kind::of(body, side) != Kind::Time || reader.format.is_some()));
+    let side_is_sound = labels.side.is_none_or(|side| is_distinct(table::column(body, side)));
     if words > usize::from(body.len() > 3) || !side_is_sound || !cells().any(is_number) {
         return Support::Stray;
     }
     let is_square = columns.len() == body.len();
-    let by_shape = if columns.len() > 3 && (is_square || reader.bipartite) || is_square && (columns.len() < 3 || labels.side.is_some()) && (labels.side.is_none() || columns.len() > 2) {
+    let by_shape = if columns.len() > 3 && (is_square || reader.bipartite)
+        || is_square
+            && (columns.len() < 3 || labels.side.is_some())
+            && (labels.side.is_none() || columns.len() > 2)
+    {
         Support::Likely
     } else {
         Support::Possible
     };
-    let says_weight = labels.top.as_ref().is_some_and(|top| columns.len() < 4 && headings::weights(top).iter().any(|&at| top.cell(at).len() > 1));
-    let with_labels = if labels.side.is_some() && !says_weight { Support::Likely } else { by_shape };
+    let says_weight = labels.top.as_ref().is_some_and(|top| {
+        columns.len() < 4 && headings::weights(top).iter().any(|&at| top.cell(at).len() > 1)
+    });
+    // Row numbers beside three columns are how pandas writes an edge list.
+    let is_indexed_list = columns.len() == 3
+        && labels.row_labels().is_some_and(headings::is_counter)
+        && columns[..2].iter().all(|&column| Kind::of(body, column) == Kind::Whole);
+    let is_timed = labels.side.is_some_and(|side| Kind::of(body, side) == Kind::Time);
+    let with_labels = if is_indexed_list || is_timed {
+        Support::Possible
+    } else if labels.side.is_some() && !says_weight {
+        Support::Likely
+    } else {
+        by_shape
+    };
     // Whether the first row is labels: `None` if that cannot be told.
     let is_labels = match top {
         None => return if labels.top.is_some() { with_labels } else { by_shape },
         Some(Top::Headings | Top::Words) => Some(true),
         Some(Top::Data) => Some(false),
         Some(Top::Numbers) if may_be_bare => None,
-        Some(Top::Numbers) if first.cell(0).is_empty() => Some(is_distinct(table::column(rest, 0)) && table::column(rest, 0).all(|cell| !has_decimals(cell)) && !rest.is_empty()),
-        Some(Top::Numbers) if headings::is_corner(first.cell(0)) || in_decimals() || first.filled().skip(1).any(is_word) => Some(true),
-        Some(Top::Numbers) => (first.width() == 3 || !headings::is_counter(first.filled().skip(1)) && Kind::of(rest, 0) == Kind::Text).then_some(false),
+        Some(Top::Numbers) if first.cell(0).is_empty() => Some(
+            is_distinct(table::column(rest, 0))
+                && table::column(rest, 0).all(|cell| !has_decimals(cell))
+                && !rest.is_empty(),
+        ),
+        Some(Top::Numbers)
+            if headings::is_corner(first.cell(0))
+                || in_decimals()
+                || first.filled().skip(1).any(is_word) =>
+        {
+            Some(true)
+        }
+        Some(Top::Numbers) => (first.width() == 3
+            || !headings::is_counter(first.filled().skip(1)) && Kind::of(rest, 0) == Kind::Text)
+            .then_some(false),
         Some(Top::Counter) => counter_is_header(first, rest, in_decimals(), reader.bipartite),
     };
     match is_labels {
@@ -332,7 +517,12 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
 }
 
 /// Whether `0,1,2` above a matrix only numbers its columns; `None` if that cannot be told.
-fn counter_is_header(first: &Row, rest: &[Row], in_decimals: bool, bipartite: bool) -> Option<bool> {
+fn counter_is_header(
+    first: &Row,
+    rest: &[Row],
+    in_decimals: bool,
+    bipartite: bool,
+) -> Option<bool> {
     let width = first.width();
     let has_row_numbers = table::width(rest) == width + 1 && starts_with_index(rest);
     let counts_down_too = headings::is_counter(["0"].into_iter().chain(table::column(rest, 0)));
@@ -340,7 +530,16 @@ fn counter_is_header(first: &Row, rest: &[Row], in_decimals: bool, bipartite: bo
     if has_row_numbers {
         Some(true)
     } else if width < 3 {
-        if in_decimals && rest.len() > 1 && bipartite { None } else { Some(!bipartite && rest.len() == width && table::width(rest) == width && Kind::of(rest, 0) == Kind::Real) }
+        if in_decimals && rest.len() > 1 && bipartite {
+            None
+        } else {
+            Some(
+                !bipartite
+                    && rest.len() == width
+                    && table::width(rest) == width
+                    && Kind::of(rest, 0) == Kind::Real,
+            )
+        }
     } else if counts_down_too && has_fractions() && width > 3 {
         None
     } else if in_decimals && !counts_down_too && (bipartite || rest.len() == width) {

@@ -18,18 +18,26 @@ fn array(rows: Vec<Row>, reader: &Reader) -> Result<Entries, ReadError> {
     let width = rows.first().map_or(0, |row| row.cells.len());
     for row in &rows {
         if row.filled().any(|cell| cell == "...") {
-            return Err(invalid(Place::Line(row.line), "the print-out leaves out entries (\"...\"); save the whole array"));
+            return Err(invalid(
+                Place::Line(row.line),
+                "the print-out leaves out entries (\"...\"); save the whole array",
+            ));
         }
         if row.cells.len() != width {
-            return Err(invalid(Place::Line(row.line), format!("this row has {} entries, not {width}", row.cells.len())));
+            return Err(invalid(
+                Place::Line(row.line),
+                format!("this row has {} entries, not {width}", row.cells.len()),
+            ));
         }
     }
-    let values: Result<Vec<f64>, _> = rows.iter().flat_map(|row| &row.cells).map(|cell| cell.parse()).collect();
+    let values: Result<Vec<f64>, _> =
+        rows.iter().flat_map(|row| &row.cells).map(|cell| cell.parse()).collect();
     match values {
         Ok(values) => layout::read_array((rows.len(), width), values.into_iter(), reader),
         Err(_) => {
             // Several rows may share a line.
-            let rows = rows.into_iter().enumerate().map(|(index, row)| Row::new(index + 1, row.cells));
+            let rows =
+                rows.into_iter().enumerate().map(|(index, row)| Row::new(index + 1, row.cells));
             layout::read(Table { rows: rows.collect(), ..Table::default() }, reader)
         }
     }
@@ -37,12 +45,14 @@ fn array(rows: Vec<Row>, reader: &Reader) -> Result<Entries, ReadError> {
 
 /// The rows of `A = [1 2; 3 4];`, `array([[1, 2], [3, 4]], dtype=int8)` or `[('a', 'b', 1)]`.
 fn bracketed(text: &str) -> Option<Vec<Row>> {
-    let is_comment = |line: &&str| line.trim_start().starts_with(['#', '%']) || line.trim().is_empty();
+    let is_comment =
+        |line: &&str| line.trim_start().starts_with(['#', '%']) || line.trim().is_empty();
     let skipped: usize = text.split_inclusive('\n').take_while(is_comment).map(str::len).sum();
     let (before, rest) = text[skipped..].split_once('[')?;
     let (inside, after) = rest.rsplit_once(']')?;
     let opens = before.trim().is_empty() || before.trim_end().ends_with(['=', '(']);
-    let is_code = before.chars().all(|c| c.is_alphanumeric() || c.is_whitespace() || "_.=(".contains(c));
+    let is_code =
+        before.chars().all(|c| c.is_alphanumeric() || c.is_whitespace() || "_.=(".contains(c));
     let after = after.trim().trim_end_matches(';');
     if !opens || !is_code || !(after.is_empty() || before.contains('(') && after.ends_with(')')) {
         return None;
@@ -89,13 +99,20 @@ fn attributed(text: &str) -> Option<Result<Table, ReadError>> {
         let separator = nodes.chars().last().filter(|c| ",;\t| ".contains(*c))?;
         let nodes: Vec<&str> = outside_brackets(nodes, separator).collect();
         if nodes.len() != 2 {
-            return Some(Err(invalid(Place::Line(line), "expected two names before the attributes; a name may not hold the separator")));
+            return Some(Err(invalid(
+                Place::Line(line),
+                "expected two names before the attributes; a name may not hold the separator",
+            )));
         }
         let mut values = Vec::new();
         for attribute in outside_brackets(attributes, ',') {
             let (key, value) = attribute.split_once(':')?;
             // NumPy 2 prints its numbers as `np.float64(0.5)`.
-            let value = value.trim().strip_prefix("np.").and_then(|call| call.strip_suffix(')')?.split_once('(')).map_or(value, |call| call.1);
+            let value = value
+                .trim()
+                .strip_prefix("np.")
+                .and_then(|call| call.strip_suffix(')')?.split_once('('))
+                .map_or(value, |call| call.1);
             values.push((keys.insert_full(unquoted(key)).0, unquoted(value)));
         }
         edges.push((line, nodes, values));
@@ -103,7 +120,10 @@ fn attributed(text: &str) -> Option<Result<Table, ReadError>> {
     if edges.is_empty() || keys.len() > MAX_ATTRIBUTES {
         return None;
     }
-    let mut rows = vec![Row::new(edges[0].0, ["source", "target"].iter().chain(&keys).map(|&key| key.to_owned()))];
+    let mut rows = vec![Row::new(
+        edges[0].0,
+        ["source", "target"].iter().chain(&keys).map(|&key| key.to_owned()),
+    )];
     for (line, mut cells, values) in edges {
         // Not empty, which would be read as 0 where NetworkX takes 1.
         cells.resize(2 + keys.len(), "None");

@@ -8,14 +8,20 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
     let mut lines = lines.filter(|(_, line)| !line.is_empty());
     let (place, banner) = lines.next().unwrap_or((Place::Line(1), ""));
     let banner = banner.to_lowercase();
-    let (sparse, pattern, symmetric, skew) = match banner.split_whitespace().collect::<Vec<_>>()[..] {
+    let (sparse, pattern, symmetric, skew) = match banner.split_whitespace().collect::<Vec<_>>()[..]
+    {
         [
             "%%matrixmarket",
             "matrix",
             layout @ ("coordinate" | "array"),
             field @ ("real" | "double" | "integer" | "pattern"),
- symmetry @ ("general" | "symmetric" | "skew-symmetric"),
- ] => (layout == "coordinate", field == "pattern", symmetry != "general", symmetry == "skew-symmetric"),
+            symmetry @ ("general" | "symmetric" | "skew-symmetric"),
+        ] => (
+            layout == "coordinate",
+            field == "pattern",
+            symmetry != "general",
+            symmetry == "skew-symmetric",
+        ),
         _ => {
             let expected = "%%MatrixMarket matrix coordinate|array real|integer|pattern general|symmetric|skew-symmetric";
             return Err(invalid(place, format!("expected {expected:?}")));
@@ -31,7 +37,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         }
         (Some(&[rows, columns, entries]), true) => (rows, columns, entries as u128),
         (Some(&[n, _]), false) if skew => (n, n, n as u128 * (n as u128).saturating_sub(1) / 2),
-(Some(&[n, _]), false) if symmetric => (n, n, n as u128 * (n as u128 + 1) / 2),
+        (Some(&[n, _]), false) if symmetric => (n, n, n as u128 * (n as u128 + 1) / 2),
         (Some(&[rows, columns]), false) => (rows, columns, rows as u128 * columns as u128),
         _ => return Err(invalid(size_place, "expected the numbers of rows, columns and entries")),
     };
@@ -43,22 +49,24 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         ));
     }
 
-    let mut by_column =
-        (0..columns).flat_map(|v| (if symmetric { v + usize::from(skew) } else { 0 }..rows).map(move |u| (u, v)));
+    let mut by_column = (0..columns).flat_map(|v| {
+        (if symmetric { v + usize::from(skew) } else { 0 }..rows).map(move |u| (u, v))
+    });
     let mut cells = Vec::with_capacity(found);
     for (place, line) in lines {
         let index =
             |word: &str, size| word.parse::<usize>().ok()?.checked_sub(1).filter(|&i| i < size);
         let (at, value) = match (&line.split_whitespace().collect::<Vec<_>>()[..], sparse) {
             (&[u, v], true) if pattern => (index(u, rows).zip(index(v, columns)), "1"),
-(&[u, v, value], true) if !pattern => (index(u, rows).zip(index(v, columns)), value),
+            (&[u, v, value], true) if !pattern => (index(u, rows).zip(index(v, columns)), value),
             (&[value], false) => (by_column.next(), value),
             _ => return Err(invalid(place, "this entry has the wrong number of fields")),
         };
         let outside =
             || invalid(place, format!("the index is outside 1 to {rows} by 1 to {columns}"));
         let (u, v) = at.ok_or_else(outside)?;
-        let weight: f64 = value.parse().map_err(|_| invalid(place, format!("{value:?} is not a number")))?;
+        let weight: f64 =
+            value.parse().map_err(|_| invalid(place, format!("{value:?} is not a number")))?;
         cells.push(Entry { u, v, weight, place });
         if symmetric && u != v {
             cells.push(Entry { u: v, v: u, weight: if skew { -weight } else { weight }, place });
@@ -66,6 +74,8 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
     }
     let mut entries = Entries::from_matrix((rows, columns), cells, reader)?;
     entries.what += ", Matrix Market";
-    entries.notes.extend(pattern.then(|| "the file has only a pattern, so every entry was read as 1".into()));
+    entries.notes.extend(
+        pattern.then(|| "the file has only a pattern, so every entry was read as 1".into()),
+    );
     Ok(entries)
 }

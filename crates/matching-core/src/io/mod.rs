@@ -121,6 +121,8 @@ pub struct Loaded<T> {
     pub notes: Vec<String>,
     /// One line that says what was read, such as `edge list: src to dst, weight bytes; 3 nodes, 3 pairs`.
     pub summary: String,
+    /// If the file was read as bipartite, the number of nodes that are rows.
+    pub rows: Option<usize>,
 }
 
 /// Reads a file in any supported [`Format`], which is detected unless it is set.
@@ -197,7 +199,7 @@ impl Reader {
         self
     }
 
-        /// Picks the two columns of nodes in an edge list, by header or by number from 1.
+    /// Picks the two columns of nodes in an edge list, by header or by number from 1.
     #[must_use]
     pub fn node_columns(mut self, source: impl Into<String>, target: impl Into<String>) -> Self {
         self.node_columns = Some([source.into(), target.into()]);
@@ -243,12 +245,15 @@ impl Reader {
         let keys = match self.instance {
             Some(_) => Vec::new(),
             None if bytes.starts_with(workbook::MAGIC) => workbook::instance_keys(&bytes)?,
-            None => decode(&bytes, self.encoding.as_deref()).map_or(Vec::new(), |(text, _)| json::instance_keys(&text)),
+            None => decode(&bytes, self.encoding.as_deref())
+                .map_or(Vec::new(), |(text, _)| json::instance_keys(&text)),
         };
         if keys.is_empty() {
             return Ok(vec![self.parse(&bytes)?.into_demand(self)?]);
         }
-        keys.into_iter().map(|key| self.clone().instance(key).parse(&bytes)?.into_demand(self)).collect()
+        keys.into_iter()
+            .map(|key| self.clone().instance(key).parse(&bytes)?.into_demand(self))
+            .collect()
     }
 
     fn parse(&self, bytes: &[u8]) -> Result<Entries, ReadError> {
@@ -271,7 +276,8 @@ impl Reader {
 
     fn parse_text(&self, text: &str) -> Result<Entries, ReadError> {
         // An edge list or a matrix can be written in any of these ways.
-        let stated = self.format.filter(|format| !matches!(format, Format::EdgeList | Format::Matrix));
+        let stated =
+            self.format.filter(|format| !matches!(format, Format::EdgeList | Format::Matrix));
         match stated.or_else(|| text::self_describing(text)) {
             Some(Format::MatrixMarket) => market::parse(text, self),
             Some(Format::Json) => {
@@ -282,7 +288,8 @@ impl Reader {
             }
             _ => {
                 container::refuse_foreign_text(text)?;
-                literal::parse(text, self).unwrap_or_else(|| layout::read(split::table(text)?, self))
+                literal::parse(text, self)
+                    .unwrap_or_else(|| layout::read(split::table(text)?, self))
             }
         }
     }

@@ -23,7 +23,8 @@ pub(super) fn key(name: &str) -> Cow<'_, str> {
     if name.is_ascii() && !name.contains("  ") && !name.contains(['\t', '\n']) {
         return name.into();
     }
-    let seen: String = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}')).collect();
+    let seen: String =
+        name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}')).collect();
     Vec::from_iter(seen.split_whitespace()).join(" ").into()
 }
 

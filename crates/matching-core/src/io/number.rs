@@ -6,9 +6,10 @@ use super::{DecimalMark, ReadError, ambiguous, invalid};
 
 /// A total that was added up before its parts were rounded is off by at most this share.
 const TOTAL_ROUNDING: f64 = 0.02;
-/// The units of data, time and energy, without their prefixes.
-const UNITS: [&str; 20] = [
-    "b", "byte", "bytes", "bit", "bits", "bps", "b/s", "bit/s", "s", "sec", "min", "h", "hr", "hours", "w", "wh", "j", "g", "t", "pps",
+/// The units of data, time, energy and money, without their prefixes.
+const UNITS: [&str; 26] = [
+    "b", "byte", "bytes", "bit", "bits", "bps", "b/s", "bit/s", "s", "sec", "min", "h", "hr",
+    "hours", "w", "wh", "j", "g", "t", "pps", "k", "m", "eur", "usd", "gbp", "chf",
 ];
 const PREFIXES: [&str; 12] = ["", "k", "m", "g", "t", "p", "ki", "mi", "gi", "ti", "µ", "u"];
 
@@ -34,7 +35,10 @@ impl Numbers {
             (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         };
-        Self { mark: stated.or_else(|| cells.find_map(tells)), doubt_points: table.delimiter == Some(b';') }
+        Self {
+            mark: stated.or_else(|| cells.find_map(tells)),
+            doubt_points: table.delimiter == Some(b';'),
+        }
     }
 
     pub fn read(self, cell: &str, place: Place) -> Result<f64, ReadError> {
@@ -79,20 +83,25 @@ pub(super) fn has_decimals(cell: &str) -> bool {
 
 pub(super) fn is_unit(word: &str) -> bool {
     let word = word.to_lowercase();
-    PREFIXES.iter().any(|prefix| word.strip_prefix(prefix).is_some_and(|rest| UNITS.contains(&rest)))
+    PREFIXES
+        .iter()
+        .any(|prefix| word.strip_prefix(prefix).is_some_and(|rest| UNITS.contains(&rest)))
 }
 
 /// `12 MB` as its number and its unit.
 pub(super) fn split_unit(cell: &str) -> Option<(&str, &str)> {
     let amount = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
     let unit = &cell[amount.len()..];
-    (!unit.is_empty() && is_unit(unit) && is_number(amount.trim_end())).then(|| (amount.trim_end(), unit))
+    (!unit.is_empty() && is_unit(unit) && is_number(amount.trim_end()))
+        .then(|| (amount.trim_end(), unit))
 }
 
 /// Whether a figure is the sum of the parts, or their mean, which pandas gives by default.
 pub(super) fn adds_up(parts: &[f64], figure: f64) -> bool {
     let sum: f64 = parts.iter().sum();
-    [sum, sum / parts.len().max(1) as f64].iter().any(|total| (total - figure).abs() <= TOTAL_ROUNDING * figure.abs())
+    [sum, sum / parts.len().max(1) as f64]
+        .iter()
+        .any(|total| (total - figure).abs() <= TOTAL_ROUNDING * figure.abs())
 }
 
 pub(super) fn is_number(cell: &str) -> bool {

@@ -1,6 +1,6 @@
 //! Splits delimited text into cells.
 
-use super::number::is_number;
+use super::number::{is_number, split_unit};
 use super::table::{Row, Table, trimmed};
 use super::{ReadError, headings, invalid};
 
@@ -17,7 +17,8 @@ pub(super) fn table(text: &str) -> Result<Table, ReadError> {
     let mut ruled = false;
     for row in records(text, delimiter) {
         let mut row = row?;
-        if row.cells.iter().filter(|cell| matches!(cell.as_str(), "..." | "…" | "⋮")).count() > 1 {
+        if row.cells.iter().filter(|cell| matches!(cell.as_str(), "..." | "…" | "⋮")).count() > 1
+        {
             let cause = "the print-out leaves out entries (\"...\"); save the whole table";
             return Err(invalid(row.place(0), cause));
         }
@@ -25,6 +26,10 @@ pub(super) fn table(text: &str) -> Result<Table, ReadError> {
             table.hollow_lines.extend((row.cells.len() > 1).then_some(row.line));
         } else if is_rule(&row) {
             ruled = true;
+            table.has_header = table.has_header.or((table.rows.len() == 1
+                && table.rows[0].filled().count() > 1
+                && delimiter == b'|')
+                .then_some(true));
         } else if !is_comment(&row, delimiter) {
             table.rows.extend((!is_row_count(&row)).then_some(row));
         } else if delimiter != b' ' {
@@ -62,7 +67,8 @@ fn is_commented_header(row: &Row) -> bool {
 /// The line under a header in Markdown, or in a database's print-out.
 fn is_rule(row: &Row) -> bool {
     let is_line = |cell: &str| {
-        cell.chars().all(|c| "-=:+| ".contains(c)) && ["--", "==", ":-", "-:"].iter().any(|part| cell.contains(part))
+        cell.chars().all(|c| "-=:+| ".contains(c))
+            && ["--", "==", ":-", "-:"].iter().any(|part| cell.contains(part))
     };
     row.filled().all(is_line)
 }
@@ -85,7 +91,8 @@ fn drop_outer_bars(rows: &mut [Row]) {
 
 /// A printed matrix shows its empty corner only by an indent.
 fn restore_corner(rows: &mut [Row], text: &str) {
-    let is_indented = |row: &Row| text.lines().nth(row.line - 1).is_some_and(|line| line.starts_with(' '));
+    let is_indented =
+        |row: &Row| text.lines().nth(row.line - 1).is_some_and(|line| line.starts_with(' '));
     if let [top, next, ..] = rows
         && top.cells.len() + 1 == next.cells.len()
         && next.is_numeric_from(1)
@@ -98,10 +105,12 @@ fn restore_corner(rows: &mut [Row], text: &str) {
 
 /// The delimiter that yields the most rows that look like data. Earlier ones win ties.
 fn likeliest_delimiter(text: &str) -> u8 {
-    let head: String = text.split_inclusive('\n').filter(|l| l.trim() != "").take(SAMPLE_LINES).collect();
+    let head: String =
+        text.split_inclusive('\n').filter(|l| l.trim() != "").take(SAMPLE_LINES).collect();
+    let is_amount = |cell: &str| is_number(cell) || split_unit(cell).is_some();
     let score = |&delimiter: &u8| {
         let rows = records(&head, delimiter).map_while(Result::ok);
-        let data = rows.filter(|row| row.filled().any(is_number) || headings::is_header(row));
+        let data = rows.filter(|row| row.filled().any(is_amount) || headings::is_header(row));
         data.map(|row| row.cells.len().min(3) - 1).sum::<usize>()
     };
     b" ,|;\t".iter().copied().max_by_key(score).unwrap_or(b',')
@@ -110,9 +119,7 @@ fn likeliest_delimiter(text: &str) -> u8 {
 fn records(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Result<Row, ReadError>> + '_> {
     if delimiter == b' ' {
         let lines = text.lines().enumerate();
-        return Box::new(
-            lines.map(|(index, line)| Ok(Row::new(index + 1, words(line)))),
-        );
+        return Box::new(lines.map(|(index, line)| Ok(Row::new(index + 1, words(line)))));
     }
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true);

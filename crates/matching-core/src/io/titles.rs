@@ -14,11 +14,15 @@ pub(super) fn remove(table: &mut Table, reader: &Reader) -> Result<Vec<String>, 
     let is_header = |(index, row): (usize, &Row)| {
         // Between spaces, "Trades from north to south" would pass for a header.
         let fits = |next: &Row| next.width() + 1 >= row.width() && next.filled().any(is_number);
-        let is_sentence = row.width() > 3 && headings::weights(row).is_empty() && table.rows.get(index + 1).is_some_and(|next| next.width() < row.width());
-        headings::is_header(row) && (!table.is_spaced() || !is_sentence && table.rows.get(index + 1).is_none_or(fits))
+        let is_sentence = row.width() > 3
+            && headings::weights(row).is_empty()
+            && table.rows.get(index + 1).is_some_and(|next| next.width() < row.width());
+        headings::is_header(row)
+            && (!table.is_spaced() || !is_sentence && table.rows.get(index + 1).is_none_or(fits))
     };
     let header = table.rows.iter().take(MAX_TITLE_ROWS).enumerate().position(is_header);
-    let header = header.filter(|_| reader.format != Some(Format::Matrix) && table.has_header != Some(false));
+    let header =
+        header.filter(|_| reader.format != Some(Format::Matrix) && table.has_header != Some(false));
     if header.is_none() {
         cut_margin(&mut table.rows);
     }
@@ -31,7 +35,10 @@ pub(super) fn remove(table: &mut Table, reader: &Reader) -> Result<Vec<String>, 
     let mut notes = Vec::new();
     for row in titles.iter().filter(|row| row.filled().count() > 1) {
         if row.filled().last() == Some("*") {
-            return Err(invalid(Place::Line(row.line), "the print-out has a common factor; save the matrix itself"));
+            return Err(invalid(
+                Place::Line(row.line),
+                "the print-out has a common factor; save the matrix itself",
+            ));
         }
         notes.push(format!("line {} was skipped as a title", row.line));
     }
@@ -44,7 +51,11 @@ fn cut_margin(rows: &mut [Row]) {
     let Some(top) = rows.iter().position(|row| row.filled().count() > 1) else { return };
     let cut = rows[top..].iter().map(Row::margin).min().unwrap_or(0);
     let is_grid = rows[top].margin() > cut;
-    if is_grid && rows[top + 1..].iter().all(|row| is_word(row.cell(cut))) || rows[top..].iter().all(|row| is_word(row.cell(cut))) && rows[top].filled().all(is_word) && rows[top + 1..].iter().all(|row| row.is_numeric_from(cut + 1)) {
+    if is_grid && rows[top + 1..].iter().all(|row| is_word(row.cell(cut)))
+        || rows[top..].iter().all(|row| is_word(row.cell(cut)))
+            && rows[top].filled().all(is_word)
+            && rows[top + 1..].iter().all(|row| row.is_numeric_from(cut + 1))
+    {
         for row in rows {
             row.cut = cut.min(row.margin());
             row.cells.drain(..row.cut);
@@ -56,12 +67,21 @@ fn cut_margin(rows: &mut [Row]) {
 fn count(table: &Table) -> usize {
     let usual = table.rows.last().map_or(0, Row::width);
     let is_title = |&(index, row): &(usize, &Row)| {
+        // pandas repeats the name of a pivot's values above every column.
+        let repeats = row.margin() > 0
+            && row.filled().all(|cell| is_word(cell) && cell == row.cell(row.margin()));
         if !table.is_spaced() {
-            return row.filled().count() == 1 && row.filled().all(is_word) && (row.width() == 1 || row.width() < usual);
+            return repeats && row.filled().count() > 1
+                || row.filled().count() == 1
+                    && row.filled().all(is_word)
+                    && (row.width() == 1 || row.width() < usual);
         }
         // Words of a title split like cells, so tell it from a header by its shape.
         let next = table.rows.get(index + 1);
         let heads = next.is_some_and(|next| {
+            if next.width() == 1 {
+                return row.width() == usual && headings::is_corner(next.cell(0));
+            }
             let labels = row.width() + 1 == next.width() && row.cell(0) == next.cell(0);
             (labels || row.width() + 1 == usual && usual > 3 || row.width() == usual)
                 && next.filled().skip(2).any(is_number)
@@ -71,4 +91,3 @@ fn count(table: &Table) -> usize {
     };
     table.rows.iter().enumerate().take_while(is_title).count()
 }
-

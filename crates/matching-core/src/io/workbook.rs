@@ -22,9 +22,20 @@ pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError>
     let name = match (&reader.instance, &names[..]) {
         (None, []) => return Err(invalid("the workbook", "no sheet holds anything")),
         (None, [only]) => only.clone(),
-        (None, _) => return Err(ambiguous("the workbook", format!("it has the sheets {}", names.join(", ")), "--instance NAME")),
+        (None, _) => {
+            return Err(ambiguous(
+                "the workbook",
+                format!("it has the sheets {}", names.join(", ")),
+                "--instance NAME",
+            ));
+        }
         (Some(wanted), _) => (book.sheet_names().into_iter().find(|name| name == wanted))
-            .ok_or_else(|| invalid("--instance", format!("{wanted:?} is not one of the sheets {}", names.join(", "))))?,
+            .ok_or_else(|| {
+                invalid(
+                    "--instance",
+                    format!("{wanted:?} is not one of the sheets {}", names.join(", ")),
+                )
+            })?,
     };
     let mut entries = layout::read(sheet(&mut book, &name)?, reader)?;
     entries.what = format!("sheet {name}, {}", entries.what);
@@ -46,7 +57,9 @@ fn open(bytes: &[u8]) -> Result<Book<'_>, ReadError> {
     if archive.index_for_name("xl/workbook.xml").is_none() {
         let has = |end: &str| archive.file_names().flatten().any(|name| name.ends_with(end));
         let kind = match () {
-            () if has(".npy") => "a NumPy or SciPy .npz archive; save it as CSV, .npy or Matrix Market",
+            () if has(".npy") => {
+                "a NumPy or SciPy .npz archive; save it as CSV, .npy or Matrix Market"
+            }
             () if has("content.xml") => "an OpenDocument file (.ods); save it as CSV or .xlsx",
             () if has("workbook.bin") => "a binary workbook (.xlsb); save it as CSV or .xlsx",
             () => "a zip archive; unpack it, or save it as CSV",
@@ -57,19 +70,23 @@ fn open(bytes: &[u8]) -> Result<Book<'_>, ReadError> {
     let mut room = MAX_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        let size = std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(damaged)?;
+        let size =
+            std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(damaged)?;
         room = room.checked_sub(size).ok_or_else(container::too_large)?;
     }
     Xlsx::new(Cursor::new(bytes)).map_err(damaged)
 }
 
 fn filled_sheets(book: &mut Book<'_>) -> Vec<String> {
-    let shown = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    let shown = book.sheets_metadata().iter().filter(|sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
+    });
     let mut names: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
     names.retain(|name| {
         // A sheet that cannot be read stays, so that its fault is reported.
         let Ok(mut cells) = book.worksheet_cells_reader(name) else { return true };
-        std::iter::from_fn(|| cells.next_cell().transpose()).any(|cell| cell.map_or(true, |cell| !text(cell.get_value()).is_empty()))
+        std::iter::from_fn(|| cells.next_cell().transpose())
+            .any(|cell| cell.map_or(true, |cell| !text(cell.get_value()).is_empty()))
     });
     names
 }
@@ -109,7 +126,9 @@ fn text(value: &DataRef<'_>) -> String {
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::SharedString(text) => trimmed(text).to_owned(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => trimmed(text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            trimmed(text).to_owned()
+        }
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
