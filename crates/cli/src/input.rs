@@ -4,8 +4,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use fw_decomp::Demand;
-use fw_decomp::io::{DecimalMark, Format, Loaded, ReadError, Reader, ScheduleFile};
+use fw_decomp::io::{CoverFile, DecimalMark, Format, Loaded, ReadError, Reader, ScheduleFile};
+use fw_decomp::report::text::number;
+use fw_decomp::{Balanced, Demand, Schedule};
 
 use crate::failure::Failure;
 use crate::output::tell;
@@ -13,13 +14,13 @@ use crate::output::tell;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// The demand: a table, Matrix Market, .npy or JSON; - for standard input
+    /// The demand: a table, .xlsx, Matrix Market, .npy or JSON, also as .gz; - for standard input
     #[arg(help_heading = "Arguments")]
     pub file: PathBuf,
     /// The file's format [default: detected]
     #[arg(long)]
     format: Option<FormatName>,
-    /// The instance to take from a file that holds several
+    /// The instance, by key or id, or the sheet, to take from a file that holds several
     #[arg(long, value_name = "KEY")]
     instance: Option<String>,
     /// Rows and columns, or sources and targets, are separate nodes
@@ -31,12 +32,46 @@ pub struct Input {
     /// The header, or number from 1, of the column of weights
     #[arg(long, value_name = "COLUMN")]
     weight_column: Option<String>,
+    /// The headers, or numbers from 1, of the two columns of nodes
+    #[arg(long, value_name = "A,B", value_parser = two_columns)]
+    node_columns: Option<(String, String)>,
+    /// Leave out what a node sends to itself
+    #[arg(long)]
+    drop_loops: bool,
+    /// The table's first row is a header [default: detected]
+    #[arg(long)]
+    header: bool,
+    /// The table's first row is data
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+    /// Take absolute values, and scale rows and columns to sum to 1; implies --bipartite
+    #[arg(long)]
+    balance: bool,
     /// The decimal mark, where numbers such as 1,234 leave it unclear
     #[arg(long)]
     decimal: Option<MarkName>,
     /// The encoding of text without a byte-order mark, such as windows-1251
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
+}
+
+fn two_columns(text: &str) -> Result<(String, String), &'static str> {
+    let (source, target) =
+        text.split_once(',').ok_or("expected two columns, as in src,dst or 2,3")?;
+    Ok((source.to_owned(), target.to_owned()))
+}
+
+/// A demand as the flags ask for it.
+pub struct Given {
+    pub demand: Demand,
+    pub id: Option<String>,
+    pub balanced: Option<Balanced>,
+}
+
+/// What `solve --json` or `cover --json` wrote.
+pub enum Stored {
+    Schedule(ScheduleFile),
+    Cover(CoverFile),
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -108,7 +143,10 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
 }
 
 fn with_notes_told<T>(loaded: Loaded<T>) -> Loaded<T> {
-    loaded.notes.iter().for_each(|note| tell(format!("note: {note}")));
+    tell(format!("read: {}", loaded.summary));
+    for note in loaded.notes.iter().filter(|&note| !loaded.summary.ends_with(note)) {
+        tell(format!("note: {note}"));
+    }
     loaded
 }
 
@@ -125,7 +163,15 @@ impl Input {
             MarkName::Point => DecimalMark::Point,
             MarkName::Comma => DecimalMark::Comma,
         });
-        let reader = Reader::new().bipartite(self.bipartite).sum_repeats(self.sum_repeats);
+        let mut reader =
+            Reader::new().bipartite(self.bipartite || self.balance).absolute(self.balance);
+        reader = reader.sum_repeats(self.sum_repeats).drop_loops(self.drop_loops);
+        if let Some((source, target)) = &self.node_columns {
+            reader = reader.node_columns(source, target);
+        }
+        if self.header || self.no_header {
+            reader = reader.header(self.header);
+        }
         let reader = format.into_iter().fold(reader, Reader::format);
         let reader = decimal.into_iter().fold(reader, Reader::decimal);
         let reader = self.instance.iter().fold(reader, Reader::instance);
@@ -142,36 +188,89 @@ impl Input {
         outcome.map_err(|error| Failure::about(&self.file, error))
     }
 
-    pub fn demand(&self) -> Result<Loaded<Demand>, Failure> {
-        self.read(|reader, file| reader.read_demand(file)).map(with_notes_told)
+    fn given(&self, loaded: Loaded<Demand>, balance: bool) -> Result<Given, Failure> {
+        let Loaded { value, id, .. } = with_notes_told(loaded);
+        if !balance {
+            return Ok(Given { demand: value, id, balanced: None });
+        }
+        let balanced =
+            fw_decomp::balance(&value).map_err(|error| Failure::about(&self.file, error))?;
+        let range = |factors: &[f64]| {
+            let [least, most] = [f64::min, f64::max]
+                .map(|pick| number(factors.iter().copied().reduce(pick).unwrap_or(1.0)));
+            format!("{least} to {most}")
+        };
+        tell(format!(
+            "note: balanced, with factors of {} on the rows and {} on the columns",
+            range(&balanced.row_factors),
+            range(&balanced.column_factors)
+        ));
+        Ok(Given { demand: balanced.demand.clone(), id, balanced: Some(balanced) })
     }
 
-    pub fn demands(&self) -> Result<Vec<Loaded<Demand>>, Failure> {
-        Ok(self
-            .read(|reader, file| reader.read_demands(file))?
-            .into_iter()
-            .map(with_notes_told)
-            .collect())
+    pub fn demand(&self) -> Result<Given, Failure> {
+        self.given(self.read(|reader, file| reader.read_demand(file))?, self.balance)
     }
 
-    pub fn graph(&self) -> Result<(fw_decomp::Graph, Vec<String>), Failure> {
-        Ok(with_notes_told(self.read(|reader, file| reader.read_graph(file))?).value)
+    pub fn demands(&self) -> Result<Vec<Given>, Failure> {
+        let all = self.read(|reader, file| reader.read_demands(file))?;
+        all.into_iter().map(|loaded| self.given(loaded, self.balance)).collect()
     }
 
-    /// A stored schedule, and the demand read with the horizon and sides that it was made for.
+    /// The graph, and an empty demand that names its nodes.
+    pub fn graph(&self) -> Result<(fw_decomp::Graph, Demand), Failure> {
+        if self.balance {
+            let demand = self.demand()?.demand;
+            return Ok((demand.graph().clone(), demand));
+        }
+        let Loaded { value: (graph, names), rows, .. } =
+            with_notes_told(self.read(|reader, file| reader.read_graph(file))?);
+        let named = Demand::from_edges(names.len(), [])?.with_names(names)?;
+        Ok((graph, rows.into_iter().try_fold(named, Demand::with_rows)?))
+    }
+
+    /// A stored result, and the demand read with the horizon, sides and balancing that it was made for.
+    pub fn with_stored(
+        &self,
+        path: &Path,
+        horizon: HorizonFlag,
+    ) -> Result<(Given, Stored), Failure> {
+        let text = read_text(path)?;
+        let stored = if CoverFile::is_one(text.as_bytes()) {
+            CoverFile::parse(text.as_bytes()).map(Stored::Cover)
+        } else {
+            ScheduleFile::parse(text.as_bytes()).map(Stored::Schedule)
+        };
+        let stored = stored.map_err(|error| Failure::about(path, error))?;
+        let (bipartite, balance, usual) = match &stored {
+            Stored::Schedule(file) => {
+                (file.is_bipartite(), self.balance || file.is_balanced(), file.horizon())
+            }
+            Stored::Cover(_) if horizon.horizon.is_some() => {
+                return Err(Failure::usage("a cover has no horizon"));
+            }
+            Stored::Cover(file) => (file.is_bipartite(), self.balance, 1.0),
+        };
+        let bipartite = bipartite || balance || self.bipartite;
+        let loaded = self
+            .read(|reader, file| reader.bipartite(bipartite).absolute(balance).read_demand(file))?;
+        let mut given = self.given(loaded, balance)?;
+        given.demand = horizon.apply(given.demand, usual)?;
+        Ok((given, stored))
+    }
+
+    /// As `with_stored`, for a schedule only, which is checked against the demand.
     pub fn with_schedule(
         &self,
         path: &Path,
         horizon: HorizonFlag,
-    ) -> Result<(Loaded<Demand>, ScheduleFile), Failure> {
-        let stored = ScheduleFile::parse(read_text(path)?.as_bytes())
-            .map_err(|error| Failure::about(path, error))?;
-        let bipartite = self.bipartite || stored.is_bipartite();
-        let mut loaded = with_notes_told(
-            self.read(|reader, file| reader.bipartite(bipartite).read_demand(file))?,
-        );
-        loaded.value = horizon.apply(loaded.value, stored.horizon())?;
-        Ok((loaded, stored))
+    ) -> Result<(Given, Schedule), Failure> {
+        let (given, Stored::Schedule(file)) = self.with_stored(path, horizon)? else {
+            return Err(Failure::about(path, "the file holds a cover, not a schedule of solve"));
+        };
+        let schedule =
+            file.to_schedule(&given.demand).map_err(|error| Failure::about(path, error))?;
+        Ok((given, schedule))
     }
 
     /// The file's name without its folders, for titles.

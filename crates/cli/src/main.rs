@@ -6,16 +6,14 @@ mod hardware;
 mod input;
 mod output;
 mod progress;
-mod report;
 mod sampling;
 mod search;
-mod text;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{circuit, compare, cover, generate, matching, sample, solve, verify};
+use commands::{circuit, compare, cover, draw, generate, matching, sample, solve, verify};
 use failure::{Failure, Outcome};
 
 /// Splits a weighted graph into as few weighted matchings as possible.
@@ -43,7 +41,9 @@ enum Command {
     Cover(Box<cover::Args>),
     /// Check a schedule or a cover against its demand
     Verify(verify::Args),
-    /// Draw a demand and its schedule as one HTML file
+    /// Draw one term of a stored lottery, by --seed
+    Draw(draw::Args),
+    /// Show a demand and its schedule as one HTML file
     Report(commands::report::Args),
     /// Run several methods over the instances of a file
     Compare(compare::Args),
@@ -63,6 +63,7 @@ fn run(Cli { command, seed, threads }: Cli) -> Result<Outcome, Failure> {
         Command::Solve(args) => solve::run(&args, seed),
         Command::Cover(args) => cover::run(&args, seed),
         Command::Verify(args) => verify::run(&args),
+        Command::Draw(args) => draw::run(&args, seed),
         Command::Report(args) => commands::report::run(&args, seed),
         Command::Compare(args) => compare::run(&args, seed),
         Command::Generate(args) => generate::run(&args, seed),

@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use fw_decomp::report::text::printable;
+
 use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]
@@ -52,11 +54,4 @@ pub fn print(content: &str) -> Result<(), Failure> {
 pub fn tell(message: impl Display) {
     // There is nowhere left to report that this failed.
     let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
-}
-
-/// Text from a file, without the control characters that a terminal would act on.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
-        .collect()
 }

@@ -20,7 +20,9 @@ fn solve_keeps_to_the_contract_and_verify_reads_it_back() {
         .iter()
         .for_each(|(field, value)| assert_eq!(&solved[field], value));
     assert_eq!(solved["terms"][0]["edges"], json!([[0, 1], [2, 3]]));
-    assert!(folder.run("solve d").out.starts_with("2 matchings (optimal), error "));
+    assert!(folder.run("solve d").out.starts_with(
+        "100% of the demand is served, and every pair gets time: 2 matchings (optimal), error "
+    ));
 
     folder.run("solve d --max-length 1 --json -o s.json");
     assert_eq!(folder.run("verify d s.json --json").json(0)["length"], 1);
@@ -106,7 +108,11 @@ fn standard_input_and_a_closed_pipe() {
         drop(child.stdout.take_if(|_| close));
         child.stdin.take().unwrap().write_all(SIX_NODES.as_bytes()).unwrap();
         let finished = Finished::of(child);
-        assert_eq!((finished.status, &*finished.err, finished.out.is_empty()), (0, "", close));
+        assert_eq!((finished.status, finished.out.is_empty()), (0, close));
+        assert_eq!(
+            finished.err,
+            "read: edge list: column 1 to column 2, weight column 3; 6 nodes, 9 pairs\n"
+        );
     }
 }
 
@@ -207,4 +213,43 @@ fn a_proof_closes_the_gap_to_the_lower_bound() {
     assert_eq!(folder.run(command).json(0)["optimal"], false);
     let proven = folder.run(&format!("{command} --prove")).json(0);
     assert!(proven["optimal"] == true && proven["length"] == 5);
+}
+
+#[test]
+fn a_cover_is_verified_reported_and_exported() {
+    let folder = Folder::with("");
+    folder.run("generate standard 8 -o d");
+    let command = "cover d --bipartite --delay 100 --switches 2 --effort 0";
+    folder.run(&format!("{command} --json -o c.json"));
+    assert_eq!(folder.run("verify d c.json --json").json(0)["served"], 1.0);
+    let page = folder.run("report d c.json").out;
+    assert!(page.contains(">switch 1<") && page.contains("delay of 100"));
+    assert!(
+        folder
+            .run(&format!("{command} --csv"))
+            .out
+            .starts_with("slot,start,end,from,to,row,column,switch\n")
+    );
+    assert!(folder.run(&format!("{command} --window 1000")).out.contains("lacking"));
+    assert_eq!(folder.run("solve d --from c.json").status, 2);
+    assert_eq!(folder.run("cover d --bipartite --delay -1").status, 2);
+}
+
+#[test]
+fn a_balanced_lottery_keeps_its_factors_and_is_drawn_from() {
+    let folder = Folder::with("1,-2\n8,1\n");
+    folder.run("solve d --balance --lottery --seed 5 --json -o s.json");
+    let stored: serde_json::Value = serde_json::from_str(&folder.read("s.json")).unwrap();
+    let corner =
+        stored["row_factors"][0].as_f64().unwrap() * stored["column_factors"][0].as_f64().unwrap();
+    assert!((corner - 0.2).abs() < 1e-9);
+    assert_eq!(folder.run("verify d s.json").status, 0);
+    assert_eq!(folder.run("draw d s.json --seed 5 --json").json(0)["drawn"], stored["drawn"]);
+    assert!(folder.run("solve d --balance --lottery").out.contains("0 -> 1, 1 -> 0"));
+}
+
+#[cfg(not(feature = "highs"))]
+#[test]
+fn prove_says_how_to_get_it() {
+    assert!(Folder::with(SIX_NODES).run("solve d --prove").err.contains("--features highs"));
 }

@@ -20,6 +20,8 @@ pub mod milp;
 mod model;
 mod plans;
 mod polytope;
+#[cfg(feature = "report")]
+pub mod report;
 mod schedule;
 mod target;
 mod weights;

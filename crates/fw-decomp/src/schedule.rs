@@ -309,7 +309,13 @@ fn is_lottery(demand: &Demand, mix: &Mix) -> bool {
 }
 
 pub(crate) fn undemanded(demand: &Demand, (u, v): (usize, usize)) -> String {
-    format!("joins {:?} and {:?}, which have no demand", demand.name(u), demand.name(v))
+    let [from, to] = [u, v].map(|node| match demand.sides() {
+        Some((rows, _)) => {
+            format!("{} {:?}", if node < rows { "row" } else { "column" }, demand.side_name(node))
+        }
+        None => format!("{:?}", demand.name(node)),
+    });
+    format!("joins {from} and {to}, which have no demand")
 }
 
 pub(crate) fn matching(demand: &Demand, set: &EdgeSet) -> Result<Matching, Error> {

@@ -29,7 +29,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
-    let demand = args.input.demand()?.value;
+    let demand = args.input.demand()?.demand;
     if demand.graph().edge_count() == 0 {
         return Err(Failure::about(
             &args.input.file,

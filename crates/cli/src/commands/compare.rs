@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 use fw_decomp::io::csv_text;
+use fw_decomp::report::{Series, error_against_length, text};
 use fw_decomp::{Schedule, Status};
 use serde_json::json;
 
@@ -12,10 +13,8 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{HorizonFlag, Input};
 use crate::output::{Destination, save, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
-use crate::report::{Series, error_against_length};
 use crate::sampling::{SamplerName, Sampling};
 use crate::search::{MethodName, Search, TargetFlags};
-use crate::text;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -76,7 +75,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let (cancel, progress, mut trials) = (interrupt_flag(), ProgressLine::start(), Vec::new());
     let mut all_runs = || -> Result<(), Failure> {
         for loaded in &demands {
-            let demand = args.horizon.apply(loaded.value.clone(), 1.0)?;
+            let demand = args.horizon.apply(loaded.demand.clone(), 1.0)?;
             for entrant in args.methods.iter().take_while(|_| !cancel.load(Ordering::Relaxed)) {
                 let mut decomposer =
                     args.search.decomposer(entrant.method, args.target.stated(), seed);
@@ -113,9 +112,11 @@ impl Args {
             Vec::from_iter(trials.iter().filter(|trial| trial.label == entrant.label))
         };
         if let Some(path) = &self.plot {
-            let series = self.methods.iter().map(|entrant| Series {
-                label: &entrant.label,
-                curves: of(entrant).into_iter().map(|trial| trial.schedule.history()).collect(),
+            let series = self.methods.iter().map(|entrant| {
+                Series::new(
+                    &entrant.label,
+                    of(entrant).into_iter().map(|trial| trial.schedule.history()).collect(),
+                )
             });
             let tolerance = trials.first().and_then(|trial| trial.schedule.target().tolerance);
             save(path, &error_against_length(&Vec::from_iter(series), tolerance))?;
@@ -123,7 +124,7 @@ impl Args {
         if self.json {
             let runs = trials.iter().map(|Trial { instance, label, schedule, seconds }| json!({
                 "instance": instance, "method": label, "length": schedule.len(), "error": schedule.error(),
-                "max_edge_error": schedule.max_edge_error(), "lower_bound": schedule.lower_bound(),
+                "max_edge_error": schedule.max_edge_error(), "lower_bound": schedule.lower_bound(), "unserved": schedule.unserved(),
                 "status": schedule.status(), "seconds": seconds, "history": schedule.history(),
             }));
             return self

@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use fw_decomp::io::{CoverFile, cover_timetable};
+use fw_decomp::report::Report;
 use fw_decomp::{Cover, Coverer, Demand, Error, Fabric};
 
 use crate::failure::{Failure, Outcome};
@@ -9,7 +10,6 @@ use crate::output::{Destination, tell};
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
 use crate::search::seconds;
-use crate::text;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -60,7 +60,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if args.sampling.on_hardware() {
         return Err(Failure::usage("cover samples on simulators only; solve takes --backend ibm"));
     }
-    let demand = args.input.demand()?.value;
+    let demand = args.input.demand()?.demand;
     let mut fabric = Fabric::default();
     (fabric.delay, fabric.window, fabric.switches) = (args.delay, args.window, args.switches);
     (fabric.slot, fabric.rate) = (args.slot, args.rate);
@@ -86,10 +86,10 @@ impl Args {
         if self.json {
             self.destination.write(&CoverFile::new(demand, cover).to_json())
         } else if self.csv {
-            tell(text::cover_summary(cover));
+            tell(Report::of_cover(demand, cover)?.summary());
             self.destination.write(&cover_timetable(demand, cover))
         } else {
-            self.destination.write(&text::cover(demand, cover))
+            self.destination.write(&Report::of_cover(demand, cover)?.text())
         }
     }
 }

@@ -1,6 +1,6 @@
 use clap::ValueEnum;
 use fw_decomp::Demand;
-use fw_decomp::generate::{Topology, mixture, triangular_grid};
+use fw_decomp::generate::{Topology, mixture, standard_workload, triangular_grid};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
@@ -22,6 +22,8 @@ enum Family {
     DoublyStochastic,
     /// An N x N triangular grid with demands uniform in 0.005 to 0.11, as CSV
     Grid,
+    /// The standard workload of circuit switching on N ports, as CSV; read it with --bipartite
+    Standard,
 }
 
 #[derive(Debug, clap::Args)]
@@ -50,10 +52,16 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         Family::Bipartite => Topology::Bipartite,
         Family::HeavyHex => Topology::HeavyHex,
         Family::DoublyStochastic => Topology::DoublyStochastic,
-        Family::Grid if args.json || args.terms.is_some() || args.count > 1 => {
+        Family::Grid | Family::Standard if args.json || args.terms.is_some() || args.count > 1 => {
             return Err(Failure::usage(
-                "a grid is one CSV edge list, and takes no --json, --terms or --count",
+                "this family is one CSV edge list, and takes no --json, --terms or --count",
             ));
+        }
+        Family::Standard => {
+            return args
+                .destination
+                .write(&edge_list(&standard_workload(args.n, seed)?))
+                .map(|()| Outcome::Met);
         }
         Family::Grid => {
             return args

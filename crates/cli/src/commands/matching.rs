@@ -1,12 +1,12 @@
 use std::time::Instant;
 
+use fw_decomp::report::text;
 use matching_core::Blossom;
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
-use crate::output::{Destination, printable};
-use crate::text;
+use crate::output::Destination;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Failure> {
-    let (graph, names) = args.input.graph()?;
+    let (graph, named) = args.input.graph()?;
     let (mut blossom, started) = (Blossom::new(), Instant::now());
     let matching = if args.max_cardinality {
         blossom.max_cardinality(&graph)
@@ -33,9 +33,10 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
     let seconds = started.elapsed().as_secs_f64();
     let weight = graph.weight_of(&matching).unwrap_or(0.0);
     args.destination.write(&if args.json {
+        let names = Vec::from_iter((0..named.node_count()).map(|node| named.name(node)));
         format!("{}\n", json!({"format": 1, "nodes": names, "weight": weight, "edges": matching.edges(), "seconds": seconds}))
     } else {
-        let pairs = printable(&text::pairs(&matching, |node| names[node].clone()));
+        let pairs = text::printable(&text::pairs(&named, &matching));
         format!("{}, weight {}\n{pairs}\n", text::count(matching.len(), "edge"), text::number(weight))
     })?;
     Ok(Outcome::Met)

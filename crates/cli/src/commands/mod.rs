@@ -3,6 +3,7 @@
 pub mod circuit;
 pub mod compare;
 pub mod cover;
+pub mod draw;
 pub mod generate;
 pub mod matching;
 pub mod report;

@@ -1,17 +1,17 @@
 use std::path::PathBuf;
 
 use fw_decomp::Decomposer;
+use fw_decomp::report::Report;
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{HorizonFlag, Input};
+use crate::input::{HorizonFlag, Input, Stored};
 use crate::output::{Destination, save};
-use crate::report;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// The JSON that solve --json wrote [default: solve now, with the default method and target]
+    /// The JSON that solve --json or cover --json wrote [default: solve now, with the default method and target]
     #[arg(help_heading = "Arguments")]
     schedule: Option<PathBuf>,
     #[command(flatten)]
@@ -24,24 +24,27 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
-    let (demand, schedule) = match &args.schedule {
-        Some(path) => {
-            let (demand, stored) = args.input.with_schedule(path, args.horizon)?;
-            let schedule =
-                stored.to_schedule(&demand.value).map_err(|error| Failure::about(path, error))?;
-            (demand.value, schedule)
-        }
-        None => {
-            let demand = args.horizon.apply(args.input.demand()?.value, 1.0)?;
-            let schedule = Decomposer::new().seed(seed).run(&demand)?;
-            (demand, schedule)
-        }
+    let Some(path) = &args.schedule else {
+        let demand = args.horizon.apply(args.input.demand()?.demand, 1.0)?;
+        return write(args, &Report::new(&demand, &Decomposer::new().seed(seed).run(&demand)?)?);
     };
-    let figures = report::figures(&demand, &schedule);
-    args.destination.write(&report::page(&args.input.title(), &demand, &schedule, &figures))?;
+    let (given, stored) = args.input.with_stored(path, args.horizon)?;
+    let (demand, about) = (&given.demand, |error| Failure::about(path, error));
+    match stored {
+        Stored::Schedule(file) => {
+            write(args, &Report::new(demand, &file.to_schedule(demand).map_err(about)?)?)
+        }
+        Stored::Cover(file) => {
+            write(args, &Report::of_cover(demand, &file.to_cover(demand).map_err(about)?)?)
+        }
+    }
+}
+
+fn write(args: &Args, report: &Report<'_>) -> Result<Outcome, Failure> {
+    args.destination.write(&report.page(&args.input.title()))?;
     if let Some(folder) = &args.svg {
         std::fs::create_dir_all(folder).map_err(|error| Failure::about(folder, error))?;
-        for figure in &figures {
+        for figure in report.figures() {
             save(&folder.join(format!("{}.svg", figure.name)), &figure.svg)?;
         }
     }

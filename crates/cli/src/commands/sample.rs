@@ -1,3 +1,4 @@
+use fw_decomp::report::text;
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -6,7 +7,6 @@ use crate::input::Input;
 use crate::output::Destination;
 use crate::progress::interrupt_flag;
 use crate::sampling::{SamplerName, Sampling};
-use crate::text;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -33,7 +33,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let name =
         args.sampling.choose(args.sampler, Some(SamplerName::Qaoa))?.unwrap_or(SamplerName::Qaoa);
     args.hardware.check(args.sampling.on_hardware())?;
-    let demand = args.input.demand()?.value;
+    let demand = args.input.demand()?.demand;
     let graph = demand.graph();
     if args.hardware.dry_run {
         let estimate = args.hardware.estimate(
@@ -66,7 +66,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     } else {
         let mut rows = vec![vec!["weight".to_owned(), "pairs".to_owned()]];
         rows.extend(best.iter().map(|matching| {
-            vec![text::number(graph.weight_of(matching).unwrap_or(0.0)), text::pairs(matching, |node| demand.name(node).into())]
+            vec![text::number(graph.weight_of(matching).unwrap_or(0.0)), text::pairs(&demand, matching)]
         }));
         format!("{valid} of {shots} shots of {} bits are matchings\n\n{}", graph.edge_count(), text::table(&rows))
     })?;

@@ -4,17 +4,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
+use fw_decomp::report::{Report, text};
 use fw_decomp::{Decomposer, Demand, Error, MatchingSampler, Method, Schedule, Status};
 
 use super::submission::Exports;
 use crate::failure::{Failure, Outcome};
 use crate::hardware::{Hardware, Meter};
-use crate::input::{HorizonFlag, Input};
+use crate::input::{Given, HorizonFlag, Input};
 use crate::output::{Destination, tell, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
 use crate::search::{MethodName, Search, TargetFlags, name};
-use crate::text;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -35,8 +35,7 @@ pub struct Args {
     /// Keep sampling results and the job in flight here; run the same command again to resume
     #[arg(long, value_name = "FILE", value_parser = writable)]
     checkpoint: Option<PathBuf>,
-    /// Spend up to this long proving that a small schedule is the shortest
-    #[cfg(feature = "highs")]
+    /// Spend up to this long proving that a small schedule is the shortest; needs the feature highs
     #[arg(long, value_name = "SECONDS", value_parser = crate::search::seconds, num_args = 0..=1, require_equals = true, default_missing_value = "60")]
     prove: Option<std::time::Duration>,
     #[command(flatten)]
@@ -68,20 +67,23 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         .sampling
         .choose(args.sampler, (args.method == MethodName::Efcfw).then_some(SamplerName::Anneal))?;
     args.hardware.check(args.sampling.on_hardware())?;
+    if args.prove.is_some() && !cfg!(feature = "highs") {
+        return Err(Failure::usage(
+            "--prove needs HiGHS: install cmake and libclang, then run `cargo install fw-decomp-cli --features highs`",
+        ));
+    }
     let (loaded, given) = match &args.from {
-        Some(path) => {
-            let (loaded, stored) = args.input.with_schedule(path, args.horizon)?;
-            let given =
-                stored.to_schedule(&loaded.value).map_err(|error| Failure::about(path, error))?;
-            (loaded, Some(given))
-        }
+        Some(path) => args
+            .input
+            .with_schedule(path, args.horizon)
+            .map(|(loaded, given)| (loaded, Some(given)))?,
         None => {
             let mut loaded = args.input.demand()?;
-            loaded.value = args.horizon.apply(loaded.value, 1.0)?;
+            loaded.demand = args.horizon.apply(loaded.demand, 1.0)?;
             (loaded, None)
         }
     };
-    let demand = &loaded.value;
+    let demand = &loaded.demand;
     if args.hardware.dry_run {
         return args.dry_run(demand, seed);
     }
@@ -125,11 +127,11 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if let Err(Error::Component { best, .. }) = &result {
         let failure = result.as_ref().err().map(|error| Failure::classify(error));
         if !best.is_empty() || failure.is_some_and(|failure| failure.status != 2) {
-            args.print(demand, best)?;
+            args.print(&loaded, best)?;
         }
     }
     let schedule = result?;
-    args.print(demand, &schedule)?;
+    args.print(&loaded, &schedule)?;
     let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
     let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
     args.exports.write(demand, &schedule, &id, settings, started.elapsed(), qpu_seconds)?;
@@ -188,21 +190,29 @@ impl Args {
         Ok(Outcome::Met)
     }
 
-    fn print(&self, demand: &Demand, schedule: &Schedule) -> Result<(), Failure> {
-        text::shortfalls(demand, schedule)
-            .into_iter()
-            .for_each(|sentence| tell(format!("note: {sentence}")));
-        if let Some(warning) = text::lenient_target(schedule) {
+    fn print(&self, given: &Given, schedule: &Schedule) -> Result<(), Failure> {
+        let (demand, report) = (&given.demand, Report::new(&given.demand, schedule)?);
+        for note in report.notes() {
+            tell(format!("note: {note}"));
+        }
+        if let Some(warning) = report.warning() {
             tell(format!("warning: {warning}"));
         }
         if self.json {
-            return self.destination.write(&ScheduleFile::new(demand, schedule).to_json());
+            let file = given
+                .balanced
+                .iter()
+                .fold(ScheduleFile::new(demand, schedule), ScheduleFile::with_factors);
+            return self.destination.write(&file.to_json());
         }
         if self.csv {
-            tell(text::summary(demand, schedule));
+            tell(report.summary());
             return self.destination.write(&timetable(demand, schedule));
         }
-        let mut shown = text::schedule(demand, schedule);
+        let mut shown = report.text();
+        if schedule.target().lottery {
+            shown += &format!("\n{}", super::draw::sentence(demand, schedule, schedule.seed()));
+        }
         if self.curve {
             let mut rows =
                 vec![["length", "error", "largest edge error"].map(String::from).to_vec()];

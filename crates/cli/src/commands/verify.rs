@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
+use fw_decomp::report::{Report, text};
+use fw_decomp::{Cover, Demand, Schedule};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{HorizonFlag, Input};
+use crate::input::{HorizonFlag, Input, Stored};
 use crate::output::print;
 use crate::search::TargetFlags;
-use crate::text;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "The target is the one stored in the schedule, unless one is given here.")]
@@ -16,7 +17,7 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     input: Input,
-    /// The JSON that solve --json wrote; - for standard input
+    /// The JSON that solve --json or cover --json wrote; - for standard input
     #[arg(help_heading = "Arguments")]
     schedule: PathBuf,
     #[command(flatten)]
@@ -26,10 +27,41 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Failure> {
-    let (demand, stored) = args.input.with_schedule(&args.schedule, args.horizon)?;
-    let schedule =
-        stored.verify(&demand.value).map_err(|error| Failure::about(&args.schedule, error))?;
-    let met = args.target.stated().unwrap_or(schedule.target()).is_met_by(&schedule)?;
+    let (given, stored) = args.input.with_stored(&args.schedule, args.horizon)?;
+    let about = |error| Failure::about(&args.schedule, error);
+    match stored {
+        Stored::Schedule(file) => show_schedule(args, &file.verify(&given.demand).map_err(about)?),
+        Stored::Cover(_) if args.target.stated().is_some() => Err(Failure::usage(
+            "a cover takes no target: it serves everything, or fills its window",
+        )),
+        Stored::Cover(file) => {
+            show_cover(args, &given.demand, &file.verify(&given.demand).map_err(about)?)
+        }
+    }
+}
+
+fn show_cover(args: &Args, demand: &Demand, cover: &Cover) -> Result<Outcome, Failure> {
+    let met = cover.is_complete() || cover.fabric().window.is_some();
+    print(&if args.json {
+        let result = json!({
+            "kind": "cover", "format": 1, "valid": true, "target_met": met, "length": cover.len(),
+            "makespan": cover.makespan(), "served": cover.served(), "unserved_pairs": cover.unserved_pairs(),
+            "lower_bound": cover.lower_bound(), "upper_bound": cover.upper_bound(),
+            "claimed_bound": cover.claimed_bound(), "optimal": cover.is_optimal(),
+        });
+        format!("{result}\n")
+    } else {
+        format!(
+            "{}: {}\n",
+            if met { "valid" } else { "valid, but incomplete" },
+            Report::of_cover(demand, cover)?.summary()
+        )
+    })?;
+    Ok(Outcome::met_if(met))
+}
+
+fn show_schedule(args: &Args, schedule: &Schedule) -> Result<Outcome, Failure> {
+    let met = args.target.stated().unwrap_or(schedule.target()).is_met_by(schedule)?;
     let (length, error, worst) = (schedule.len(), schedule.error(), schedule.max_edge_error());
     print(&if args.json {
         let result = json!({

@@ -71,7 +71,8 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -
     }
     let guides = [Guide::Bits, Guide::Repeats];
     let mut routes = guides.map(|guide| Route { guide, done: &recovered, from: &rest }).to_vec();
-    if !recovered.is_empty() && !rest.is_finished(0) {
+    // Where passes are cheap, even a mix that was recovered whole is worth trying to beat.
+    if !recovered.is_empty() && (!rest.is_finished(0) || start.amounts.len() <= NOISY_EDGES) {
         routes.extend(guides.map(|guide| Route { guide, done: &[], from: start }));
     }
     routes.retain(|route| {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::FileError;
 use crate::model::Problem;
-use crate::{CurvePoint, Demand, Error, Overload, Schedule, Status, Target, bounds};
+use crate::{Balanced, CurvePoint, Demand, Error, Overload, Schedule, Status, Target, bounds};
 
 /// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -40,6 +40,14 @@ pub struct ScheduleFile {
     /// What an exact schedule leaves unserved, as (u, v, fraction).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     leftover: Vec<(usize, usize, f64)>,
+    /// What the rows and columns of the given matrix were multiplied by, if it was balanced.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    row_factors: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    column_factors: Vec<f64>,
+    /// The index of the term that the seed draws.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drawn: Option<usize>,
     terms: Vec<StoredTerm>,
     #[serde(default)]
     history: Vec<CurvePoint>,
@@ -86,9 +94,27 @@ impl ScheduleFile {
             overloaded: overloaded_nodes.iter().copied().map(name).collect(),
             overloaded_nodes,
             leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
+            row_factors: Vec::new(),
+            column_factors: Vec::new(),
+            drawn: schedule.draw(schedule.seed()).filter(|_| schedule.target().lottery).and_then(
+                |drawn| schedule.terms().iter().position(|term| std::ptr::eq(term, drawn)),
+            ),
             terms: terms.collect(),
             history: schedule.history().to_vec(),
         }
+    }
+
+    /// Also stores the factors, for a schedule of this balanced demand.
+    #[must_use]
+    pub fn with_factors(mut self, balanced: &Balanced) -> Self {
+        self.row_factors.clone_from(&balanced.row_factors);
+        self.column_factors.clone_from(&balanced.column_factors);
+        self
+    }
+
+    /// Whether the schedule was made for a matrix after it was [balanced](crate::balance).
+    pub fn is_balanced(&self) -> bool {
+        !self.row_factors.is_empty()
     }
 
     /// Reads the JSON, in UTF-8 or UTF-16.

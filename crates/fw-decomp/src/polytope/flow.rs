@@ -77,7 +77,7 @@ impl Network {
                 (self.reached_by[node], self.can_pass[node], self.given[node]) = (None, 0, 0);
             }
             if tree.last_arcs.is_empty() {
-                for (arc, amount) in pushed {
+                for (arc, amount) in pushed.into_iter().rev() {
                     self.send(arc, -amount);
                 }
                 return Some(tree.nodes);

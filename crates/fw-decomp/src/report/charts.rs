@@ -1,88 +1,144 @@
 //! The figures with axes.
 
-use fw_decomp::{CurvePoint, Demand, Schedule};
-
 use super::MAX_TERMS;
-use super::svg::{FAINT, INK, Point, Svg, colour, shade, ticks};
-use crate::text::number;
+use super::heat::{Cell, HeatMap};
+use super::plan::Plan;
+use super::svg::{FAINT, INK, Point, Svg, colour, shortened, ticks};
+use super::text::number;
+use crate::CurvePoint;
 
-/// The corner and the size of the plotting area.
-const CORNER: Point = (62.0, 30.0);
-const SIZE: Point = (400.0, 260.0);
+/// The corner and the size of the plotting area, and the size of a whole chart.
+const CORNER: Point = (76.0, 30.0);
+const SIZE: Point = (380.0, 250.0);
+const CHART: Point = (CORNER.0 + SIZE.0 + 18.0, CORNER.1 + SIZE.1 + 52.0);
+/// A curve of up to so many points has a dot on each.
+const MAX_DOTS: usize = 60;
+/// An error below this part of the largest is rounding.
+const ROUNDING: f64 = 1e-14;
 
 /// The curves of one method, one per instance.
+#[derive(Debug, Clone)]
 pub struct Series<'a> {
-    pub label: &'a str,
-    pub curves: Vec<&'a [CurvePoint]>,
+    label: &'a str,
+    curves: Vec<&'a [CurvePoint]>,
 }
 
-/// A point of the plotting area, from fractions of its width and height.
-fn at(x: f64, y: f64) -> Point {
-    (CORNER.0 + x * SIZE.0, CORNER.1 + (1.0 - y) * SIZE.1)
+impl<'a> Series<'a> {
+    /// Each curve is a [history](crate::Schedule::history).
+    pub fn new(label: &'a str, curves: Vec<&'a [CurvePoint]>) -> Self {
+        Self { label, curves }
+    }
 }
 
-/// Axes whose x runs over whole numbers up to `count`. Returns the place of each number too.
-fn axes(
-    titles: [&str; 2],
+/// A plotting area whose x runs over whole numbers up to `count`, and whose y runs from 0 to 1.
+struct Axes {
+    corner: Point,
     count: usize,
-    levels: impl Iterator<Item = (f64, String)>,
-    legend: f64,
-) -> (Svg, impl Fn(f64) -> f64) {
-    let mut svg = Svg::new(
-        CORNER.0 + SIZE.0 + 18.0 + legend,
-        CORNER.1 + SIZE.1 + 48.0,
-        &titles.join(" against "),
-    );
-    let across = move |value: f64| (value - 0.5) / count.max(1) as f64;
-    for (level, label) in levels {
-        svg.lines([[at(0.0, level), at(1.0, level)]], FAINT, 1.0, "");
-        svg.text(at(-0.015, level), 12.0, "end", INK, &label);
-    }
-    for tick in ticks(count as f64).filter(|tick| *tick >= 1.0 && tick.fract() == 0.0) {
-        svg.text(at(across(tick), -0.055), 12.0, "middle", INK, &number(tick));
-    }
-    svg.text((4.0, 10.0), 13.0, "start", INK, titles[0]);
-    svg.text(at(0.5, -0.135), 13.0, "middle", INK, titles[1]);
-    (svg, across)
 }
 
-/// On a log scale. An error of zero, or one that is only rounding, sits on the lowest line.
-pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> String {
-    let points = || series.iter().flat_map(|series| &series.curves).flat_map(|curve| curve.iter());
-    let largest = points().map(|point| point.error).chain(tolerance).fold(0.0, f64::max);
-    let real =
-        points().map(|point| point.error).chain(tolerance).filter(|&error| error > 1e-14 * largest);
-    let high = if largest > 0.0 { largest.log10().ceil() as i32 } else { 0 };
-    let low = real.reduce(f64::min).map_or(high, |least| least.log10().floor() as i32) - 1;
-    let up = |error: f64| ((error.log10() - f64::from(low)) / f64::from(high - low)).max(0.0);
-    let label = |power| if power == low { "0".to_owned() } else { format!("1e{power}") };
-    let levels = (low..=high)
-        .step_by(1 + (high - low) as usize / 9)
-        .map(|power| (up(10f64.powi(power)), label(power)));
-    let longest = points().map(|point| point.length).max().unwrap_or(1);
-    let (mut svg, across) =
-        axes(["error", "length"], longest, levels, if series.len() > 1 { 130.0 } else { 0.0 });
-    if let Some(level) = tolerance.map(up) {
-        svg.lines(
-            (0..40).map(|dash| [0.0, 0.5].map(|end| at((f64::from(dash) + end) / 40.0, level))),
-            INK,
-            1.0,
-            "",
-        );
-        svg.text(at(0.01, level + 0.035), 11.0, "start", INK, "tolerance");
+impl Axes {
+    fn at(&self, x: f64, y: f64) -> Point {
+        (
+            self.corner.0 + CORNER.0 + (x - 0.5) / self.count.max(1) as f64 * SIZE.0,
+            self.corner.1 + CORNER.1 + (1.0 - y) * SIZE.1,
+        )
     }
-    for (index, Series { label, curves }) in series.iter().enumerate() {
-        let place = |point: &CurvePoint| at(across(point.length as f64), up(point.error));
-        for curve in curves {
-            let width = if curves.len() > 1 { 1.0 } else { 2.0 };
-            svg.lines(
-                curve.windows(2).map(|pair| [place(&pair[0]), place(&pair[1])]),
+
+    fn draw(
+        &self,
+        svg: &mut Svg,
+        [up, across]: [&str; 2],
+        levels: impl Iterator<Item = (f64, String)>,
+    ) {
+        for (level, label) in levels {
+            let (x, y) = self.at(0.5, level);
+            svg.lines([[(x, y), (x + SIZE.0, y)]], FAINT, 1.0, "");
+            svg.text((x - 6.0, y), 12.0, "end", INK, &label);
+        }
+        for tick in ticks(self.count as f64).filter(|tick| *tick >= 1.0 && tick.fract() == 0.0) {
+            svg.text(self.at(tick, -0.055), 12.0, "middle", INK, &number(tick));
+        }
+        svg.text((self.corner.0 + 4.0, self.corner.1 + 10.0), 13.0, "start", INK, up);
+        svg.text(
+            self.at(0.5 + self.count.max(1) as f64 / 2.0, -0.135),
+            13.0,
+            "middle",
+            INK,
+            across,
+        );
+    }
+}
+
+/// Error against length as SVG, on a log scale whose lowest line is 0. Each series has a chart of its
+/// own on the same axes, over the others in grey, so that none hides another.
+pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> String {
+    let curves = || series.iter().flat_map(|series| series.curves.iter().copied());
+    let errors = || {
+        curves()
+            .flatten()
+            .map(|point| point.error)
+            .chain(tolerance)
+            .filter(|error| error.is_finite())
+    };
+    let largest = errors().fold(0.0, f64::max);
+    let high = if largest > 0.0 { largest.log10().ceil() as i32 } else { 0 };
+    let least = errors().filter(|&error| error > ROUNDING * largest).reduce(f64::min);
+    let low = least.map_or(high, |least| least.log10().floor() as i32) - 1;
+    let up = |error: f64| ((error.log10() - f64::from(low)) / f64::from(high - low)).max(0.0);
+    let level = |power: i32| {
+        (
+            f64::from(power - low) / f64::from(high - low),
+            if power == low { "0".to_owned() } else { format!("1e{power}") },
+        )
+    };
+    let count = curves().flatten().map(|point| point.length).max().unwrap_or(1);
+
+    let across = series.len().clamp(1, 2);
+    let mut svg = Svg::new(
+        CHART.0 * across as f64,
+        CHART.1 * series.len().div_ceil(across).max(1) as f64,
+        "Error against length",
+    );
+    for (index, own) in series.iter().enumerate() {
+        let axes = Axes {
+            corner: (CHART.0 * (index % across) as f64, CHART.1 * (index / across) as f64),
+            count,
+        };
+        axes.draw(
+            &mut svg,
+            ["error", "length"],
+            (low..=high).step_by(1 + (high - low) as usize / 9).map(level),
+        );
+        let place = |point: &CurvePoint| axes.at((point.length as f64).max(0.5), up(point.error));
+        let segments = |curve: &[CurvePoint]| {
+            Vec::from_iter(curve.windows(2).map(|pair| [place(&pair[0]), place(&pair[1])]))
+        };
+        if series.len() > 1 {
+            svg.lines(curves().flat_map(segments), "#c5ccd3", 1.0, "");
+            svg.text(
+                (axes.corner.0 + CORNER.0 + SIZE.0 / 2.0, axes.corner.1 + 12.0),
+                14.0,
+                "middle",
                 colour(index),
-                width,
-                label,
+                &shortened(own.label, 14.0, SIZE.0),
             );
+        }
+        if let Some((x, y)) = tolerance.map(|tolerance| axes.at(0.5, up(tolerance))) {
+            svg.lines(
+                (0..40).map(|dash| {
+                    [0.0, 0.5].map(|end| (x + SIZE.0 * (f64::from(dash) + end) / 40.0, y))
+                }),
+                INK,
+                1.0,
+                "",
+            );
+            svg.text((x + 4.0, y + 9.0), 11.0, "start", INK, "tolerance");
+        }
+        for curve in &own.curves {
+            let is_alone = own.curves.len() == 1;
+            svg.lines(segments(curve), colour(index), if is_alone { 2.0 } else { 1.0 }, own.label);
             for point in
-                curve.iter().rev().take(if longest <= 60 && curves.len() == 1 { 60 } else { 1 })
+                curve.iter().rev().take(if is_alone && count <= MAX_DOTS { MAX_DOTS } else { 1 })
             {
                 svg.dot(
                     place(point),
@@ -92,21 +148,19 @@ pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> St
                 );
             }
         }
-        if series.len() > 1 {
-            svg.text(at(1.05, 0.97 - 0.075 * index as f64), 13.0, "start", colour(index), label);
-        }
     }
     svg.finish()
 }
 
 fn bars(title: &str, values: &[f64]) -> String {
     let most = values.iter().copied().reduce(f64::max).unwrap_or(1.0);
-    let levels = ticks(most).map(|tick| (tick / most, number(tick)));
-    let (mut svg, across) = axes([title, "slot"], values.len(), levels, 0.0);
+    let (mut svg, axes) =
+        (Svg::new(CHART.0, CHART.1, title), Axes { corner: (0.0, 0.0), count: values.len() });
+    axes.draw(&mut svg, [title, "slot"], ticks(most).map(|tick| (tick / most, number(tick))));
     for (slot, value) in values.iter().enumerate() {
         let size = (0.8 * SIZE.0 / values.len() as f64, SIZE.1 * value / most);
         svg.rect(
-            at(across(slot as f64 + 0.6), value / most),
+            axes.at(slot as f64 + 0.6, value / most),
             size,
             colour(slot),
             &format!("slot {}: {}", slot + 1, number(*value)),
@@ -115,53 +169,26 @@ fn bars(title: &str, values: &[f64]) -> String {
     svg.finish()
 }
 
-pub fn durations(demand: &Demand, schedule: &Schedule) -> String {
-    bars(
-        "duration",
-        &Vec::from_iter(schedule.terms().iter().map(|term| term.weight() * demand.horizon())),
-    )
+pub(super) fn durations(plan: &Plan<'_>) -> String {
+    bars("duration", &Vec::from_iter(plan.slots.iter().map(|slot| slot.duration)))
 }
 
-pub fn matching_weights(demand: &Demand, schedule: &Schedule) -> String {
-    let weights =
-        schedule.terms().iter().filter_map(|term| demand.graph().weight_of(term.matching()));
-    bars("demand", &Vec::from_iter(weights.map(|weight| weight * demand.horizon())))
+pub(super) fn matching_weights(plan: &Plan<'_>) -> String {
+    let weights = plan.slots.iter().filter_map(|slot| plan.demand.graph().weight_of(slot.matching));
+    bars("demand", &Vec::from_iter(weights.map(|weight| weight * plan.demand.horizon())))
 }
 
-pub fn overlap(schedule: &Schedule) -> String {
-    let terms = &schedule.terms()[..schedule.len().min(MAX_TERMS)];
-    let (margin, side) = (28.0, 305.0);
-    let cell = side / terms.len().max(1) as f64;
-    let most = terms.iter().map(|term| term.matching().len()).max().unwrap_or(1) as f64;
-    let mut svg = Svg::new(margin + side + 5.0, margin + side + 5.0, "The edges that slots share");
-    let start = |index: usize| margin + cell * index as f64;
-    for (i, row) in terms.iter().enumerate() {
-        if i % (18.0 / cell).ceil() as usize == 0 {
-            svg.text((margin - 5.0, start(i) + cell / 2.0), 11.0, "end", INK, &(i + 1).to_string());
-            svg.text(
-                (start(i) + cell / 2.0, margin - 10.0),
-                11.0,
-                "middle",
-                INK,
-                &(i + 1).to_string(),
-            );
-        }
-        for (j, column) in terms.iter().enumerate() {
-            let shared = row.matching().overlap(column.matching());
-            let (share, tip) =
-                (shared as f64 / most, format!("slots {} and {}: {shared}", i + 1, j + 1));
-            svg.rect((start(j), start(i)), (cell - 0.5, cell - 0.5), &shade(share), &tip);
-            if cell >= 9.0 + 6.0 * most.log10().floor() + 6.0 {
-                let ink = if share > 0.5 { "#fff" } else { "#000" };
-                svg.text(
-                    (start(j) + cell / 2.0, start(i) + cell / 2.0),
-                    11.0,
-                    "middle",
-                    ink,
-                    &shared.to_string(),
-                );
-            }
+pub(super) fn overlap(plan: &Plan<'_>) -> String {
+    let slots = &plan.slots[..plan.slots.len().min(MAX_TERMS)];
+    let mut cells = Vec::new();
+    for (row, first) in slots.iter().enumerate() {
+        for (column, second) in slots.iter().enumerate() {
+            let shared = first.matching.overlap(second.matching);
+            let tip = format!("slots {} and {}: {shared}", row + 1, column + 1);
+            cells.extend((shared > 0).then_some(Cell { row, column, value: shared as f64, tip }));
         }
     }
-    svg.finish()
+    let names: Vec<String> = (1..=slots.len()).map(|slot| slot.to_string()).collect();
+    HeatMap { rows: names.clone(), columns: names, axes: None, cells }
+        .draw(300.0, "The pairs that slots share")
 }

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 
-use fw_decomp::Demand;
-
 use super::svg::Point;
+use crate::Demand;
 
 /// More nodes than this cannot be told apart on a page.
 const MAX_NODES: usize = 200;
@@ -19,43 +18,61 @@ pub struct View {
 pub enum Shape {
     /// A point in the unit square for each node shown.
     Points(Vec<Point>),
-    /// Too dense for lines: a cell per edge, with the first `rows` nodes down the side. If that is
-    /// all of them, they run along the top too.
-    Matrix { rows: usize },
+    /// A matrix, or a graph too dense for lines.
+    Matrix(Grid),
+}
+
+/// The first `rows` nodes shown run down the side, and those from `first_column` along the top.
+pub struct Grid {
+    pub rows: usize,
+    pub first_column: usize,
+}
+
+impl Grid {
+    /// The row and column of an edge between two places: twice, if the matrix is symmetric.
+    pub fn cells(&self, u: usize, v: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+        [(u, v - self.first_column), (v, u)].into_iter().take(if self.first_column == 0 {
+            2
+        } else {
+            1
+        })
+    }
+}
+
+/// In ascending order.
+pub fn shown_nodes(demand: &Demand) -> Vec<usize> {
+    if demand.node_count() <= MAX_NODES {
+        (0..demand.node_count()).collect()
+    } else {
+        around_busiest(demand)
+    }
 }
 
 impl View {
     pub fn new(demand: &Demand) -> Self {
-        let nodes = if demand.node_count() <= MAX_NODES {
-            (0..demand.node_count()).collect()
-        } else {
-            around_busiest(demand)
-        };
+        let nodes = shown_nodes(demand);
         let place = |node: usize| nodes.binary_search(&node).ok();
         let edges = demand.graph().edges().iter().filter_map(|&(u, v)| place(u).zip(place(v)));
         let edges: Vec<_> = edges.collect();
         let count = nodes.len();
         let shape = match demand.sides().map(|(rows, _)| nodes.partition_point(|&node| node < rows))
         {
-            Some(rows) if count <= 16 => {
-                let spaced = |index: usize, of: usize| (index as f64 + 0.5) / of as f64;
-                let point = |i| {
-                    if i < rows {
-                        (0.1, spaced(i, rows))
-                    } else {
-                        (0.9, spaced(i - rows, count - rows))
-                    }
-                };
-                Shape::Points((0..count).map(point).collect())
-            }
-            Some(rows) => Shape::Matrix { rows },
+            Some(rows) => Shape::Matrix(Grid { rows, first_column: rows }),
             None if count <= 10 || (count <= 24 && edges.len() > 2 * count) => {
                 Shape::Points(circle(count))
             }
-            None if edges.len() > 4 * count => Shape::Matrix { rows: count },
+            None if edges.len() > 4 * count => Shape::Matrix(Grid { rows: count, first_column: 0 }),
             None => Shape::Points(spread(count, &edges)),
         };
         Self { nodes, shape }
+    }
+
+    /// The edges shown, as the places of their ends and their demand in the user's units.
+    pub fn edges(&self, demand: &Demand) -> impl Iterator<Item = (usize, usize, f64)> {
+        let edges = demand.graph().weighted_edges();
+        edges.filter_map(|(u, v, share)| {
+            Some((self.place(u)?, self.place(v)?, share * demand.horizon()))
+        })
     }
 
     pub fn place(&self, node: usize) -> Option<usize> {

@@ -1,112 +1,216 @@
-//! One self-contained HTML page of figures, with no script.
+//! A schedule or a cover for a person to check: as text, as figures, or as one HTML page.
+//!
+//! ```
+//! use fw_decomp::report::Report;
+//! use fw_decomp::{Decomposer, Demand};
+//!
+//! let demand = Demand::from_bipartite(&[[0.75, 0.25], [0.25, 0.75]])?;
+//! let schedule = Decomposer::new().exact(true).run(&demand)?;
+//! let report = Report::new(&demand, &schedule)?;
+//! assert!(report.text().contains("0 -> 1, 1 -> 0"));
+//! assert!(report.page("Two ports").starts_with("<!DOCTYPE html>"));
+//! # Ok::<(), fw_decomp::Error>(())
+//! ```
 
 mod charts;
+mod heat;
 mod layout;
 mod network;
+mod page;
+mod placer;
+mod plan;
+mod sentences;
 mod svg;
+mod tables;
+pub mod text;
 mod timeline;
 
-use fw_decomp::{Demand, Schedule};
-
-use crate::text;
+use crate::{Cover, Demand, Error, Schedule};
 pub use charts::{Series, error_against_length};
 use layout::View;
-use svg::escape;
+use plan::Plan;
 
-/// The most terms that get a panel or a row of their own.
+/// The most terms that get a panel or a row of their own in a figure.
 const MAX_TERMS: usize = 48;
+/// The pairs that the text of a cover lists with what they lack.
+const LISTED_PAIRS: usize = 10;
 
+/// A result beside its demand. Every name in the output stays text.
+#[derive(Debug, Clone)]
+pub struct Report<'a> {
+    plan: Plan<'a>,
+    subject: Subject<'a>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Subject<'a> {
+    Schedule(&'a Schedule),
+    Cover(&'a Cover),
+}
+
+/// One drawing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Figure {
-    /// The stem of its file name.
+    /// One word, fit for a file name.
     pub name: &'static str,
-    title: &'static str,
-    caption: String,
+    /// Its heading.
+    pub title: &'static str,
+    /// How to read it, as plain text.
+    pub caption: String,
+    /// An `<svg>` element, which is also a whole SVG file.
     pub svg: String,
 }
 
-pub fn figures(demand: &Demand, schedule: &Schedule) -> Vec<Figure> {
-    let view = View::new(demand);
-    let figure =
-        |name, title, caption: &[&str], svg| Figure { name, title, caption: caption.concat(), svg };
-    let (all, shown) = (demand.node_count(), view.nodes.len());
-    let part = if shown < all {
-        format!(" Shown: {shown} of {all} nodes, around the busiest.")
-    } else {
-        String::new()
-    };
-    let first = if schedule.len() > MAX_TERMS {
-        format!(" Shown: the first {MAX_TERMS} of {} slots.", schedule.len())
-    } else {
-        String::new()
-    };
-    let curve = [Series { label: "", curves: vec![schedule.history()] }];
-    vec![
-        figure(
-            "demand",
-            "Demand",
-            &["The heavier the mark, the longer that pair must be connected.", &part],
-            network::demand(demand, &view),
-        ),
-        figure(
-            "matchings",
-            "Matchings",
-            &["The pairs connected in each slot, and its duration.", &part, &first],
-            network::matchings(demand, schedule, &view),
-        ),
-        figure(
-            "timeline",
-            "Timeline",
-            &["Each node's partner over the period. Gaps are idle time.", &part],
-            timeline::draw(demand, schedule, &view.nodes),
-        ),
-        figure(
-            "error",
-            "Error against length",
-            &["The least error seen at each length."],
-            error_against_length(&curve, schedule.target().tolerance),
-        ),
-        figure(
-            "overlap",
-            "Overlap",
-            &["The number of edges that each two slots share.", &first],
-            charts::overlap(schedule),
-        ),
-        figure(
-            "durations",
-            "Durations",
-            &["The weight of each slot, in the demand's units."],
-            charts::durations(demand, schedule),
-        ),
-        figure(
-            "weights",
-            "Demand on each matching",
-            &["The total demand of each slot's edges."],
-            charts::matching_weights(demand, schedule),
-        ),
-    ]
-}
+impl<'a> Report<'a> {
+    /// The report of a schedule.
+    ///
+    /// # Errors
+    /// If the schedule does not belong to the demand.
+    pub fn new(demand: &'a Demand, schedule: &'a Schedule) -> Result<Self, Error> {
+        Ok(Self {
+            plan: Plan::of_schedule(demand, schedule)?,
+            subject: Subject::Schedule(schedule),
+        })
+    }
 
-pub fn page(title: &str, demand: &Demand, schedule: &Schedule, figures: &[Figure]) -> String {
-    let title = escape(title);
-    let size = format!(
-        "{}, {}",
-        text::count(demand.node_count(), "node"),
-        text::count(demand.graph().edge_count(), "edge")
-    );
-    let notes = text::shortfalls(demand, schedule)
-        .into_iter()
-        .map(|note| format!("<p class=\"note\">Note: {}.</p>\n", escape(&note)));
-    let sections = figures.iter().map(|Figure { name, title, caption, svg }| {
-        format!("<section id=\"{name}\">\n<h2>{title}</h2>\n<p>{caption}</p>\n{svg}</section>\n")
-    });
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>Schedule for {title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-         <h1>Schedule for {title}</h1>\n<p>{size}. {}.</p>\n{}<main>\n{}</main>\n</body>\n</html>\n",
-        include_str!("style.css"),
-        text::summary(demand, schedule),
-        notes.collect::<String>(),
-        sections.collect::<String>(),
-    )
+    /// The report of a cover.
+    ///
+    /// # Errors
+    /// If the cover does not belong to the demand.
+    pub fn of_cover(demand: &'a Demand, cover: &'a Cover) -> Result<Self, Error> {
+        Ok(Self { plan: Plan::of_cover(demand, cover)?, subject: Subject::Cover(cover) })
+    }
+
+    /// One line: what is served, the length or the makespan, and its bound.
+    pub fn summary(&self) -> String {
+        match self.subject {
+            Subject::Schedule(schedule) => sentences::summary(self.plan.demand, schedule),
+            Subject::Cover(cover) => sentences::cover_summary(cover),
+        }
+    }
+
+    /// Why a schedule falls short, if it does.
+    pub fn notes(&self) -> Vec<String> {
+        match self.subject {
+            Subject::Schedule(schedule) => sentences::shortfalls(self.plan.demand, schedule),
+            Subject::Cover(_) => Vec::new(),
+        }
+    }
+
+    /// A warning if the target is met although more than 1% of the demand is unserved.
+    pub fn warning(&self) -> Option<String> {
+        match self.subject {
+            Subject::Schedule(schedule) => sentences::lenient_target(schedule),
+            Subject::Cover(_) => None,
+        }
+    }
+
+    /// The summary and the slots as a table. A cover in a window also lists the pairs that lack most.
+    pub fn text(&self) -> String {
+        let mut shown = self.summary() + "\n";
+        if !self.plan.slots.is_empty() {
+            shown +=
+                &format!("\n{}", text::table(&tables::slots(&self.plan, usize::MAX, usize::MAX)));
+        }
+        if let Subject::Cover(cover) = self.subject
+            && !cover.is_complete()
+        {
+            let short = cover.left().iter().filter(|&&left| left > 0.0).count();
+            shown +=
+                &format!("\n{}", text::table(&tables::pairs(&self.plan, short.min(LISTED_PAIRS))));
+            if short > LISTED_PAIRS {
+                shown += &format!("and {} more, which the JSON lists\n", short - LISTED_PAIRS);
+            }
+        }
+        shown
+    }
+
+    /// Each node's partner over time, as SVG.
+    pub fn timeline(&self) -> String {
+        timeline::draw(&self.plan, &layout::shown_nodes(self.plan.demand))
+    }
+
+    /// Every figure, the timeline first. A large demand is shown around its busiest node.
+    pub fn figures(&self) -> Vec<Figure> {
+        let (plan, view) = (&self.plan, View::new(self.plan.demand));
+        let (all, shown, slots) = (plan.demand.node_count(), view.nodes.len(), plan.slots.len());
+        let if_so = |holds: bool, text: String| if holds { text } else { String::new() };
+        let part =
+            if_so(shown < all, format!(" Shown: {shown} of {all} nodes, around the busiest."));
+        let first =
+            if_so(slots > MAX_TERMS, format!(" Shown: the first {MAX_TERMS} of {slots} slots."));
+        let delays = if_so(plan.delay > 0.0, " Grey is the delay before a matching.".into());
+        let partners = if plan.demand.sides().is_some() {
+            "The column that each row is connected to"
+        } else {
+            "Each node's partner"
+        };
+        let figure = |name, title, caption: &[&str], svg| Figure {
+            name,
+            title,
+            caption: caption.concat(),
+            svg,
+        };
+        let mut figures = vec![
+            figure(
+                "timeline",
+                "Timeline",
+                &[partners, ", over time. White is idle.", &delays, &part],
+                timeline::draw(plan, &view.nodes),
+            ),
+            figure(
+                "demand",
+                "Demand",
+                &["The darker the mark, the more that pair needs.", &part],
+                network::demand(plan.demand, &view),
+            ),
+            figure(
+                "matchings",
+                "Matchings",
+                &["The pairs connected in each slot, and its duration.", &part, &first],
+                network::matchings(plan, &view),
+            ),
+        ];
+        if let Subject::Schedule(schedule) = self.subject {
+            let curve = [Series::new("", vec![schedule.history()])];
+            let chart = error_against_length(&curve, schedule.target().tolerance);
+            figures.push(figure(
+                "error",
+                "Error against length",
+                &["The least error seen at each length."],
+                chart,
+            ));
+        }
+        figures.extend([
+            figure(
+                "overlap",
+                "Overlap",
+                &["The number of pairs that each two slots share.", &first],
+                charts::overlap(plan),
+            ),
+            figure(
+                "durations",
+                "Durations",
+                &["The length of each slot."],
+                charts::durations(plan),
+            ),
+            figure(
+                "weights",
+                "Demand on each matching",
+                &["The total demand of each slot's pairs."],
+                charts::matching_weights(plan),
+            ),
+        ]);
+        figures
+    }
+
+    /// One self-contained HTML page, with no script.
+    pub fn page(&self, title: &str) -> String {
+        let opening = match self.subject {
+            Subject::Schedule(schedule) => sentences::plain(self.plan.demand, schedule),
+            Subject::Cover(cover) => sentences::plain_cover(cover),
+        };
+        page::write(self, title, &opening)
+    }
 }

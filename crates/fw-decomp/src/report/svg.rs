@@ -3,12 +3,13 @@
 pub type Point = (f64, f64);
 
 pub const INK: &str = "#1f2933";
+pub const DELAY: &str = "#b8c0c8";
 pub const FAINT: &str = "#d9dee3";
 
 /// Colours that stay distinct under the common kinds of colour blindness, then darker ones.
 const PALETTE: [&str; 10] = [
     "#0072b2", "#d55e00", "#009e73", "#b0578d", "#b97f00", "#3d8fc4", "#5b4a9e", "#7a7a1f",
-    "#8c2d3f", "#4d5b66",
+    "#8c2d3f", "#00666b",
 ];
 
 pub fn colour(index: usize) -> &'static str {
@@ -25,13 +26,44 @@ pub fn escape(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// At most `most` characters of a name.
-pub fn shortened(name: &str, most: usize) -> String {
-    if name.chars().count() <= most {
-        name.to_owned()
-    } else {
-        name.chars().take(most.saturating_sub(1)).chain(['…']).collect()
+/// A generous guess at the width of text, since the font is the reader's.
+pub fn text_width(text: &str, size: f64) -> f64 {
+    let width = |c: char| match c {
+        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | '.' | ',' | ':' | ' ' | '-' => 0.4,
+        'm' | 'w' | 'M' | 'W' | '…' | '\u{1100}'.. => 1.0,
+        _ if c.is_uppercase() => 0.76,
+        _ => 0.64,
+    };
+    size * text.chars().map(width).sum::<f64>()
+}
+
+/// No label is longer, however much room there is.
+const MAX_CHARACTERS: usize = 80;
+
+/// A name that fits in `room`. Names often differ only at their ends, so the middle goes.
+pub fn shortened(name: &str, size: f64, room: f64) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    if letters.len() <= MAX_CHARACTERS && text_width(name, size) <= room {
+        return name.to_owned();
     }
+    let keeping = |kept: usize| {
+        String::from_iter(
+            letters[..kept.div_ceil(2)]
+                .iter()
+                .chain(&['…'])
+                .chain(&letters[letters.len() - kept / 2..]),
+        )
+    };
+    (2..letters.len().min(MAX_CHARACTERS))
+        .rev()
+        .map(keeping)
+        .find(|short| text_width(short, size) <= room)
+        .unwrap_or_default()
+}
+
+/// The room that the widest name needs, up to `most`.
+pub fn room_for(names: impl IntoIterator<Item = impl AsRef<str>>, size: f64, most: f64) -> f64 {
+    names.into_iter().map(|name| text_width(name.as_ref(), size)).fold(0.0, f64::max).min(most)
 }
 
 pub struct Svg(String);
@@ -88,15 +120,18 @@ impl Svg {
     /// Text centred vertically on the point. `anchor` is start, middle or end.
     pub fn text(&mut self, (x, y): Point, size: f64, anchor: &str, colour: &str, text: &str) {
         let y = y + 0.35 * size;
-        let halo = if colour == INK {
-            " stroke=\"#fff\" stroke-width=\"3\" stroke-linejoin=\"round\" paint-order=\"stroke\""
-        } else {
-            ""
-        };
+
         self.0 += &format!(
-            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\"{halo}>{}</text>\n",
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{}</text>\n",
             escape(text)
         );
+    }
+
+    /// Text that runs upward from the point.
+    pub fn upright_text(&mut self, (x, y): Point, size: f64, text: &str) {
+        self.0 += &format!("<g transform=\"translate({x:.1} {y:.1}) rotate(-90)\">");
+        self.text((0.0, 0.0), size, "start", INK, text);
+        self.0 += "</g>\n";
     }
 
     pub fn finish(self) -> String {

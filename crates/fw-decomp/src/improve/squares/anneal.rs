@@ -174,7 +174,7 @@ impl<'a, 'r> Annealer<'a, 'r> {
         {
             // With the horizon nearly full, time that a node spends idle is never made up.
             let gain = self.change(edge, weight);
-            if gain < 0.0 || self.rng.next_u32() % SKIP_CLOSING_ONE_IN != 0 {
+            if gain < 0.0 || !self.rng.next_u32().is_multiple_of(SKIP_CLOSING_ONE_IN) {
                 (change, closing) = (change + gain, edge);
             }
         }
