@@ -3,7 +3,9 @@
 
 mod common;
 
-use fw_decomp::io::{Checkpoint, FileError, ScheduleFile, Submission, qoblib_solution, timetable};
+use fw_decomp::io::{
+    Checkpoint, CoverFile, FileError, ScheduleFile, Submission, qoblib_solution, timetable,
+};
 use fw_decomp::{BoxError, Decomposer, Demand, Graph, Matching, MatchingSampler, Status};
 
 fn path_demand() -> Demand {
@@ -34,6 +36,27 @@ fn schedule_format_1_opens_whole() {
         assert_eq!(&again[key], value, "{key}");
     }
     assert!(matches!(ScheduleFile::parse(br#"{"format": 2}"#), Err(FileError::Version(2))));
+}
+
+#[test]
+fn cover_format_1_opens_whole_and_its_claims_are_checked() {
+    let saved = include_str!("saved/cover-1.json");
+    let demand = Demand::from_bipartite(&[[5.0, 3.0], [2.0, 6.0]]).unwrap();
+    let verify = |text: &str| CoverFile::parse(text.as_bytes()).unwrap().verify(&demand);
+    let cover = verify(saved).unwrap();
+    assert_eq!((cover.fabric().switches, cover.fabric().slot, cover.seed()), (2, Some(0.5), 7));
+    let json = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let again = json(&CoverFile::new(&demand, &cover).to_json());
+    for (key, value) in json(saved).as_object().unwrap() {
+        assert_eq!(&again[key], value, "{key}");
+    }
+    let with = |key: &str, value: f64| {
+        let mut changed = json(saved);
+        changed[key] = value.into();
+        verify(&changed.to_string())
+    };
+    assert!(with("makespan", 1.0).is_err() && with("window", 2.0).is_err());
+    assert_eq!(with("lower_bound", 99.0).unwrap().claimed_bound(), Some(99.0));
 }
 
 #[test]
@@ -81,7 +104,12 @@ fn tampering_is_caught() {
 #[test]
 fn a_stored_claim_is_not_believed() {
     let demand = common::worked_example();
-    let long = Decomposer::new().method(fw_decomp::Method::Fw).run(&demand).unwrap();
+    let short = Decomposer::new().run(&demand).unwrap();
+    let halves = short
+        .terms()
+        .iter()
+        .flat_map(|term| [0; 2].map(|_| (term.matching().clone(), term.weight() / 2.0)));
+    let long = fw_decomp::Schedule::from_terms(&demand, halves).unwrap();
     let mut json: serde_json::Value =
         serde_json::from_str(&ScheduleFile::new(&demand, &long).to_json()).unwrap();
     json["lower_bound"] = long.len().into();

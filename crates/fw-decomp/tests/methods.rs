@@ -194,8 +194,9 @@ proptest! {
             let schedule = decomposer(method).tolerance(0.0).run(&demand).unwrap();
             check(&demand, &schedule);
             let fits = fw_decomp::overload(&demand).unwrap().is_none();
+            let rounding = 1e-13 * demand.graph().weights().iter().fold(0.0, |most, &w| w.max(most));
             prop_assert_eq!(schedule.status() == Status::Infeasible, !fits);
-            prop_assert!(schedule.status() != Status::Converged || schedule.error() == 0.0);
+            prop_assert!(schedule.status() != Status::Converged || schedule.max_edge_error() <= rounding);
         }
     }
 
