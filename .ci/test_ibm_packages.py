@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from ibm_quantum_schemas.executor.version_2_0 import ParamsModel as ExecutorParams
 from ibm_quantum_schemas.sampler.version_0_1 import ParamsModel
 from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Statevector
@@ -56,7 +57,7 @@ def test_a_request_is_valid_and_its_circuit_uses_only_live_parts(family, nodes, 
 def probabilities(qasm):
     """By the value of the classical register, simulating only the qubits in use."""
     circuit = qasm3.loads(qasm)
-    gates = [gate for gate in circuit.data if gate.name != "barrier"]
+    gates = [gate for gate in circuit.data if gate.name not in ("barrier", "delay")]
     used = list(dict.fromkeys(qubit for gate in gates for qubit in gate.qubits))
     compact, measured = QuantumCircuit(len(used)), {}
     for gate in gates:
@@ -77,3 +78,44 @@ def test_routing_keeps_the_distribution_that_our_simulator_samples(angles):
     counts = on_generated("complete", 5, "sample", angles, "--shots=1000000")["counts"]
     seen = {int(bits, 2): count / 1e6 for bits, count in counts.items()}
     assert [seen.get(value, 0) for value in range(len(plain))] == pytest.approx(plain, abs=3e-3)
+
+
+def executor_circuits(family, nodes, angles):
+    flags = ["--backend=ibm", "--dry-run", "--program=executor", "--shots=250", angles, *DEVICE]
+    request = on_generated(family, nodes, "sample", *flags)["request"]
+    assert request["program_id"] == "executor"
+    ExecutorParams.model_validate_json(json.dumps(request["params"]), extra="forbid")
+    return request["params"]["quantum_program"]["circuits"]["data"]
+
+
+def test_an_executor_circuit_is_isa_and_leaves_no_gap_unfilled():
+    circuit = qasm3.loads(executor_circuits("heavy-hex", 50, ONE_LAYER)[0])
+    assert is_isa_circuit(circuit, KINGSTON.target) == ""
+    assert circuit.count_ops()["x"] > 100
+
+    # Backwards from the measurements, the two qubits of each cz must agree on the time.
+    clocks = [0] * circuit.num_qubits
+    for gate in reversed(circuit.data):
+        qubits = tuple(circuit.find_bit(qubit).index for qubit in gate.qubits)
+        if gate.name == "delay":
+            clocks[qubits[0]] += gate.params[0]
+        elif gate.name != "measure":
+            times = [clocks[qubit] for qubit in qubits]
+            assert max(times) - min(times) < KINGSTON.target.min_length or min(times) == 0
+            length = round(KINGSTON.target[gate.name][qubits].duration / KINGSTON.target.dt)
+            for qubit in qubits:
+                clocks[qubit] = max(times) + length
+
+
+def test_decoupling_and_twirling_keep_the_distribution():
+    plain = probabilities(on_generated("complete", 5, "circuit", TWO_LAYERS)["qasm"])
+    masks = []
+    for qasm in executor_circuits("complete", 5, TWO_LAYERS):
+        lines = qasm.splitlines()
+        measures = [line for line in lines if "measure" in line]
+        before = lines[-2 * len(measures) : -len(measures)]
+        mask = sum(line.startswith("x ") << bit for bit, line in enumerate(before))
+        twirled = probabilities(qasm)
+        assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
+        masks.append(mask)
+    assert len(set(masks)) == 4 and masks[0] ^ masks[1] == len(plain) - 1

@@ -39,7 +39,14 @@ impl Failure {
         let status =
             std::iter::successors(Some(error), |&error| error.source()).find_map(|cause| {
                 match (cause.downcast_ref(), cause.downcast_ref()) {
-                    (Some(IbmError::OverBudget { .. } | IbmError::Interrupted), _) => Some(3),
+                    (
+                        Some(
+                            IbmError::OverBudget { .. }
+                            | IbmError::QuotaUsed(_)
+                            | IbmError::Interrupted,
+                        ),
+                        _,
+                    ) => Some(3),
                     (Some(IbmError::Credentials(_) | IbmError::Unsupported(_)), _) => Some(2),
                     (_, Some(qaoa_sim::Error::Input(_) | qaoa_sim::Error::TooLarge { .. })) => {
                         Some(2)

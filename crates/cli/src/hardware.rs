@@ -10,7 +10,7 @@ use fw_decomp::BoxError;
 use fw_decomp::io::Checkpoint;
 use qaoa_sim::{Backend, Circuit};
 use qiskit_runtime_client::{
-    Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Route, Timing,
+    Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Program, Route, Timing,
 };
 use serde_json::json;
 
@@ -29,6 +29,14 @@ enum ModeName {
     Session,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum ProgramName {
+    /// IBM's older program, which adds the decoupling and twirling itself
+    Sampler,
+    /// Its successor; we build both into the circuits
+    Executor,
+}
+
 #[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Hardware (with --backend ibm)")]
 pub struct Hardware {
@@ -41,6 +49,12 @@ pub struct Hardware {
     /// How jobs are queued and billed [default: job]
     #[arg(long, requires = "backend")]
     mode: Option<ModeName>,
+    /// IBM's program for new jobs [default: sampler]
+    #[arg(long, requires = "backend")]
+    program: Option<ProgramName>,
+    /// If IBM no longer has the job in the checkpoint, pay for that one round again
+    #[arg(long, requires = "backend")]
+    resend_lost: bool,
     /// Stop rather than spend more QPU time than this, counting resumed runs together
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "backend")]
     max_qpu_seconds: Option<Duration>,
@@ -78,6 +92,8 @@ impl Hardware {
             || self.dry_run
             || self.device.is_some()
             || self.mode.is_some()
+            || self.program.is_some()
+            || self.resend_lost
             || self.account.is_some();
         if used && !on_hardware {
             Err(Failure::usage("the hardware flags need --backend ibm"))
@@ -107,12 +123,17 @@ impl Hardware {
             Some(ModeName::Session) => Mode::Session,
             _ => Mode::Job,
         };
-        let mut backend = IbmBackend::new(self.client()?.cancel_flag(cancel)).mode(mode).on_charge(
-            move |seconds| {
-                tell(format!("{seconds:.1} QPU seconds spent"));
-                meter.store(seconds.to_bits(), Ordering::Relaxed);
-            },
-        );
+        let program = if self.program == Some(ProgramName::Executor) {
+            Program::Executor
+        } else {
+            Program::Sampler
+        };
+        let mut backend = IbmBackend::new(self.client()?.cancel_flag(cancel))
+            .mode(mode)
+            .program(program)
+            .resend_lost(self.resend_lost)
+            .on_notice(|notice| tell(notice))
+            .on_charge(move |seconds| meter.store(seconds.to_bits(), Ordering::Relaxed));
         backend = self.device.iter().fold(backend, IbmBackend::device);
         backend = self
             .max_qpu_seconds
@@ -133,24 +154,30 @@ impl Hardware {
         jobs: usize,
         as_json: bool,
     ) -> Result<String, Failure> {
-        let device = match self.device.as_deref() {
+        let routed =
+            |device: Device| Route::new(&device, circuit.ising(), 0).map(|route| (device, route));
+        let (device, route) = match self.device.as_deref() {
             Some(file) if Path::new(file).is_file() => {
-                read_device(file.as_ref(), self.properties.as_deref())?
+                routed(read_device(file.as_ref(), self.properties.as_deref())?)?
             }
-            Some(name) => self.client()?.device(name)?,
-            None => self.client().and_then(|client| {
-                Ok(client.device(&client.least_busy(circuit.qubits())?.name)?)
-            })?,
+            Some(name) => routed(self.client()?.device(name)?)?,
+            None => self.client()?.route(circuit.ising())?,
         };
-        let qasm = Route::new(&device, circuit.ising(), 0)?.qasm(circuit)?;
-        let (name, qubits, each) =
-            (device.name(), circuit.qubits(), JobRequest::estimated_seconds(shots));
+        let qasm = route.qasm(circuit)?;
+        let (name, qubits, each) = (
+            device.name(),
+            circuit.qubits(),
+            device.estimated_seconds(shots, qasm.two_qubit_depth()),
+        );
         let (depth, gates, total) =
             (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
         if as_json {
+            let mut request = JobRequest::new(name, qasm.text(), shots);
+            if self.program == Some(ProgramName::Executor) {
+                request = request.on_executor(&device, 0)?;
+            }
             let request: serde_json::Value =
-                serde_json::from_str(&JobRequest::new(name, qasm.text(), shots).to_json())
-                    .map_err(Failure::component)?;
+                serde_json::from_str(&request.to_json()).map_err(Failure::component)?;
             let summary = json!({
                 "format": 1, "device": name, "qubits": qubits, "two_qubit_depth": depth, "two_qubit_gates": gates,
                 "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "request": request,

@@ -131,3 +131,14 @@ fn an_interrupt_cancels_a_job_that_no_checkpoint_holds() {
         assert!(state.jobs[1].cancelled == cancelled && state.sessions == [false]);
     }
 }
+
+#[test]
+fn a_job_in_flight_resumes_under_the_program_that_sent_it() {
+    let (fake, folder) = service();
+    let command = format!("{SOLVE} --checkpoint c --max-iterations 2");
+    let whole = folder.run(&format!("{SOLVE} --max-iterations 2 --program executor")).json(3);
+    // This file has the second job of that run in flight.
+    folder.write("c", include_str!("saved/ibm-checkpoint-2.json"));
+    assert_eq!(folder.run(&command).json(3), whole);
+    assert!(fake.state().jobs.len() == 2 && fake.state().jobs[1].body["program_id"] == "executor");
+}

@@ -19,6 +19,8 @@ pub enum Reply {
         headers: String,
         body: String,
     },
+    /// 200 with this body, packed with gzip and sent in ten pieces with this pause before each.
+    Trickle(String, std::time::Duration),
     HangUp,
     /// Says nothing until the client gives up.
     Stall,
@@ -60,6 +62,20 @@ pub fn serve(mut stream: TcpStream, answer: impl FnOnce(&Request) -> Reply) -> i
                 stream,
                 "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n{headers}\r\n{body}"
             )
+        }
+        Reply::Trickle(body, pause) => {
+            let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            packer.write_all(body.as_bytes())?;
+            let packed = packer.finish()?;
+            write!(
+                stream,
+                "HTTP/1.1 200 X\r\nConnection: close\r\nContent-Encoding: gzip\r\nContent-Length: {}\r\n\r\n",
+                packed.len()
+            )?;
+            packed.chunks(packed.len().div_ceil(10)).try_for_each(|piece| {
+                std::thread::sleep(pause);
+                stream.write_all(piece)
+            })
         }
         Reply::HangUp => Ok(()),
         Reply::Stall => reader.read_to_end(&mut Vec::new()).map(drop),

@@ -3,8 +3,10 @@
 //! It refuses what the real service is documented to refuse, runs the circuits it is sent, and can
 //! be told to misbehave.
 
+mod billing;
 pub mod device;
 mod http;
+mod programs;
 mod results;
 mod service;
 pub mod simulate;
@@ -12,6 +14,7 @@ pub mod simulate;
 use std::net::TcpListener;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+pub use billing::{Billing, Fields};
 pub use service::{Fault, Job, Service};
 
 /// The only API key that is accepted.

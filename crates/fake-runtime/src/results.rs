@@ -1,4 +1,4 @@
-//! Draws shots, and writes them in either of the sampler's encodings.
+//! Draws shots, and writes them in each program's encodings.
 
 use std::io::Write;
 
@@ -10,12 +10,36 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 /// The same circuit always gives the same shots, so that a resumed run can be compared.
-pub fn encode(probabilities: &[f64], shots: usize, as_array: bool) -> Value {
-    let bits = probabilities.len().ilog2() as usize;
-    let values = WeightedIndex::new(probabilities)
+fn draw(probabilities: &[f64], shots: usize, seed: u64) -> impl Iterator<Item = usize> {
+    WeightedIndex::new(probabilities)
         .unwrap()
-        .sample_iter(ChaCha8Rng::seed_from_u64(0))
-        .take(shots);
+        .sample_iter(ChaCha8Rng::seed_from_u64(seed))
+        .take(shots)
+}
+
+fn packed(bytes: &[u8]) -> String {
+    let mut packed = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(bytes).unwrap();
+    base64::engine::general_purpose::STANDARD.encode(packed.finish().unwrap())
+}
+
+pub fn of_executor(circuits: &[Vec<f64>], shots: usize) -> Value {
+    let item = |(index, probabilities): (usize, &Vec<f64>)| {
+        let bits = probabilities.len().ilog2() as usize;
+        let mut bytes = vec![0u8; (shots * bits).div_ceil(8)];
+        for (shot, value) in draw(probabilities, shots, index as u64).enumerate() {
+            for at in (0..bits).filter(|bit| value >> bit & 1 == 1).map(|bit| shot * bits + bit) {
+                bytes[at / 8] |= 1 << (at % 8);
+            }
+        }
+        json!({"results": {"c": {"dtype": "bool", "shape": [shots, bits], "data": packed(&bytes)}}, "metadata": {}})
+    };
+    let data = Vec::from_iter(circuits.iter().enumerate().map(item));
+    json!({"schema_version": "v2.0", "data": data, "metadata": {"chunk_timing": []}})
+}
+
+pub fn of_sampler(probabilities: &[f64], shots: usize, as_array: bool) -> Value {
+    let (bits, values) = (probabilities.len().ilog2() as usize, draw(probabilities, shots, 0));
     if !as_array {
         let samples: Vec<String> = values.map(|value| format!("{value:#x}")).collect();
         return json!({"results": [{"data": {"c": {"samples": samples, "num_bits": bits}}, "metadata": {}}], "metadata": {}});
@@ -27,9 +51,7 @@ pub fn encode(probabilities: &[f64], shots: usize, as_array: bool) -> Value {
         [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
             .concat();
     values.for_each(|value| file.extend(&(value as u64).to_be_bytes()[8 - row..]));
-    let mut packed = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(&file).unwrap();
-    let text = base64::engine::general_purpose::STANDARD.encode(packed.finish().unwrap());
+    let text = packed(&file);
     let typed = |name: &str, value: Value| json!({"__type__": name, "__value__": value});
     let register =
         typed("BitArray", json!({"num_bits": bits, "array": typed("ndarray", text.into())}));

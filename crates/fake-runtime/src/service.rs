@@ -1,9 +1,12 @@
 //! The endpoints, and the faults that can be planted in them.
 
+use std::time::{Duration, Instant};
+
 use serde_json::{Value, json};
 
+use crate::billing::{Billing, Fields, SessionClock};
 use crate::http::{Reply, Request};
-use crate::{API_KEY, CRN, device, results, simulate};
+use crate::{API_KEY, CRN, device, programs, results, simulate};
 
 /// A way for one request to go wrong.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +27,12 @@ pub enum Fault {
     StallAfter,
     /// The job is accepted, and later fails.
     FailJob,
+    /// The job is accepted and answered with 504, and is not listed for this many milliseconds.
+    Lag(u64),
+    /// Every session expires just before the request.
+    Expiry,
+    /// The reply is packed with gzip, and takes ten times this many milliseconds to arrive.
+    Trickle(u64),
 }
 
 /// A job that was accepted.
@@ -33,7 +42,13 @@ pub struct Job {
     pub body: Value,
     /// Whether it was cancelled.
     pub cancelled: bool,
-    outcome: Result<Vec<f64>, String>,
+    /// The probabilities of each circuit.
+    outcome: Result<Vec<Vec<f64>>, String>,
+    shots: usize,
+    seconds: f64,
+    session: Option<usize>,
+    listed_from: Instant,
+    bill_reads: usize,
     polls: usize,
     listings: usize,
 }
@@ -53,17 +68,73 @@ pub struct Service {
     pub hold_from: Option<usize>,
     /// Whether results use the array encoding.
     pub array_results: bool,
+    /// How jobs are billed.
+    pub billing: Billing,
+    /// The device's microseconds between shots, if it states them.
+    pub repetition_delay: Option<f64>,
+    /// Whether the instance has used up its quota.
+    pub quota_used: bool,
+    /// Whether the `sampler` program is refused.
+    pub sampler_withdrawn: bool,
+    /// Whether the least busy device is one without `cz`.
+    pub lists_old_device: bool,
+    clocks: Vec<SessionClock>,
 }
+
+impl Job {
+    /// Whether its `cost` stopped it.
+    pub fn was_cut_short(&self) -> bool {
+        self.outcome.as_ref().is_err_and(|reason| reason == CUT_SHORT)
+    }
+
+    fn billed(&self) -> f64 {
+        if self.cancelled { 0.0 } else { self.seconds }
+    }
+}
+
+const CUT_SHORT: &str = "ran too long";
+const OLD_DEVICE: &str = "fake_old";
 
 fn refusal(status: u16, code: u32, message: &str) -> Reply {
     Reply::new(status, json!({"errors": [{"code": code, "message": message}]}))
 }
 
 impl Service {
+    /// The seconds that the service will have billed once every job has ended.
+    pub fn billed(&self) -> f64 {
+        let is_dedicated = |session: usize| self.clocks[session].is_dedicated;
+        let jobs: f64 = self
+            .jobs
+            .iter()
+            .filter(|job| !job.session.is_some_and(is_dedicated))
+            .map(Job::billed)
+            .sum();
+        jobs + (0..self.clocks.len())
+            .filter(|&session| is_dedicated(session))
+            .map(|session| self.elapsed(session))
+            .sum::<f64>()
+    }
+
+    fn elapsed(&self, session: usize) -> f64 {
+        let jobs = self.jobs.iter().filter(|job| job.session == Some(session) && !job.cancelled);
+        self.clocks[session].held()
+            + jobs.map(|job| job.seconds + self.billing.session_overhead).sum::<f64>()
+    }
+
+    fn close(&mut self, session: usize) -> bool {
+        self.clocks[session].closed.get_or_insert_with(Instant::now);
+        std::mem::take(&mut self.sessions[session])
+    }
+
     pub(crate) fn answer(&mut self, request: &Request) -> Reply {
         let name = format!("{} {}", request.method, request.path.trim_start_matches("/api/v1"));
         let planted = self.faults.iter().position(|(text, _)| name.ends_with(text));
         let fault = planted.map_or(Fault::None, |index| self.faults.remove(index).1);
+        for session in 0..self.sessions.len() {
+            if fault == Fault::Expiry || self.elapsed(session) >= self.clocks[session].max_ttl {
+                self.close(session);
+            }
+        }
         match fault {
             Fault::ExpiredToken => self.tokens += 1,
             Fault::RateLimit(seconds) => {
@@ -82,15 +153,26 @@ impl Service {
             }
             _ => {}
         }
+        let jobs = self.jobs.len();
         let reply = self.route(request);
-        if let (Fault::FailJob, Some(job)) = (fault, self.jobs.last_mut()) {
-            job.outcome = Err("the fridge warmed up".into());
-        }
-        match fault {
-            Fault::ErrorAfter => refusal(500, 9999, "internal error"),
-            Fault::DropAfter => Reply::HangUp,
-            Fault::StallAfter => Reply::Stall,
-            _ => reply,
+        match (fault, self.jobs.get_mut(jobs), reply) {
+            (Fault::FailJob, Some(job), reply) => {
+                job.outcome = Err("the fridge warmed up".into());
+                reply
+            }
+            (Fault::Lag(milliseconds), Some(job), _) => {
+                job.listed_from += Duration::from_millis(milliseconds);
+                Reply::new(504, "")
+            }
+            (Fault::Trickle(milliseconds), _, Reply::Send { body, .. })
+                if request.headers["accept-encoding"] == "gzip" =>
+            {
+                Reply::Trickle(body, Duration::from_millis(milliseconds))
+            }
+            (Fault::ErrorAfter, ..) => refusal(500, 9999, "internal error"),
+            (Fault::DropAfter, ..) => Reply::HangUp,
+            (Fault::StallAfter, ..) => Reply::Stall,
+            (_, _, reply) => reply,
         }
     }
 
@@ -132,13 +214,36 @@ impl Service {
                     entry("fake_busy", "online", 90),
                     entry(device::NAME, "online", 3),
                     entry("fake_off", "paused", 0),
+                    entry(OLD_DEVICE, "online", 1),
                 ];
-                Reply::new(200, json!({"devices": devices}))
+                Reply::new(
+                    200,
+                    json!({"devices": devices[..3 + usize::from(self.lists_old_device)]}),
+                )
             }
-            ("GET", ["backends", device::NAME, "configuration"]) => {
-                Reply::new(200, device::configuration())
+            ("GET", ["backends", name @ (device::NAME | OLD_DEVICE), "configuration"]) => {
+                let mut configuration = device::configuration();
+                configuration["default_rep_delay"] = self.repetition_delay.into();
+                if *name == OLD_DEVICE {
+                    configuration["basis_gates"][0] = "ecr".into();
+                }
+                Reply::new(200, configuration)
             }
-            ("GET", ["backends", device::NAME, "properties"]) => {
+            ("GET", ["instances", "usage"]) => {
+                Reply::new(200, json!({"usage_limit_reached": self.quota_used}))
+            }
+            ("GET", ["sessions", id]) => match index(id, self.sessions.len()) {
+                Some(session) => {
+                    let seconds = self.elapsed(session);
+                    let elapsed = (self.billing.fields != Fields::Details).then_some(seconds);
+                    Reply::new(
+                        200,
+                        json!({"id": id, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
+                    )
+                }
+                None => refusal(404, 1000, "no such session"),
+            },
+            ("GET", ["backends", device::NAME | OLD_DEVICE, "properties"]) => {
                 Reply::new(200, device::properties())
             }
             ("POST", ["sessions"])
@@ -146,13 +251,19 @@ impl Service {
                     && (body["mode"] == "batch" || body["mode"] == "dedicated") =>
             {
                 self.sessions.push(true);
+                let (is_dedicated, max_ttl) =
+                    (body["mode"] == "dedicated", body["max_ttl"].as_f64().unwrap_or(28_800.0));
+                self.clocks.push(SessionClock {
+                    is_dedicated,
+                    max_ttl,
+                    started: None,
+                    closed: None,
+                });
                 Reply::new(200, json!({"id": format!("session-{}", self.sessions.len() - 1)}))
             }
             ("PATCH", ["sessions", id]) if body == json!({"accepting_jobs": false}) => {
                 match index(id, self.sessions.len()) {
-                    Some(session) if std::mem::take(&mut self.sessions[session]) => {
-                        Reply::new(204, "")
-                    }
+                    Some(session) if self.close(session) => Reply::new(204, ""),
                     _ => Reply::new(404, json!({"errors": [{"code": "not_found"}]})),
                 }
             }
@@ -161,7 +272,10 @@ impl Service {
                     Some(session) if !session.is_some_and(|session| self.sessions[session]) => {
                         refusal(400, 1217, "the session is closed")
                     }
-                    _ => self.accept(body),
+                    _ if self.sampler_withdrawn && body["program_id"] == "sampler" => {
+                        refusal(400, 1211, "the program is not available")
+                    }
+                    session => self.accept(body, session.flatten()),
                 }
             }
             ("GET", ["jobs"]) => self.list(&request.query),
@@ -173,28 +287,40 @@ impl Service {
         }
     }
 
-    fn accept(&mut self, body: Value) -> Reply {
+    fn accept(&mut self, body: Value, session: Option<usize>) -> Reply {
         let known = ["program_id", "backend", "session_id", "tags", "cost", "params"];
-        let (qasm, shots) = (&body["params"]["pubs"][0][0], &body["params"]["pubs"][0][2]);
-        let params = json!({"version": 2, "support_qiskit": false, "pubs": [[qasm, null, shots]], "options": {
-            "dynamical_decoupling": {"enable": true, "sequence_type": "XpXm"},
-            "twirling": {"enable_gates": false, "enable_measure": true},
-        }});
+
         let valid = body
             .as_object()
             .is_some_and(|fields| fields.keys().all(|key| known.contains(&&**key)))
-            && (body["program_id"] == "sampler"
-                && body["backend"] == device::NAME
-                && body["params"] == params)
+            && body["backend"] == device::NAME
             && body.get("cost").is_none_or(|cost| cost.as_u64().is_some_and(|cost| cost <= 10_800))
-            && body["tags"][0].as_str().is_some_and(|tag| tag.len() <= 86)
-            && shots.is_u64();
-        if !valid {
+            && body["tags"][0].as_str().is_some_and(|tag| tag.len() <= 86);
+        let Some((circuits, shots)) = programs::circuits(&body).filter(|_| valid) else {
             return refusal(400, 1000, "the body is not valid");
-        }
+        };
         // As on the real service, a bad circuit is accepted and fails later.
-        let outcome = simulate::probabilities(qasm.as_str().unwrap_or(""));
-        self.jobs.push(Job { body, cancelled: false, outcome, polls: 0, listings: 0 });
+        let mut outcome = circuits.into_iter().map(simulate::probabilities).collect();
+        let seconds = self.billing.job_seconds.min(body["cost"].as_f64().unwrap_or(f64::MAX));
+        if seconds < self.billing.job_seconds {
+            outcome = Err(CUT_SHORT.into());
+        }
+        let listed_from = Instant::now();
+        if let Some(session) = session {
+            self.clocks[session].started.get_or_insert(listed_from);
+        }
+        self.jobs.push(Job {
+            body,
+            cancelled: false,
+            outcome,
+            shots,
+            seconds,
+            session,
+            listed_from,
+            bill_reads: 0,
+            polls: 0,
+            listings: 0,
+        });
         Reply::new(
             200,
             json!({"id": format!("job-{}", self.jobs.len() - 1), "backend": device::NAME}),
@@ -209,7 +335,7 @@ impl Service {
             job.listings += usize::from(
                 query.contains(&format!("tags={}", job.body["tags"][0].as_str().unwrap())),
             );
-            if job.listings != 1 {
+            if job.listings != 1 && job.listed_from <= Instant::now() {
                 jobs.push(json!({"id": format!("job-{index}"), "tags": job.body["tags"]}));
             }
         }
@@ -218,10 +344,16 @@ impl Service {
 
     fn about_job(&mut self, index: usize, method: &str, rest: &[&str]) -> Reply {
         let job = &mut self.jobs[index];
+        if rest == ["metrics"] && self.hold_from.is_none() && !job.cancelled {
+            // A job that nobody watches runs all the same.
+            job.polls = job.polls.max(2);
+        }
         let ended = job.polls >= 2;
         match (method, rest, &job.outcome) {
             ("GET", [], outcome) => {
-                job.polls += usize::from(self.hold_from.is_none_or(|first| index < first));
+                job.polls += usize::from(
+                    self.hold_from.is_none_or(|first| index < first) && !self.quota_used,
+                );
                 let state = match outcome {
                     _ if job.cancelled => json!({"status": "Cancelled"}),
                     _ if job.polls < 2 => json!({"status": (["Queued", "Running"][job.polls])}),
@@ -236,15 +368,23 @@ impl Service {
                 job.cancelled |= !ended;
                 Reply::new(if ended { 409 } else { 204 }, "")
             }
-            ("GET", ["results"], Ok(probabilities)) if ended => {
-                let shots = job.body["params"]["pubs"][0][2].as_u64().unwrap() as usize;
-                Reply::new(200, results::encode(probabilities, shots, self.array_results))
+            ("GET", ["results"], Ok(circuits)) if ended && job.body["program_id"] == "executor" => {
+                Reply::new(200, results::of_executor(circuits, job.shots))
+            }
+            ("GET", ["results"], Ok(circuits)) if ended => {
+                Reply::new(200, results::of_sampler(&circuits[0], job.shots, self.array_results))
             }
             ("GET", ["results"], _) => Reply::new(204, ""),
-            ("GET", ["metrics"], _) => Reply::new(
-                200,
-                json!({"usage": {"qpu_charge_time_seconds": 4, "status": "complete"}}),
-            ),
+            ("GET", ["metrics"], _) => {
+                job.bill_reads += 1;
+                let is_pending =
+                    job.bill_reads <= self.billing.pending_reads || !(ended || job.cancelled);
+                let running = (!is_pending).then(|| (job.billed() - 2.0).max(0.0) * 1e9);
+                Reply::new(
+                    200,
+                    json!({"usage": self.billing.usage(job.billed(), is_pending), "circuits_execution_time_ns": running}),
+                )
+            }
             _ => refusal(404, 1000, "no such endpoint"),
         }
     }

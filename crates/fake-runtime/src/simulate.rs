@@ -44,6 +44,16 @@ pub fn probabilities(qasm: &str) -> Result<Vec<f64>, String> {
                     .collect();
                 continue;
             }
+            ("x", 1) => {
+                state = (0..state.len()).map(|index| state[index ^ mask]).collect();
+                continue;
+            }
+            (_, 1)
+                if between("delay[", "dt]")
+                    .is_some_and(|samples| samples.parse::<u64>().is_ok()) =>
+            {
+                continue;
+            }
             (_, 1) if gate.ends_with("measure") => {
                 let bit: usize = between("c[", "] = measure")
                     .and_then(|bit| bit.parse().ok())

@@ -1,61 +1,44 @@
 //! IBM hardware as a `qaoa-sim` backend.
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use qaoa_sim::{Backend, Circuit, Samples};
-use serde::{Deserialize, Serialize};
 
-use crate::{BitStrings, BoxError, Client, Error, JobRequest, Mode, Route, Session};
+use crate::executor::untwirled;
+use crate::journal::{Job, Record};
+use crate::ledger::{Charge, IDLE_SECONDS, OVERRUN, SessionBill};
+use crate::request::MAX_JOB_SECONDS;
+use crate::submit::{MAX_SENDS, Sent};
+use crate::{
+    BitStrings, BoxError, Client, Device, Error, JobRequest, JobStatus, Journal, Mode, Notice,
+    Program, Route, Session,
+};
 
-/// Durable storage for one short text, in which an [`IbmBackend`] keeps its job in flight and the
-/// time spent. The text holds no key or token.
-pub trait Journal: Send {
-    /// The text last saved, if any.
-    fn load(&self) -> Option<String>;
-
-    /// Replaces the text. It must survive a crash by the time this returns.
-    fn save(&mut self, text: &str) -> Result<(), BoxError>;
-}
-
-/// The journal's text.
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Record {
-    format: u32,
-    device: Option<String>,
-    session: Option<String>,
-    spent_seconds: f64,
-    /// The latest job. It stays after it ends, in case its results are lost and asked for again.
-    job: Option<Job>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-struct Job {
-    /// The seed, shots and size of the call that it answers.
-    call: String,
-    tag: String,
-    /// `None` until the service is known to have accepted it.
-    id: Option<String>,
-    charged: bool,
-}
+/// A job in the queue is reported again, and the quota checked, after this many looks.
+const LOOKS_PER_NOTICE: u32 = 60;
 
 /// Runs QAOA circuits on an IBM quantum computer, one job per call.
 ///
 /// A circuit's couplings are routed once, and later calls only rebind the angles. A batch or
-/// session is closed when the backend is dropped.
+/// session is closed when a call fails, or the backend is dropped.
 #[must_use]
 pub struct IbmBackend {
     client: Client,
     device: Option<String>,
     mode: Mode,
+    program: Program,
     cap: Option<f64>,
+    resend_lost: bool,
     journal: Option<Box<dyn Journal>>,
     on_charge: Box<dyn FnMut(f64) + Send>,
+    on_notice: Box<dyn FnMut(&Notice) + Send>,
     record: Record,
-    route: Option<Route>,
+    routed: Option<(Device, Route)>,
     session: Option<Session>,
-    /// In a session, when the wall clock was last added to the time spent.
-    billed_until: Option<Instant>,
+    /// Whether a call has been made, and so has closed what an earlier process left open.
+    has_begun: bool,
+    last_bill: Option<Notice>,
 }
 
 impl fmt::Debug for IbmBackend {
@@ -68,19 +51,23 @@ impl fmt::Debug for IbmBackend {
 }
 
 impl IbmBackend {
-    /// Job mode on the least busy device, with no cap and no journal.
+    /// Job mode on the least busy device that can run the circuit, with no cap and no journal.
     pub fn new(client: Client) -> Self {
         Self {
             client,
             device: None,
             mode: Mode::Job,
+            program: Program::Sampler,
             cap: None,
+            resend_lost: false,
             journal: None,
             on_charge: Box::new(|_| ()),
-            record: Record { format: 1, ..Record::default() },
-            route: None,
+            on_notice: Box::new(|_| ()),
+            record: Record::new(),
+            routed: None,
             session: None,
-            billed_until: None,
+            has_begun: false,
+            last_bill: None,
         }
     }
 
@@ -96,14 +83,33 @@ impl IbmBackend {
         self
     }
 
+    /// Sets the program of new jobs. One in the journal is collected under the program that sent it.
+    pub fn program(mut self, program: Program) -> Self {
+        self.program = program;
+        self
+    }
+
+    /// Sends a round again if the job in the journal is [lost](Error::JobLost), instead of failing.
+    pub fn resend_lost(mut self, resend: bool) -> Self {
+        self.resend_lost = resend;
+        self
+    }
+
+    /// Calls this with each job's progress, the total spent, and warnings.
+    pub fn on_notice(mut self, report: impl FnMut(&Notice) + Send + 'static) -> Self {
+        self.on_notice = Box::new(report);
+        self
+    }
+
     /// Fails with [`Error::OverBudget`] rather than send a job that would take the total, over all
-    /// runs with one journal, past this many seconds. The service is told the remainder too.
+    /// runs with one journal, past this many seconds. A job that is cut short is paid for and gives
+    /// nothing, so the last may pass the cap by as much as its estimate was too low.
     pub fn max_qpu_seconds(mut self, seconds: f64) -> Self {
         self.cap = Some(seconds);
         self
     }
 
-    /// Calls this with the total QPU seconds spent, after each job.
+    /// Calls this with the total QPU seconds spent, whenever that changes.
     pub fn on_charge(mut self, report: impl FnMut(f64) + Send + 'static) -> Self {
         self.on_charge = Box::new(report);
         self
@@ -116,10 +122,7 @@ impl IbmBackend {
     /// If the journal holds something else.
     pub fn journal(mut self, journal: Box<dyn Journal>) -> Result<Self, Error> {
         if let Some(text) = journal.load() {
-            let record =
-                serde_json::from_str(&text).ok().filter(|record: &Record| record.format == 1);
-            self.record = record
-                .ok_or_else(|| Error::Journal("it is damaged, or from a later release".into()))?;
+            self.record = Record::parse(&text)?;
         }
         self.journal = Some(journal);
         Ok(self)
@@ -132,113 +135,318 @@ impl IbmBackend {
         journal.save(&text).map_err(Error::Journal)
     }
 
-    fn run(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<BitStrings, Error> {
-        if self.session.is_none()
-            && let Some(left_open) = self.record.session.take()
-        {
-            self.client.close_session(&left_open)?;
-        }
-        let call = format!("{seed}:{shots}:{}", circuit.qubits());
-        let known = self.record.job.clone().filter(|job| job.call == call);
-        let accepted = match &known {
-            Some(Job { id: None, tag, .. }) => self.client.find_job(tag)?,
-            known => known.as_ref().and_then(|job| job.id.clone()),
-        };
-        let id = match accepted {
-            Some(id) => id,
-            None => self.submit(circuit, shots, call, known.map(|job| job.tag))?,
-        };
-        self.record.job.iter_mut().for_each(|job| job.id = Some(id.clone()));
-        self.save()?;
-
-        let outcome = self.client.wait(&id);
-        if matches!(outcome, Ok(_) | Err(Error::JobFailed { .. })) {
-            self.charge(&id, shots);
-            // A failed job is forgotten, so that running again sends a new one.
-            self.record.job.take_if(|_| outcome.is_err() || self.journal.is_none());
-            self.save()?;
-        } else if matches!(outcome, Err(Error::Interrupted)) && self.journal.is_none() {
-            self.client.cancel(&id)?;
-        }
-        let bits = outcome?;
-        if bits.width() != circuit.qubits() {
-            return Err(Error::Malformed(format!(
-                "job {id} gave {} bits for {} qubits",
-                bits.width(),
-                circuit.qubits()
-            )));
-        }
-        Ok(bits)
+    fn warn(&mut self, warning: String) {
+        (self.on_notice)(&Notice::Warning(warning));
     }
 
-    fn charge(&mut self, id: &str, shots: usize) {
-        if self.record.job.as_mut().is_some_and(|job| !std::mem::replace(&mut job.charged, true)) {
-            // Results in hand must not be lost to a failed look at the bill.
-            let charged = self
-                .client
-                .usage(id)
-                .ok()
-                .flatten()
-                .unwrap_or(JobRequest::estimated_seconds(shots));
-            let reserved = self.billed_until.map_or(0.0, |since| since.elapsed().as_secs_f64());
-            self.record.spent_seconds += charged.max(reserved);
-            self.billed_until = (self.mode == Mode::Session).then(Instant::now);
+    fn run(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<BitStrings, Error> {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.record.ledger.resume();
+            self.close_sessions();
         }
-        (self.on_charge)(self.record.spent_seconds);
+        let call = format!("{seed}:{shots}:{}", circuit.qubits());
+        let mut earlier = self.record.job.clone().filter(|job| job.call == call);
+        if let Some(job) = &mut earlier {
+            if job.id.is_none() {
+                job.id = self.client.find_job(&job.tag)?;
+            }
+            if let Some(id) = job.id.clone() {
+                match self.collect(job.clone(), &id, circuit, shots) {
+                    Err(Error::JobLost { .. }) if self.resend_lost => {
+                        self.warn(format!("job {id} is lost, so its round is sent again; what it cost stays counted"));
+                        earlier = None;
+                    }
+                    outcome => return outcome,
+                }
+            }
+        }
+        let (mut request, rule_of_thumb) = self.prepare(circuit, shots, seed, earlier.as_ref())?;
+        let program = earlier.map_or(self.program, |job| job.program);
+        let job = Job { call, tag: request.tag.clone(), id: None, program, flips: request.flips() };
+        let id = self.submit(&mut request, &job, rule_of_thumb)?;
+        self.collect(job, &id, circuit, shots)
+    }
+
+    /// The request, and its QPU seconds by rule of thumb. A repeat keeps its tag and its program.
+    fn prepare(
+        &mut self,
+        circuit: &Circuit,
+        shots: usize,
+        seed: u64,
+        earlier: Option<&Job>,
+    ) -> Result<(JobRequest, f64), Error> {
+        let ising = circuit.ising();
+        let routed = match (
+            self.routed.take().filter(|(_, route)| route.fits(ising)),
+            self.device.as_ref().or(self.record.device.as_ref()),
+        ) {
+            (Some(routed), _) => routed,
+            (None, Some(name)) => self
+                .client
+                .device(name)
+                .and_then(|device| Route::new(&device, ising, 0).map(|route| (device, route)))?,
+            (None, None) => self.client.route(ising)?,
+        };
+        let (device, route) = self.routed.insert(routed);
+        self.record.device = Some(device.name().to_owned());
+        let qasm = route.qasm(circuit)?;
+        let mut request = JobRequest::new(device.name(), qasm.text(), shots);
+        if earlier.map_or(self.program, |job| job.program) == Program::Executor {
+            request = request.on_executor(device, seed)?;
+        }
+        if let Some(job) = earlier {
+            request.tag.clone_from(&job.tag);
+        }
+        Ok((request, device.estimated_seconds(shots, qasm.two_qubit_depth())))
     }
 
     fn submit(
         &mut self,
-        circuit: &Circuit,
-        shots: usize,
-        call: String,
-        tag: Option<String>,
+        request: &mut JobRequest,
+        job: &Job,
+        rule_of_thumb: f64,
     ) -> Result<String, Error> {
-        let (spent, needed) = (self.record.spent_seconds, JobRequest::estimated_seconds(shots));
-        if let Some(cap) = self.cap.filter(|cap| cap.is_nan() || spent + needed > *cap) {
-            return Err(Error::OverBudget { spent, needed, cap });
-        }
-        let device = match self.device.clone().or_else(|| self.record.device.clone()) {
-            Some(name) => name,
-            None => self.client.least_busy(circuit.qubits())?.name,
-        };
-        let route = match self.route.take().filter(|route| route.fits(circuit.ising())) {
-            Some(route) => route,
-            None => Route::new(&self.client.device(&device)?, circuit.ising(), 0)?,
-        };
-        let mut request =
-            JobRequest::new(&device, self.route.insert(route).qasm(circuit)?.text(), shots);
-        request.max_seconds = self.cap.map(|cap| (cap - spent) as u64);
-        request.tag = tag.unwrap_or(request.tag);
-        self.record.device = Some(device);
-        self.record.job = Some(Job { call, tag: request.tag.clone(), id: None, charged: false });
-
-        let had_session = self.session.is_some();
-        match self.send(&mut request) {
-            // Most likely it has expired. A refused job was not accepted, so it is safe to repeat.
-            Err(Error::Refused { status: 400 | 404, .. }) if had_session => {
-                (self.session, self.billed_until) = (None, None);
-                self.send(&mut request)
+        self.client.check_quota()?;
+        let mut sends = 0;
+        loop {
+            // Every wait comes before the look at the cap, since a session is billed meanwhile.
+            self.client.wait_for_turn()?;
+            let room = self.room_for(rule_of_thumb)?;
+            let ratio = self.record.ledger.ratio();
+            request.max_seconds =
+                room.map(|room| room.max((OVERRUN * ratio * rule_of_thumb).round()) as u64);
+            let had_session = self.session.is_some();
+            if !had_session {
+                let lifetime = room.filter(|_| self.mode == Mode::Session).map(|room| room as u64);
+                self.session = self.client.open_session(&request.backend, self.mode, lifetime)?;
+                let bill = |session: &Session| {
+                    SessionBill::new(session.id().to_owned(), self.mode == Mode::Session)
+                };
+                self.record.ledger.sessions.extend(self.session.as_ref().map(bill));
             }
-            outcome => outcome,
+            request.session = self.session.as_ref().map(|session| session.id().to_owned());
+            let billed_in = request.session.clone().filter(|_| self.mode == Mode::Session);
+            // The tag and the charge are on disk before the job can exist.
+            let before =
+                self.record.job.replace(job.clone()).filter(|before| before.tag == job.tag);
+            self.record.ledger.charges.push(Charge::new(&job.tag, rule_of_thumb, ratio, billed_in));
+            let outcome = self.save().and_then(|()| self.client.send_once(request));
+            sends += 1;
+            match outcome {
+                Ok(Sent::Accepted(id)) => return Ok(id),
+                Ok(Sent::NotFound(error)) if sends >= MAX_SENDS => return Err(error),
+                Ok(Sent::NotFound(error)) => {
+                    self.warn(format!("{error}; no such job was listed, so it is sent again"))
+                }
+                Err(error @ Error::Doubtful { .. }) => return Err(error),
+                Err(error) => {
+                    self.record.ledger.charges.pop();
+                    self.record.job = before;
+                    // Most likely the session has expired, and a new one gets what is left of the cap.
+                    if !(had_session && matches!(error, Error::Refused { status: 400 | 404, .. })) {
+                        return Err(error);
+                    }
+                    self.close_sessions();
+                }
+            }
         }
     }
 
-    fn send(&mut self, request: &mut JobRequest) -> Result<String, Error> {
-        if self.session.is_none() {
-            let lifetime = request.max_seconds.filter(|_| self.mode == Mode::Session);
-            self.session = self.client.open_session(&request.backend, self.mode, lifetime)?;
+    /// The seconds left under the cap, if there is one and they are enough for the job.
+    fn room_for(&mut self, rule_of_thumb: f64) -> Result<Option<f64>, Error> {
+        let (started, timing) = (Instant::now(), self.client.transport.timing.clone());
+        for look in 0.. {
+            self.settle();
+            let ledger = &self.record.ledger;
+            let mut needed = rule_of_thumb * ledger.ratio();
+            if needed > MAX_JOB_SECONDS as f64 {
+                return Err(Error::Unsupported(format!(
+                    "a job of about {needed:.0} QPU seconds is longer than IBM allows; take fewer shots"
+                )));
+            }
+            let Some(cap) = self.cap else { break };
+            if self.mode == Mode::Session {
+                needed = needed.max(ledger.session_round);
+            }
+            let spent = ledger.spent(1.0);
+            if cap.is_nan() || spent + needed > cap {
+                return Err(Error::OverBudget { spent, needed, cap });
+            }
+            // A late bill is worth waiting for if it could forbid this job.
+            let is_close = ledger.awaits_bills() && ledger.spent(OVERRUN) + needed > cap;
+            if !is_close || started.elapsed() >= timing.search {
+                return Ok(Some(cap - spent));
+            }
+            self.close_sessions();
+            self.client.transport.pause(self.client.transport.backoff(look).min(timing.search))?;
         }
-        request.session = self.session.as_ref().map(|session| session.id().to_owned());
-        self.record.session.clone_from(&request.session);
-        // The tag is on disk before the job can exist.
+        Ok(None)
+    }
+
+    /// Waits for an accepted job, and books it.
+    fn collect(
+        &mut self,
+        job: Job,
+        id: &str,
+        circuit: &Circuit,
+        shots: usize,
+    ) -> Result<BitStrings, Error> {
+        self.record.ledger.identify(&job.tag, id);
+        self.record.job = Some(Job { id: Some(id.to_owned()), ..job.clone() });
         self.save()?;
-        self.client.submit(request)
+        self.cancel_copies();
+        let outcome = self.follow(id).and_then(|circuits| untwirled(circuits, &job.flips, shots));
+        let outcome = outcome.and_then(|bits| match bits.width() {
+            width if width == circuit.qubits() => Ok(bits),
+            width => Err(Error::Malformed(format!(
+                "it gave {width} bits for {} qubits",
+                circuit.qubits()
+            ))),
+        });
+        let outcome = outcome.map_err(|error| match error {
+            Error::Refused { status: 404 | 410, .. }
+            | Error::NoResults { .. }
+            | Error::Malformed(_) => Error::JobLost { job: id.to_owned(), source: Box::new(error) },
+            other => other,
+        });
+        match &outcome {
+            Ok(_) | Err(Error::JobFailed { .. } | Error::JobLost { .. }) => {
+                if let Some(charge) = self.record.ledger.charge_of(id) {
+                    (charge.has_ended, charge.has_failed) = (true, outcome.is_err());
+                }
+                // A failed job is forgotten, so that running again sends a new one.
+                self.record.job.take_if(|_| {
+                    matches!(outcome, Err(Error::JobFailed { .. })) || self.journal.is_none()
+                });
+                self.settle();
+                // Results in hand must not be lost to this. The job is in the journal already.
+                if let Err(error) = self.save() {
+                    self.warn(error.to_string());
+                }
+            }
+            Err(Error::Interrupted | Error::QuotaUsed(_)) if self.journal.is_none() => {
+                self.client.uninterrupted().cancel(id)?;
+                self.record.job = None;
+                if let Some(charge) = self.record.ledger.charge_of(id) {
+                    (charge.has_ended, charge.has_failed) = (true, true);
+                }
+            }
+            Err(_) => {}
+        }
+        outcome
+    }
+
+    /// Waits, while it reports the job's status and keeps its session's clock.
+    fn follow(&mut self, id: &str) -> Result<Vec<BitStrings>, Error> {
+        let (client, started) = (self.client.clone(), Instant::now());
+        let device = self.record.device.clone().unwrap_or_default();
+        let (mut last, mut looks, mut queued, mut round) = (None, 0, Duration::ZERO, 0.0);
+        let outcome = client.watch(id, &mut |status| {
+            let is_queued = *status == JobStatus::Queued;
+            if is_queued {
+                queued = started.elapsed();
+            }
+            if let Some(bill) = self.record.ledger.session_of(id) {
+                // A session holds the device from its first job's start, until it has been idle for too long.
+                let is_held = bill.has_started() && queued.as_secs_f64() < IDLE_SECONDS;
+                round += bill.tick(!is_queued || is_held);
+            }
+            looks += 1;
+            if last.replace(status.clone()).as_ref() != Some(status)
+                || looks % LOOKS_PER_NOTICE == 0
+            {
+                (self.on_notice)(&Notice::Job {
+                    id: id.to_owned(),
+                    device: device.clone(),
+                    status: status.clone(),
+                    queued,
+                });
+                if is_queued {
+                    client.check_quota()?;
+                }
+            }
+            Ok(())
+        });
+        if outcome.is_ok() && round > 0.0 {
+            self.record.ledger.session_round = round;
+        }
+        outcome
+    }
+
+    fn cancel_copies(&mut self) {
+        for notice in self.record.ledger.find_copies(&self.client) {
+            (self.on_notice)(&notice);
+        }
+    }
+
+    /// Brings the ledger up to date, and reports it if it has changed.
+    fn settle(&mut self) {
+        self.cancel_copies();
+        let ledger = &mut self.record.ledger;
+        ledger.settle(&self.client);
+        if let Some(bill) = ledger.dedicated(self.session.as_ref().map(Session::id)) {
+            bill.tick(bill.has_started());
+        }
+        let (notice, spent) = (ledger.notice(), ledger.spent(1.0));
+        let is_news = self
+            .last_bill
+            .as_ref()
+            .map_or(spent > 0.0, |last| last.to_string() != notice.to_string());
+        if is_news {
+            (self.on_charge)(spent);
+            (self.on_notice)(&notice);
+            self.last_bill = Some(notice);
+        }
+    }
+
+    /// Closes this run's session, and any that an earlier one left open. A failure stops nothing,
+    /// since the service closes an idle session in the end.
+    fn close_sessions(&mut self) {
+        let mut warnings = Vec::new();
+        for bill in self.record.ledger.sessions.iter_mut().filter(|bill| !bill.is_closed) {
+            let outcome = match self.session.take_if(|session| session.id() == bill.id) {
+                Some(own) => {
+                    bill.tick(bill.has_started());
+                    own.close()
+                }
+                None => self.client.close_session(&bill.id),
+            };
+            bill.is_closed = !outcome.as_ref().is_err_and(Error::is_transient);
+            warnings.extend(
+                outcome
+                    .err()
+                    .map(|error| format!("session {} could not be closed: {error}", bill.id)),
+            );
+        }
+        for warning in warnings {
+            self.warn(warning);
+        }
+    }
+
+    /// Stops every clock that is running, and saves the final figures.
+    fn finish(&mut self) {
+        self.close_sessions();
+        self.settle();
+        if let Err(error) = self.save() {
+            self.warn(error.to_string());
+        }
     }
 }
 
 impl Backend for IbmBackend {
     fn sample(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<Samples, BoxError> {
-        Ok(self.run(circuit, shots, seed)?.into())
+        let outcome = self.run(circuit, shots, seed);
+        if outcome.is_err() {
+            self.finish();
+        }
+        Ok(outcome?.into())
+    }
+}
+
+impl Drop for IbmBackend {
+    fn drop(&mut self) {
+        if self.session.is_some() || self.has_begun && self.record.ledger.awaits_bills() {
+            self.finish();
+        }
     }
 }

@@ -51,7 +51,7 @@ impl Client {
     /// Sets timeouts, retries and pacing.
     #[must_use]
     pub fn timing(mut self, timing: Timing) -> Self {
-        self.transport.timing = timing;
+        self.transport.set_timing(timing);
         self
     }
 
@@ -60,6 +60,13 @@ impl Client {
     pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
         self.transport.cancel_flag = Some(flag);
         self
+    }
+
+    /// For what matters most after an interrupt, such as closing a session.
+    pub(crate) fn uninterrupted(&self) -> Self {
+        let mut client = self.clone();
+        client.transport.cancel_flag = None;
+        client
     }
 
     /// The backends of the instance.
@@ -81,13 +88,49 @@ impl Client {
 
     /// The online backend with the shortest queue, among those with at least this many qubits.
     pub fn least_busy(&self, qubits: usize) -> Result<BackendInfo, Error> {
-        let real = |backend: &BackendInfo| backend.online && !backend.name.starts_with("mock_");
-        let usable = self
-            .backends()?
-            .into_iter()
-            .filter(|b| real(b) && b.qubits.is_none_or(|size| size >= qubits));
-        let none = || Error::Unsupported(format!("no backend with {qubits} qubits is online"));
-        usable.min_by_key(|backend| backend.queue_length).ok_or_else(none)
+        Ok(self.by_queue(qubits)?.remove(0))
+    }
+
+    /// The online backends with this many qubits, shortest queue first. There is at least one.
+    fn by_queue(&self, qubits: usize) -> Result<Vec<BackendInfo>, Error> {
+        let mut usable = self.backends()?;
+        usable.retain(|backend| {
+            backend.online
+                && !backend.name.starts_with("mock_")
+                && backend.qubits.is_none_or(|size| size >= qubits)
+        });
+        usable.sort_by_key(|backend| backend.queue_length);
+        if usable.is_empty() {
+            return Err(Error::Unsupported(format!("no backend with {qubits} qubits is online")));
+        }
+        Ok(usable)
+    }
+
+    /// The least busy device that can run circuits of this model, and their route on it.
+    ///
+    /// # Errors
+    /// If none can, with the reason for each.
+    #[cfg(feature = "qaoa")]
+    pub fn route(&self, ising: &qaoa_sim::Ising) -> Result<(Device, crate::Route), Error> {
+        let mut reasons = Vec::new();
+        for backend in self.by_queue(ising.qubits())? {
+            match self
+                .device(&backend.name)
+                .and_then(|device| Ok((crate::Route::new(&device, ising, 0)?, device)))
+            {
+                Ok((route, device)) => return Ok((device, route)),
+                Err(
+                    error @ (Error::Unsupported(_)
+                    | Error::Malformed(_)
+                    | Error::Refused { status: 403 | 404, .. }),
+                ) => reasons.push(error.to_string()),
+                Err(error) => return Err(error),
+            }
+        }
+        Err(Error::Unsupported(format!(
+            "no backend that is online can run the circuit: {}",
+            reasons.join("; ")
+        )))
     }
 
     /// A backend's configuration, as JSON text.
@@ -105,6 +148,7 @@ impl Client {
 
     /// A backend's working qubits and couplers.
     pub fn device(&self, backend: &str) -> Result<Device, Error> {
-        Device::from_json(&self.configuration(backend)?, Some(&self.properties(backend)?))
+        Ok(Device::from_json(&self.configuration(backend)?, Some(&self.properties(backend)?))?
+            .named(backend))
     }
 }

@@ -51,7 +51,7 @@ impl Credentials {
 
     /// Finds an account as Qiskit does: the saved account of this name; or else `QISKIT_IBM_TOKEN`
     /// and `QISKIT_IBM_INSTANCE`; or else the default in `~/.qiskit/qiskit-ibm.json`.
-    /// `QISKIT_IBM_URL` and `IAM_URL` replace the addresses.
+    /// `QISKIT_IBM_URL` and `IAM_URL` replace the addresses, those of a saved account too.
     pub fn discover(account: Option<&str>) -> Result<Self, Error> {
         let file = std::env::home_dir().unwrap_or_default().join(".qiskit").join("qiskit-ibm.json");
         Self::discover_in(account, &|name| std::env::var(name).ok(), &file)
@@ -67,14 +67,18 @@ impl Credentials {
             Some(key) => {
                 let crn = variable("QISKIT_IBM_INSTANCE")
                     .ok_or_else(|| problem("QISKIT_IBM_INSTANCE is not set"))?;
-                Self::new(&key, &crn)?.with_account_url(variable("QISKIT_IBM_URL").as_deref())
+                Self::new(&key, &crn)?
             }
             None => Self::from_file(file, account)?,
         };
+        let found = found.with_account_url(variable("QISKIT_IBM_URL").as_deref());
         Ok(variable("IAM_URL").into_iter().fold(found, Self::with_iam_url))
     }
 
     /// Reads an account from a file saved by Qiskit: the one of this name, or the default.
+    ///
+    /// # Errors
+    /// If there is none, or it sets `proxies` or `verify`, which this client cannot honour.
     pub fn from_file(file: &Path, account: Option<&str>) -> Result<Self, Error> {
         let shown = file.display();
         let text = std::fs::read_to_string(file).map_err(|error| {
@@ -107,6 +111,22 @@ impl Credentials {
                 account.unwrap_or("default")
             ))
         })?;
+        let is_set = |value: &Value| {
+            !value.is_null()
+                && value
+                    .as_object()
+                    .is_none_or(|fields| fields.values().any(|field| !field.is_null()))
+        };
+        if is_set(&entry["proxies"]) {
+            return Err(problem(format!(
+                "the account in {shown} sets proxies, which are not read; use one without, and set HTTPS_PROXY"
+            )));
+        }
+        if !entry["verify"].is_null() && entry["verify"] != true {
+            return Err(problem(format!(
+                "the account in {shown} sets verify, but certificates are always checked; use one without, and add yours to the system's store"
+            )));
+        }
         let text = |field: &str| entry[field].as_str().unwrap_or("");
         let mut found = Self::new(text("token"), text("instance"))?;
         if entry["private_endpoint"] == true {
@@ -192,5 +212,12 @@ mod tests {
             found(Some("by-name"), &environment).unwrap_err().to_string().contains("must be a CRN")
         );
         assert!(found(Some("retired"), &environment).is_err());
+        for setting in ["proxies", "verify"] {
+            let message = found(Some(setting), &environment).unwrap_err().to_string();
+            assert!(message.contains(&format!("sets {setting}")), "{message}");
+        }
+        let rehearsal =
+            |name: &str| (name == "QISKIT_IBM_URL").then(|| "http://127.0.0.1:9".into());
+        assert_eq!(found(None, &rehearsal).unwrap(), "marked http://127.0.0.1:9/api/v1");
     }
 }

@@ -37,6 +37,16 @@ pub enum Error {
     )]
     #[non_exhaustive]
     OverBudget { spent: f64, needed: f64, cap: f64 },
+    /// The instance has used up its QPU time.
+    #[error("the instance's quota is used up: {0}")]
+    QuotaUsed(String),
+    /// The results of a job that was sent cannot be had.
+    #[error(
+        "job {job} cannot be collected: {source}. Check that the account and instance are those that sent it, \
+         or pass --resend-lost to pay for this one round again"
+    )]
+    #[non_exhaustive]
+    JobLost { job: String, source: Box<Error> },
     /// No device can run the circuit, or a request is out of range.
     #[error("{0}")]
     Unsupported(String),

@@ -75,11 +75,13 @@ impl Client {
 
     /// Closes a batch or session by id, such as one that a killed process left open.
     pub fn close_session(&self, id: &str) -> Result<(), Error> {
-        // Closing matters most after an interrupt, so its retries do not heed the flag.
-        let mut transport = self.transport.clone();
-        transport.cancel_flag = None;
         let (path, body) = (format!("/sessions/{}", escaped(id)), json!({"accepting_jobs": false}));
-        match transport.call(Method::PATCH, &path, Some(&body), Repeat::Harmless) {
+        match self.uninterrupted().transport.call(
+            Method::PATCH,
+            &path,
+            Some(&body),
+            Repeat::Harmless,
+        ) {
             Ok(_) | Err(Error::Refused { status: 404, .. }) => Ok(()),
             Err(error) => Err(error),
         }

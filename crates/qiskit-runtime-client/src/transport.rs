@@ -13,6 +13,9 @@ use serde_json::Value;
 
 use crate::{Credentials, Error};
 
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// A download looks at the cancel flag after each piece of this size.
+const PIECE_BYTES: u64 = 1 << 16;
 const API_VERSION: &str = "2026-04-15";
 /// Ten million shots of a few hundred bits, as text.
 pub(crate) const MAX_REPLY_BYTES: u64 = 1 << 30;
@@ -21,7 +24,7 @@ pub(crate) const MAX_REPLY_BYTES: u64 = 1 << 30;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Timing {
-    /// The limit on one request: 120 s.
+    /// The longest silence, before a reply or within it: 120 s. A download may take any time.
     pub timeout: Duration,
     /// The wait before the first retry, which then doubles: 1 s. `Retry-After` overrides it.
     pub backoff: Duration,
@@ -31,6 +34,9 @@ pub struct Timing {
     pub poll: Duration,
     /// How long looks at a job may keep failing before waiting is given up: 30 minutes.
     pub outage: Duration,
+    /// How long a job whose submission got no clear answer is looked for before it is sent again,
+    /// and how long a late bill is waited for when it decides the cap: 2 minutes.
+    pub search: Duration,
     /// The most submissions in any minute: 5, which is the service's limit.
     pub submissions_per_minute: usize,
 }
@@ -44,6 +50,7 @@ impl Default for Timing {
             retries: 5,
             poll: seconds(1),
             outage: seconds(1800),
+            search: seconds(120),
             submissions_per_minute: 5,
         }
     }
@@ -98,41 +105,58 @@ fn check_address(address: &str) -> Result<bool, Error> {
     Err(Error::Credentials(format!("{host} must be reached over https, to protect the key")))
 }
 
+/// The blocking client applies its timeout to each read, where one on a request would cover it all.
+fn http_client(
+    credentials: &Credentials,
+    silence: Duration,
+) -> Result<reqwest::blocking::Client, Error> {
+    let addresses = [credentials.api_url(), &credentials.iam_url];
+    let local = check_address(addresses[0])? | check_address(addresses[1])?;
+    let failed = |cause: &dyn std::error::Error| Error::Network {
+        request: "setting up TLS".into(),
+        cause: causes(cause),
+    };
+    // An explicit provider, so that no process-wide default is needed or set.
+    #[allow(deprecated, reason = "ring builds with a C compiler alone on every platform")]
+    let tls = rustls::ClientConfig::builder_with_provider(Arc::new(
+        rustls::crypto::ring::default_provider(),
+    ));
+    let tls = tls.with_safe_default_protocol_versions().map_err(|error| failed(&error))?;
+    let tls = if addresses.iter().all(|address| address.starts_with("http:")) {
+        tls.with_root_certificates(rustls::RootCertStore::empty())
+    } else {
+        tls.with_platform_verifier().map_err(|error| failed(&error))?
+    };
+    let builder = reqwest::blocking::Client::builder()
+        .tls_backend_preconfigured(tls.with_no_client_auth())
+        .user_agent(concat!("qiskit-runtime-client/", env!("CARGO_PKG_VERSION")))
+        .redirect(reqwest::redirect::Policy::none())
+        .retry(reqwest::retry::never())
+        .timeout(silence)
+        .connect_timeout(CONNECT_TIMEOUT);
+    if local { builder.no_proxy() } else { builder }.build().map_err(|error| failed(&error))
+}
+
 impl Transport {
     pub fn new(credentials: Credentials) -> Result<Self, Error> {
-        let addresses = [credentials.api_url(), &credentials.iam_url];
-        let local = check_address(addresses[0])? | check_address(addresses[1])?;
-        let failed = |cause: &dyn std::error::Error| Error::Network {
-            request: "setting up TLS".into(),
-            cause: causes(cause),
-        };
-        // An explicit provider, so that no process-wide default is needed or set.
-        #[allow(deprecated, reason = "ring builds with a C compiler alone on every platform")]
-        let tls = rustls::ClientConfig::builder_with_provider(Arc::new(
-            rustls::crypto::ring::default_provider(),
-        ));
-        let tls = tls.with_safe_default_protocol_versions().map_err(|error| failed(&error))?;
-        let tls = if addresses.iter().all(|address| address.starts_with("http:")) {
-            tls.with_root_certificates(rustls::RootCertStore::empty())
-        } else {
-            tls.with_platform_verifier().map_err(|error| failed(&error))?
-        };
-        let builder = reqwest::blocking::Client::builder()
-            .tls_backend_preconfigured(tls.with_no_client_auth())
-            .user_agent(concat!("qiskit-runtime-client/", env!("CARGO_PKG_VERSION")))
-            .redirect(reqwest::redirect::Policy::none())
-            .retry(reqwest::retry::never())
-            .connect_timeout(Duration::from_secs(10));
-        let http = if local { builder.no_proxy() } else { builder }
-            .build()
-            .map_err(|error| failed(&error))?;
+        let timing = Timing::default();
         Ok(Self {
-            http,
+            http: http_client(&credentials, timing.timeout)?,
             credentials,
             token: Arc::default(),
-            timing: Timing::default(),
+            timing,
             cancel_flag: None,
         })
+    }
+
+    pub fn set_timing(&mut self, timing: Timing) {
+        // The same set-up has worked once. Should it fail now, the old timeout stays.
+        if timing.timeout != self.timing.timeout
+            && let Ok(http) = http_client(&self.credentials, timing.timeout)
+        {
+            self.http = http;
+        }
+        self.timing = timing;
     }
 
     /// Sleeps, unless the cancel flag is set or becomes set.
@@ -231,16 +255,33 @@ impl Transport {
             ignored,
             retry_after: None,
         };
-        let request = request.header("Accept", "application/json").timeout(self.timing.timeout);
+        let request =
+            request.header("Accept", "application/json").header("Accept-Encoding", "gzip");
         let response = request.send().map_err(|error| lost(&error, error.is_connect()))?;
         let status = response.status().as_u16();
         let retry_after =
             response.headers().get("Retry-After").and_then(|value| delay(value.to_str().ok()?));
-        let mut bytes = Vec::new();
-        response
-            .take(MAX_REPLY_BYTES)
+        let is_packed =
+            response.headers().get("Content-Encoding").is_some_and(|value| value == "gzip");
+        let body: Box<dyn Read> = if is_packed && status != 204 {
+            Box::new(flate2::read::MultiGzDecoder::new(response))
+        } else {
+            Box::new(response)
+        };
+        let (mut body, mut bytes) = (body.take(MAX_REPLY_BYTES), Vec::new());
+        while body
+            .by_ref()
+            .take(PIECE_BYTES)
             .read_to_end(&mut bytes)
-            .map_err(|error| lost(&error, false))?;
+            .map_err(|error| lost(&error, false))? as u64
+            == PIECE_BYTES
+        {
+            self.pause(Duration::ZERO).map_err(|error| Failure {
+                error,
+                ignored: false,
+                retry_after: None,
+            })?;
+        }
         if (200..300).contains(&status) {
             // A reply that is not JSON was cut short or came from a proxy, so it counts as lost.
             return if bytes.is_empty() {

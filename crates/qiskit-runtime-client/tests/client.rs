@@ -18,7 +18,7 @@ fn client_with(fake: &FakeRuntime, key: &str) -> Client {
     let credentials = Credentials::new(key, CRN).unwrap();
     let mut timing = Timing::default();
     (timing.backoff, timing.poll) = (Duration::from_millis(1), Duration::from_millis(1));
-    timing.timeout = Duration::from_secs(3);
+    (timing.timeout, timing.search) = (Duration::from_secs(3), Duration::from_millis(400));
     Client::new(credentials.with_api_url(format!("{}/api/v1", fake.url)).with_iam_url(&fake.url))
         .unwrap()
         .timing(timing)
@@ -58,6 +58,9 @@ fn no_fault_loses_a_result_or_submits_twice() {
         &[("POST /jobs", DropAfter), ("GET /jobs", Status(520))],
         &[("POST /jobs", StallAfter)],
         &[("POST /jobs", Status(502))],
+        &[("POST /jobs", Lag(150))],
+        // Four seconds in all, which is longer than the timeout.
+        &[("/results", Trickle(400))],
         &[("job-0", Status(500)); 15],
         &[("/results", Status(204)), ("/results", DropAfter)],
     ];
@@ -137,4 +140,23 @@ fn sessions_close_when_dropped() {
     drop(session);
     assert_eq!(fake.state().sessions, [false]);
     client.close_session("session-0").unwrap();
+}
+
+#[test]
+fn the_search_for_a_job_takes_two_minutes_by_default() {
+    assert!(Timing::default().search >= Duration::from_secs(120));
+}
+
+#[test]
+fn the_executor_gives_the_same_shots_once_untwirled() {
+    let (fake, client) = start(&[]);
+    fake.state().sampler_withdrawn = true;
+    assert!(client.submit(&request()).unwrap_err().to_string().contains("--program executor"));
+    let request = request().on_executor(&client.device(device::NAME).unwrap(), 1).unwrap();
+    let job = client.submit(&request).unwrap();
+    assert_eq!(
+        Vec::from_iter(client.wait_for(&request, &job).unwrap().counts()),
+        [("1000000001".to_owned(), 7)]
+    );
+    assert_eq!(client.wait(&job).unwrap().counts().len(), 2);
 }

@@ -76,6 +76,14 @@ pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
         sentences
             .push(format!("the demand is met exactly, and {idle} of the horizon is left over"));
     }
+    if schedule.unserved_pairs() > 0
+        && schedule.status() == Status::Converged
+        && !schedule.is_empty()
+        && !schedule.target().lottery
+    {
+        sentences
+            .push("the target lets the smallest pairs go without; cover serves every pair".into());
+    }
     if schedule.is_empty()
         && schedule.status() == Status::Converged
         && demand.graph().edge_count() > 0

@@ -1,0 +1,73 @@
+//! The service's own ledger, and how it reports from it.
+
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+/// Which fields a bill has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Fields {
+    /// Only the seconds that IBM is withdrawing.
+    #[default]
+    Seconds,
+    /// Resource units, with the seconds in the details.
+    Details,
+    /// Resource units and the circuits' running time.
+    Units,
+}
+
+/// How jobs are billed.
+#[derive(Debug, Clone)]
+pub struct Billing {
+    /// What a job takes. Nothing really waits for this long.
+    pub job_seconds: f64,
+    /// What a session is billed for each job beyond that, as for compiling.
+    pub session_overhead: f64,
+    /// How many reads of a job's bill find it pending, with no figure.
+    pub pending_reads: usize,
+    /// Which fields a bill has.
+    pub fields: Fields,
+}
+
+impl Default for Billing {
+    fn default() -> Self {
+        Self { job_seconds: 4.0, session_overhead: 0.0, pending_reads: 0, fields: Fields::Seconds }
+    }
+}
+
+/// Any rate that is not 1.
+const UNITS_PER_SECOND: f64 = 0.37;
+
+impl Billing {
+    pub(crate) fn usage(&self, seconds: f64, is_pending: bool) -> Value {
+        let (seconds, status) = if is_pending { (0.0, "pending") } else { (seconds, "complete") };
+        let mut usage = match self.fields {
+            Fields::Seconds => return json!({"qpu_charge_time_seconds": seconds, "status": status}),
+            _ => {
+                json!({"value": UNITS_PER_SECOND * seconds, "unit": "resource_units", "status": status})
+            }
+        };
+        if self.fields == Fields::Details {
+            usage["details"] = json!([{"metric": {"name": "qpu_time", "value": seconds}}]);
+        }
+        usage
+    }
+}
+
+/// The clock of a batch or session.
+#[derive(Debug)]
+pub(crate) struct SessionClock {
+    pub is_dedicated: bool,
+    pub max_ttl: f64,
+    pub started: Option<Instant>,
+    pub closed: Option<Instant>,
+}
+
+impl SessionClock {
+    /// The real seconds from its first job to its end.
+    pub fn held(&self) -> f64 {
+        self.started.map_or(0.0, |started| {
+            (self.closed.unwrap_or_else(Instant::now) - started).as_secs_f64()
+        })
+    }
+}
