@@ -5,11 +5,14 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from ibm_quantum_schemas.executor.version_2_0 import ParamsModel as ExecutorParams
 from ibm_quantum_schemas.sampler.version_0_1 import ParamsModel
 from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Statevector
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import depolarizing_error
 from qiskit_ibm_runtime.fake_provider import FakeKingston
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
@@ -119,3 +122,49 @@ def test_decoupling_and_twirling_keep_the_distribution():
         assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
         masks.append(mask)
     assert len(set(masks)) == 4 and masks[0] ^ masks[1] == len(plain) - 1
+
+
+def noisy_probabilities(qasm, scale):
+    """Aer's density matrix under depolarising channels, and then the readout flips."""
+    circuit, properties = qasm3.loads(qasm), KINGSTON.properties()
+    used = list(dict.fromkeys(qubit for gate in circuit.data for qubit in gate.qubits))
+    compact, measured = QuantumCircuit(len(used)), {}
+    for gate in circuit.data:
+        qubits = [used.index(qubit) for qubit in gate.qubits]
+        physical = [circuit.find_bit(qubit).index for qubit in gate.qubits]
+        if gate.name == "measure":
+            measured[circuit.find_bit(gate.clbits[0]).index] = (qubits[0], physical[0])
+            continue
+        compact.append(gate.operation, qubits)
+        if gate.name != "rz":
+            size, error = 2 ** len(qubits), scale * properties.gate_error(gate.name, physical)
+            compact.append(depolarizing_error(error * size / (size - 1), len(qubits)), qubits)
+    compact.save_probabilities([measured[bit][0] for bit in range(len(measured))])
+    chances = AerSimulator(method="density_matrix").run(compact).result().data()["probabilities"]
+    values = np.arange(len(chances))
+    for bit, (_, qubit) in measured.items():
+        up, down = (
+            min(scale * properties.qubit_property(qubit, name)[0], 0.5)
+            for name in ("prob_meas1_prep0", "prob_meas0_prep1")
+        )
+        moved = chances * np.where(values >> bit & 1, down, up)
+        chances = chances - moved + moved[values ^ 1 << bit]
+    return chances
+
+
+@pytest.mark.parametrize("angles", [ONE_LAYER, TWO_LAYERS])
+def test_noisy_shots_agree_with_aer(angles):
+    shots = 100_000
+    qasm = on_generated("heavy-hex", 10, "circuit", angles, *DEVICE)["qasm"]
+    flags = ["--backend=noisy", "--noise-scale=10", f"--shots={shots}", f"--noise-draws={shots}"]
+    counts = on_generated("heavy-hex", 10, "sample", angles, *DEVICE, *flags)["counts"]
+
+    def misfit(chances):
+        """Pearson's statistic, in standard deviations above its mean."""
+        seen = np.zeros(len(chances))
+        for bits, count in counts.items():
+            seen[int(bits, 2)] = count
+        squares = np.sum((seen - shots * chances) ** 2 / (shots * chances))
+        return (squares - len(chances)) / np.sqrt(2 * len(chances))
+
+    assert misfit(noisy_probabilities(qasm, 10)) < 4 < misfit(noisy_probabilities(qasm, 8))

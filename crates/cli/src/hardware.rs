@@ -6,17 +6,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
 use clap::ValueEnum;
-use fw_decomp::BoxError;
 use fw_decomp::io::Checkpoint;
+use fw_decomp::{BoxError, Graph};
 use qaoa_sim::{Backend, Circuit};
 use qiskit_runtime_client::{
-    Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Program, Route, Timing,
+    Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Noisy, Program, Route,
+    Timing,
 };
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::read_text;
 use crate::output::tell;
+use crate::sampling::{Sampling, valid_shots};
 use crate::search::seconds;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -38,13 +40,13 @@ enum ProgramName {
 }
 
 #[derive(Debug, Default, clap::Args)]
-#[command(next_help_heading = "Hardware (with --backend ibm)")]
+#[command(next_help_heading = "Hardware (with --backend ibm or noisy)")]
 pub struct Hardware {
-    /// The device's name [default: the least busy]; with --dry-run, also a configuration file
+    /// The device's name [default: the least busy]; with --dry-run or --backend noisy, a configuration file
     #[arg(long, requires = "backend")]
     device: Option<String>,
     /// The calibration that goes with a configuration file
-    #[arg(long, value_name = "FILE", requires_all = ["device", "dry_run"])]
+    #[arg(long, value_name = "FILE", requires = "device")]
     properties: Option<PathBuf>,
     /// How jobs are queued and billed [default: job]
     #[arg(long, requires = "backend")]
@@ -72,6 +74,11 @@ pub struct Hardware {
     jobs_per_minute: Option<u16>,
 }
 
+/// A forecast takes this many shots, this share of a noisy run's work, and at least so many draws.
+const FORECAST_SHOTS: usize = 10_000;
+const FORECAST_WORK: f64 = 0.3;
+const FORECAST_DRAWS: usize = 8;
+
 /// The bits of the QPU seconds charged so far.
 pub type Meter = Arc<AtomicU64>;
 
@@ -85,21 +92,35 @@ pub fn read_device(configuration: &Path, properties: Option<&Path>) -> Result<De
 
 impl Hardware {
     /// Refuses hardware flags on a simulator, where they would be ignored.
-    pub fn check(&self, on_hardware: bool) -> Result<(), Failure> {
+    pub fn check(&self, sampling: &Sampling) -> Result<(), Failure> {
         let paced =
             self.poll.is_some() || self.jobs_per_minute.is_some() || self.max_qpu_seconds.is_some();
-        let used = paced
+        let for_jobs = paced
             || self.dry_run
-            || self.device.is_some()
             || self.mode.is_some()
             || self.program.is_some()
             || self.resend_lost
             || self.account.is_some();
-        if used && !on_hardware {
-            Err(Failure::usage("the hardware flags need --backend ibm"))
-        } else {
-            Ok(())
-        }
+        Err(Failure::usage(match (sampling.on_hardware(), sampling.is_noisy()) {
+            (false, is_noisy) if for_jobs || (self.device.is_some() && !is_noisy) => {
+                "the hardware flags need --backend ibm"
+            }
+            (_, true) if self.properties.is_none() => {
+                "--backend noisy needs --device CONF.json and --properties PROPS.json"
+            }
+            (true, _) if self.properties.is_some() && !self.dry_run => {
+                "--properties needs --dry-run or --backend noisy"
+            }
+            _ => return Ok(()),
+        }))
+    }
+
+    /// The device in the files, for the noisy backend.
+    pub fn calibrated(&self) -> Result<Device, Failure> {
+        read_device(
+            Path::new(self.device.as_deref().unwrap_or_default()),
+            self.properties.as_deref(),
+        )
     }
 
     fn client(&self) -> Result<Client, Failure> {
@@ -149,6 +170,7 @@ impl Hardware {
     /// What up to `jobs` jobs like this circuit would cost.
     pub fn estimate(
         &self,
+        graph: &Graph,
         circuit: &Circuit,
         shots: usize,
         jobs: usize,
@@ -171,6 +193,9 @@ impl Hardware {
         );
         let (depth, gates, total) =
             (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
+        let is_calibrated = self.properties.is_some()
+            || !self.device.as_deref().is_some_and(|file| Path::new(file).is_file());
+        let valid_share = if is_calibrated { forecast(&device, graph, circuit)? } else { None };
         if as_json {
             let mut request = JobRequest::new(name, qasm.text(), shots);
             if self.program == Some(ProgramName::Executor) {
@@ -180,16 +205,44 @@ impl Hardware {
                 serde_json::from_str(&request.to_json()).map_err(Failure::component)?;
             let summary = json!({
                 "format": 1, "device": name, "qubits": qubits, "two_qubit_depth": depth, "two_qubit_gates": gates,
-                "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "request": request,
+                "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "valid_share": valid_share, "request": request,
             });
             return Ok(format!("{summary}\n"));
         }
+        let forecast = match valid_share {
+            Some(0.0) => format!(
+                "none of {FORECAST_SHOTS} shots is a matching under the calibrated errors; consider --repair"
+            ),
+            Some(share) => format!(
+                "{:.2}% of shots are matchings under the calibrated errors, and fewer on the real device",
+                100.0 * share
+            ),
+            None if is_calibrated => {
+                "none, since the circuit is too large to simulate quickly".into()
+            }
+            None => "none without --properties".into(),
+        };
         Ok(format!(
             "{name}: {qubits} qubits, two-qubit depth {depth}, {gates} cz gates\n\
              estimated cost: about {jobs} jobs of {shots} shots at {each:.1} s each, {total:.0} QPU seconds in all\n\
+             forecast: {forecast}\n\
              nothing was submitted\n"
         ))
     }
+}
+
+/// The share of shots that are matchings, if that can be simulated in a few seconds.
+fn forecast(device: &Device, graph: &Graph, circuit: &Circuit) -> Result<Option<f64>, Failure> {
+    let noisy = Noisy::new(device.clone());
+    let draws = noisy.affordable_draws(circuit, FORECAST_SHOTS, FORECAST_WORK);
+    if draws < FORECAST_DRAWS {
+        return Ok(None);
+    }
+    let samples = noisy
+        .draws(draws)
+        .sample(circuit, FORECAST_SHOTS, 0)
+        .map_err(|error| Failure::classify(&*error))?;
+    Ok(Some(valid_shots(graph, &samples) as f64 / FORECAST_SHOTS as f64))
 }
 
 struct InCheckpoint(Checkpoint);

@@ -1,12 +1,13 @@
 //! The flags that choose a sampler, and the boxing of its parts.
 
 use clap::ValueEnum;
-use fw_decomp::{BoxError, Graph, MatchingSampler};
+use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
 use matching_samplers::{AnnealSampler, RandomSampler};
 use qaoa_sim::{
     Angles, Backend, Circuit, Mps, Precision, QaoaSampler, Samples, Selection, Simulator,
     StateVector,
 };
+use qiskit_runtime_client::{Device, Noisy};
 
 use crate::failure::Failure;
 use crate::output::tell;
@@ -23,6 +24,8 @@ pub enum SamplerName {
 enum BackendName {
     Statevector,
     Mps,
+    /// A simulation with the calibrated errors of --device and --properties
+    Noisy,
     Ibm,
 }
 
@@ -80,6 +83,12 @@ pub struct Sampling {
     /// The MPS's largest bond dimension [default: exact if affordable, or else 64]
     #[arg(long, value_name = "N")]
     max_bond: Option<usize>,
+    /// Multiply every error of the noisy backend [default: 1]
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    noise_scale: Option<f64>,
+    /// The draws of gate errors that noisy shots share [default: one each, or as many as ten seconds allow]
+    #[arg(long, value_name = "N")]
+    noise_draws: Option<usize>,
     /// Repair a bit string that is not a matching, instead of dropping it
     #[arg(long)]
     repair: bool,
@@ -117,6 +126,19 @@ impl Sampling {
         self.backend == Some(BackendName::Ibm)
     }
 
+    pub fn is_noisy(&self) -> bool {
+        self.backend == Some(BackendName::Noisy)
+    }
+
+    /// The route has the run's seed, as in `circuit`.
+    pub fn noisy(&self, device: Device, seed: u64) -> Box<dyn Backend> {
+        let noisy = Noisy::new(device)
+            .simulator(self.either())
+            .scale(self.noise_scale.unwrap_or(1.0))
+            .route_seed(seed);
+        Box::new(Warnings::on(Box::new(self.noise_draws.into_iter().fold(noisy, Noisy::draws))))
+    }
+
     pub fn shots(&self, sampler: SamplerName) -> usize {
         self.shots.map_or(if sampler == SamplerName::Anneal { 1000 } else { 10_000 }, |shots| {
             shots as usize
@@ -140,7 +162,8 @@ impl Sampling {
             || !self.angles.angles.is_empty()
             || self.angles.layers.is_some();
         let chosen = named.or(quantum.then_some(SamplerName::Qaoa)).or(usual);
-        let only_on = |backend| self.backend.is_none_or(|chosen| chosen == backend);
+        let only_on =
+            |backend| self.backend.is_none_or(|chosen| chosen == backend) || self.is_noisy();
         self.selection().validate()?;
         Err(Failure::usage(match chosen {
             None if self.shots.is_some() || self.selection() != Selection::new() => {
@@ -148,6 +171,9 @@ impl Sampling {
             }
             Some(SamplerName::Random | SamplerName::Anneal) if quantum => {
                 "--backend, --angles, --layers, --precision and --max-bond need --sampler qaoa"
+            }
+            _ if !self.is_noisy() && (self.noise_scale.is_some() || self.noise_draws.is_some()) => {
+                "--noise-scale and --noise-draws need --backend noisy"
             }
             _ if self.precision == Some(PrecisionName::F32)
                 && !only_on(BackendName::Statevector) =>
@@ -161,11 +187,11 @@ impl Sampling {
         }))
     }
 
-    /// `hardware` is the backend to use if `on_hardware`.
+    /// `device` is the backend of a real or noisy device, for the commands that have one.
     pub fn build(
         &self,
         sampler: SamplerName,
-        hardware: Option<Box<dyn Backend>>,
+        device: Option<Box<dyn Backend>>,
     ) -> Result<Sampler, Failure> {
         let (shots, selection) = (self.shots(sampler), self.selection());
         Ok(match sampler {
@@ -176,9 +202,12 @@ impl Sampling {
                 Sampler::Anneal(AnnealSampler::new().shots(shots).selection(selection))
             }
             SamplerName::Qaoa => {
-                let backend = hardware.unwrap_or_else(|| {
-                    Box::new(WarnOfTruncation { inner: self.simulator(), worst: 1e-12 })
-                });
+                let backend = match device {
+                    None if self.is_noisy() => {
+                        return Err(Failure::usage("only solve and sample take --backend noisy"));
+                    }
+                    device => device.unwrap_or_else(|| Box::new(Warnings::on(self.simulator()))),
+                };
                 Sampler::Qaoa(
                     self.angles.sampler()?.backend(backend).shots(shots).selection(selection),
                 )
@@ -190,18 +219,27 @@ impl Sampling {
         Ok(self.angles.sampler()?.circuit(graph)?)
     }
 
-    fn simulator(&self) -> Box<dyn Backend> {
-        let precision = if self.precision == Some(PrecisionName::F32) {
+    fn state_vector(&self) -> StateVector {
+        StateVector::new().precision(if self.precision == Some(PrecisionName::F32) {
             Precision::F32
         } else {
             Precision::F64
-        };
-        let state_vector = StateVector::new().precision(precision);
-        let mps = self.max_bond.into_iter().fold(Mps::new(), Mps::max_bond);
+        })
+    }
+
+    fn mps(&self) -> Mps {
+        self.max_bond.into_iter().fold(Mps::new(), Mps::max_bond)
+    }
+
+    fn either(&self) -> Simulator {
+        Simulator::new().state_vector(self.state_vector()).mps(self.mps())
+    }
+
+    fn simulator(&self) -> Box<dyn Backend> {
         match self.backend {
-            Some(BackendName::Statevector) => Box::new(state_vector),
-            Some(BackendName::Mps) => Box::new(mps),
-            _ => Box::new(Simulator::new().state_vector(state_vector).mps(mps)),
+            Some(BackendName::Statevector) => Box::new(self.state_vector()),
+            Some(BackendName::Mps) => Box::new(self.mps()),
+            _ => Box::new(self.either()),
         }
     }
 
@@ -216,6 +254,8 @@ impl Sampling {
             ("layers", self.angles.layers.map(|layers| layers.to_string())),
             ("precision", self.precision.map(name)),
             ("max-bond", self.max_bond.map(|bond| bond.to_string())),
+            ("noise-scale", self.noise_scale.map(|scale| scale.to_string())),
+            ("noise-draws", self.noise_draws.map(|draws| draws.to_string())),
             ("repair", self.repair.then(String::new)),
             (
                 "overlap-penalty",
@@ -229,15 +269,44 @@ impl Sampling {
     }
 }
 
-struct WarnOfTruncation {
+/// The number of shots that are matchings of the graph.
+pub fn valid_shots(graph: &Graph, samples: &Samples) -> usize {
+    samples
+        .bits
+        .iter()
+        .map(|ones| Matching::new(ones.map(|edge| graph.edges()[edge])))
+        .filter(Result::is_ok)
+        .count()
+}
+
+/// A smaller discarded weight is rounding.
+const NEGLIGIBLE_LOSS: f64 = 1e-12;
+
+/// Tells the user where a simulation is not exact.
+struct Warnings {
     inner: Box<dyn Backend>,
     /// The loss above which the next warning is given.
     worst: f64,
+    told_draws: Option<usize>,
 }
 
-impl Backend for WarnOfTruncation {
+impl Warnings {
+    fn on(inner: Box<dyn Backend>) -> Self {
+        Self { inner, worst: NEGLIGIBLE_LOSS, told_draws: None }
+    }
+}
+
+impl Backend for Warnings {
     fn sample(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<Samples, BoxError> {
         let samples = self.inner.sample(circuit, shots, seed)?;
+        if let Some(draws) = samples
+            .noise_draws
+            .filter(|&draws| draws < shots && self.told_draws.replace(draws).is_none())
+        {
+            tell(format!(
+                "note: {shots} shots share {draws} draws of gate errors; --noise-draws sets that"
+            ));
+        }
         let lost = samples.discarded_weight;
         if lost > self.worst {
             tell(format!(

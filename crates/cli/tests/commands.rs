@@ -182,7 +182,8 @@ fn names_stay_text_in_the_report() {
 #[test]
 fn a_simulator_run_resumes_to_the_same_schedule() {
     let folder = Folder::with(SIX_NODES);
-    let command = "solve d --json --method efcfw --sampler qaoa --angles=-0.5,0.5";
+    // Two trained layers carry their angles from round to round.
+    let command = "solve d --json --method efcfw --sampler qaoa --layers 2 --shots 40";
     assert_eq!(
         folder.run(&format!("{command} --checkpoint c --max-iterations 2")).json(3)["status"],
         "iteration_limit"

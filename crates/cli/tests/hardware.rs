@@ -142,3 +142,27 @@ fn a_job_in_flight_resumes_under_the_program_that_sent_it() {
     assert_eq!(folder.run(&command).json(3), whole);
     assert!(fake.state().jobs.len() == 2 && fake.state().jobs[1].body["program_id"] == "executor");
 }
+
+#[test]
+fn noise_lowers_the_share_of_matchings_as_the_dry_run_forecasts() {
+    let folder = Folder::with(SIX_NODES);
+    folder.write("conf", &fake_runtime::device::configuration().to_string());
+    folder.write("props", &fake_runtime::device::properties().to_string());
+    let sample = |flags: &str| folder.run(&format!("sample d --json --angles=-0.5,0.5 {flags}"));
+    let share = |flags: &str| sample(flags).json(0)["valid_shots"].as_f64().unwrap() / 1e4;
+    let device = "--device conf --properties props";
+    let [clean, noisy, worse] =
+        [0, 1, 10].map(|scale| share(&format!("--backend noisy {device} --noise-scale {scale}")));
+    assert!(
+        (clean - share("")).abs() < 0.03 && worse < noisy && noisy < clean,
+        "{clean} {noisy} {worse}"
+    );
+    let forecast = sample(&format!("--backend ibm --dry-run {device}")).json(0)["valid_share"]
+        .as_f64()
+        .unwrap();
+    assert!((forecast - noisy).abs() < 0.03);
+    assert!(
+        sample(&format!("--backend noisy {device} --noise-draws 5")).err.contains("share 5 draws")
+    );
+    assert_eq!(sample("--backend noisy").status, 2);
+}

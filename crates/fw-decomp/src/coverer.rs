@@ -158,6 +158,9 @@ impl Coverer {
         let effort = if self.time_limit.is_some() { self.effort.max(1.0) } else { self.effort };
         let driver =
             Driver::new(&problem, self.seed, effort, interrupt, self.observer.as_deref_mut());
+        if let Some(sampler) = &mut self.tools.sampler {
+            sampler.begin_run();
+        }
         let Covered { mut rota, bound, fault } = cover::solve(&driver, frame, &mut self.tools);
 
         let mut placed = Vec::with_capacity(rota.len());

@@ -304,6 +304,9 @@ impl Decomposer {
             time_limit = time_limit.map(|limit| limit / 2);
         }
         let interrupt = Interrupt::new(started, time_limit, self.cancel_flag.as_deref());
+        if let Some(sampler) = &mut self.parts.sampler {
+            sampler.begin_run();
+        }
         let problem = Problem::new(demand)?;
         let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
         let stop = || driver.is_stopped();

@@ -24,9 +24,19 @@ pub trait MatchingSampler: Send {
     /// Returns up to `count` matchings of `graph`; none is a valid answer.
     ///
     /// `graph` is the residual: its edges are the same on every call of a run, and its weights may
-    /// be negative. The answer should depend on the arguments alone.
+    /// be negative. The answer should depend on the arguments alone, and on the earlier calls
+    /// since [`begin_run`](Self::begin_run).
     fn sample(&mut self, graph: &Graph, count: usize, seed: u64)
     -> Result<Vec<Matching>, BoxError>;
+
+    /// Says that a run starts. A sampler that carries something from round to round forgets it here.
+    fn begin_run(&mut self) {}
+
+    /// Stands in for a call whose answer a checkpoint holds, so that a sampler which carries
+    /// something from round to round can go on as if it had been asked.
+    fn replay(&mut self, graph: &Graph) {
+        let _ = graph;
+    }
 }
 
 impl<S: MatchingSampler + ?Sized> MatchingSampler for Box<S> {
@@ -37,6 +47,14 @@ impl<S: MatchingSampler + ?Sized> MatchingSampler for Box<S> {
         seed: u64,
     ) -> Result<Vec<Matching>, BoxError> {
         (**self).sample(graph, count, seed)
+    }
+
+    fn begin_run(&mut self) {
+        (**self).begin_run();
+    }
+
+    fn replay(&mut self, graph: &Graph) {
+        (**self).replay(graph);
     }
 }
 

@@ -9,11 +9,13 @@ pub struct Samples {
     /// The share of the state's squared norm that a simulator truncated. It is 0 if the simulation
     /// was exact, and for hardware.
     pub discarded_weight: f64,
+    /// For simulated noise, the number of draws of errors that the shots share.
+    pub noise_draws: Option<usize>,
 }
 
 impl From<BitStrings> for Samples {
     fn from(bits: BitStrings) -> Self {
-        Self { bits, discarded_weight: 0.0 }
+        Self { bits, discarded_weight: 0.0, noise_draws: None }
     }
 }
 

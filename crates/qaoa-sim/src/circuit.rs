@@ -14,6 +14,8 @@ pub struct Angles {
 pub struct Circuit {
     ising: Ising,
     layers: Vec<Angles>,
+    /// A Hamiltonian for each layer, in place of `ising`. Only [`Variants`](crate::Variants) has any.
+    pub(crate) models: Vec<Ising>,
 }
 
 impl Circuit {
@@ -27,7 +29,7 @@ impl Circuit {
         for angle in layers.iter().flat_map(|layer| [layer.beta, layer.gamma]) {
             InputError::check_setting(angle.abs() <= 1e100, "an angle", angle, "a finite number")?;
         }
-        Ok(Self { ising, layers })
+        Ok(Self { ising, layers, models: Vec::new() })
     }
 
     /// The Hamiltonian.

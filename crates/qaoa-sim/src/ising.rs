@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use matching_core::Qubo;
 
 use crate::{Error, Graph, InputError};
@@ -77,6 +79,21 @@ impl Ising {
         }
         neighbours
     }
+}
+
+pub(crate) fn checked_qubits(
+    qubits: impl IntoIterator<Item = usize>,
+    count: usize,
+) -> Result<BTreeSet<usize>, InputError> {
+    let qubits = BTreeSet::from_iter(qubits);
+    let last = qubits.last().copied();
+    InputError::check_setting(
+        last.is_none_or(|last| last < count),
+        "a qubit",
+        last.unwrap_or(0),
+        "below the number of qubits",
+    )?;
+    Ok(qubits)
 }
 
 /// The eigenvalue of `Z` for one bit of a basis state.

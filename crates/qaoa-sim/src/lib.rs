@@ -3,6 +3,8 @@
 mod backend;
 mod circuit;
 mod closed_form;
+mod cones;
+mod descent;
 mod error;
 mod ising;
 mod mps;
@@ -10,6 +12,7 @@ mod sampler;
 mod simulator;
 mod state_vector;
 mod train;
+mod variants;
 
 pub use backend::{Backend, Samples};
 pub use circuit::{Angles, Circuit};
@@ -22,3 +25,4 @@ pub use mps::{Mps, MpsState};
 pub use sampler::QaoaSampler;
 pub use simulator::Simulator;
 pub use state_vector::{DenseState, Precision, StateVector};
+pub use variants::Variants;

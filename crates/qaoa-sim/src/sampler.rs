@@ -23,6 +23,8 @@ pub struct QaoaSampler {
     angles: AngleSource,
     shots: usize,
     selection: Selection,
+    /// Within a run, the angles of the last round.
+    last: Option<Vec<Angles>>,
 }
 
 #[derive(Debug)]
@@ -50,7 +52,7 @@ impl QaoaSampler {
     /// One trained layer on the default [`Simulator`], with 10,000 shots and the paper's selection.
     pub fn new() -> Self {
         let (backend, angles) = (Box::new(Simulator::new()), AngleSource::Trained { layers: 1 });
-        Self { backend, angles, shots: 10_000, selection: Selection::new() }
+        Self { backend, angles, shots: 10_000, selection: Selection::new(), last: None }
     }
 
     /// Sets where circuits run. Training always uses the closed form or a simulator.
@@ -63,7 +65,8 @@ impl QaoaSampler {
         Self { angles: AngleSource::Fixed(angles.into()), ..self }
     }
 
-    /// Trains this many layers for each graph, in place of fixed angles.
+    /// Trains this many layers for each graph, in place of fixed angles. Within a run, each round
+    /// starts from the angles of the last.
     pub fn layers(self, layers: usize) -> Self {
         Self { angles: AngleSource::Trained { layers }, ..self }
     }
@@ -83,14 +86,24 @@ impl QaoaSampler {
         let ising = Ising::for_matching(graph)?;
         match &self.angles {
             AngleSource::Fixed(angles) => Circuit::new(ising, &angles[..]),
-            AngleSource::Trained { layers } => Simulator::new().train(ising, *layers),
+            AngleSource::Trained { layers } => {
+                Simulator::new().train_after(ising, *layers, self.last.as_deref().unwrap_or(&[]))
+            }
         }
+    }
+
+    fn next_circuit(&mut self, graph: &Graph) -> Result<Circuit, Error> {
+        let circuit = self.circuit(graph)?;
+        if let Some(last) = &mut self.last {
+            *last = circuit.layers().to_vec();
+        }
+        Ok(circuit)
     }
 
     /// The raw measurements of one call.
     pub fn measure(&mut self, graph: &Graph, seed: u64) -> Result<Samples, BoxError> {
         BitStrings::check_shots(graph.edge_count(), self.shots)?;
-        let circuit = self.circuit(graph)?;
+        let circuit = self.next_circuit(graph)?;
         self.backend.sample(&circuit, self.shots, seed)
     }
 }
@@ -105,5 +118,16 @@ impl MatchingSampler for QaoaSampler {
         self.selection.validate()?;
         let samples = self.measure(graph, seed)?;
         Ok(self.selection.select(graph, &samples.bits, count)?)
+    }
+
+    fn begin_run(&mut self) {
+        self.last = Some(Vec::new());
+    }
+
+    fn replay(&mut self, graph: &Graph) {
+        if matches!(self.angles, AngleSource::Trained { layers: 2.. }) {
+            // A fault will show again in the first round that is not replayed.
+            let _ = self.next_circuit(graph);
+        }
     }
 }

@@ -1,14 +1,17 @@
 use crate::mps::Chain;
 use crate::{Backend, BoxError, Circuit, Error, Mps, Samples, StateVector, closed_form};
 
+/// Ordering the qubits takes about as long as a state vector of this many operations.
+const ORDERING_FLOPS: f64 = 3e8;
+
 /// The default [`Backend`]: whichever of [`StateVector`] and [`Mps`] is exact and cheaper.
 ///
 /// If neither is exact it uses the MPS, and [`Samples::discarded_weight`] says what was lost.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Simulator {
-    state_vector: StateVector,
-    mps: Mps,
+    pub(crate) state_vector: StateVector,
+    pub(crate) mps: Mps,
 }
 
 impl Simulator {
@@ -38,18 +41,21 @@ impl Simulator {
         })
     }
 
-    fn chain_if_better(&self, circuit: &Circuit, shots: usize) -> Option<Chain> {
-        let (qubits, layers) = (circuit.qubits() as f64, circuit.layers().len());
-        let dense_flops = qubits.exp2() * (4.0 * qubits + 40.0) * layers as f64;
+    pub(crate) fn chain_if_better(&self, circuit: &Circuit, shots: usize) -> Option<Chain> {
+        let (dense_flops, layers) = (dense_flops(circuit), circuit.layers().len());
         let fits = self.state_vector.check_size(circuit.qubits()).is_ok();
-        // Ordering the qubits would take longer than a small state vector does.
-        if fits && dense_flops < 3e8 {
+        if fits && dense_flops < ORDERING_FLOPS {
             return None;
         }
         let chain = Chain::new(circuit.ising());
         let cheaper = self.mps.is_exact(&chain, layers) && chain.flops(layers, shots) < dense_flops;
         (cheaper || !fits).then_some(chain)
     }
+}
+
+pub(crate) fn dense_flops(circuit: &Circuit) -> f64 {
+    let qubits = circuit.qubits() as f64;
+    qubits.exp2() * (4.0 * qubits + 40.0) * circuit.layers().len() as f64
 }
 
 impl Backend for Simulator {

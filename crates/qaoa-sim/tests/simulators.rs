@@ -231,3 +231,85 @@ fn training_gains_with_each_layer_at_any_scale() {
         assert!(two < one - 0.05 && three < two - 0.02, "{one}, {two}, {three} at scale {scale}");
     }
 }
+
+#[test]
+fn the_threshold_truncates_a_single_layer() {
+    // The squared Schmidt values of exp(-iγZZ)|++> are cos²γ and sin²γ.
+    let ising = Ising::new(vec![0.0; 2], [(0, 1, 1.0)]).unwrap();
+    let circuit = Circuit::new(ising, [Angles { beta: 0.3, gamma: 0.1f64.sqrt().asin() }]).unwrap();
+    let cut = Mps::new().threshold(0.2).state(&circuit).unwrap();
+    assert!(cut.max_bond() == 1 && (cut.discarded_weight() - 0.1).abs() < 1e-12);
+    assert_eq!(Mps::new().threshold(0.05).state(&circuit).unwrap().max_bond(), 2);
+
+    let dense = StateVector::new().state(&circuit).unwrap();
+    assert!(cut.amplitude([2]).0.is_nan() && dense.amplitude([0, 2]).0.is_nan());
+    assert!(cut.try_amplitude([2]).is_err() && dense.try_amplitude([64]).is_err());
+}
+
+#[test]
+fn shots_that_spare_the_highest_qubits_have_the_true_moments() {
+    const QUBITS: usize = 22;
+    const SHOTS: usize = 8000;
+    // Small separate rings, each with one of the highest qubits, so that each can be simulated alone.
+    let ring = |members: [usize; 3], qubits: usize, fields: &dyn Fn(usize) -> f64| {
+        Ising::new(
+            (0..qubits).map(fields).collect(),
+            [
+                (members[0], members[1], 0.9),
+                (members[1], members[2], -0.6),
+                (members[0], members[2], 0.4),
+            ],
+        )
+        .unwrap()
+    };
+    let members = [3, 19, 21];
+    let field = |place: usize| 0.5 - 0.4 * place as f64;
+    let layers = [Angles { beta: 1.0, gamma: 0.7 }, Angles { beta: -0.5, gamma: 0.4 }];
+    for layers in [&layers[..1], &layers[..]] {
+        let whole = ring(members, QUBITS, &|qubit| {
+            members.iter().position(|&member| member == qubit).map_or(0.2, field)
+        });
+        let shots = StateVector::new()
+            .sample(&Circuit::new(whole, layers).unwrap(), SHOTS, 1)
+            .unwrap()
+            .bits;
+        let alone = StateVector::new()
+            .state(&Circuit::new(ring([0, 1, 2], 3, &field), layers).unwrap())
+            .unwrap();
+        let mut seen = [0.0; 8];
+        for ones in shots.iter() {
+            seen[ones
+                .filter_map(|qubit| members.iter().position(|&member| member == qubit))
+                .map(|place| 1 << place)
+                .sum::<usize>()] += 1.0 / SHOTS as f64;
+        }
+        for (value, seen) in seen.into_iter().enumerate() {
+            let (re, im) = alone.amplitude((0..3).filter(|place| value >> place & 1 == 1));
+            let chance = re * re + im * im;
+            assert!(
+                (seen - chance).abs() < 4.5 * (chance / SHOTS as f64).sqrt(),
+                "{value}: {seen} is not {chance}"
+            );
+        }
+    }
+}
+
+#[test]
+fn variants_agree_on_both_simulators() {
+    let line = |qubits: usize, sign: f64| {
+        Ising::new(vec![0.4 * sign; qubits], (1..qubits).map(|i| (i - 1, i, 0.7))).unwrap()
+    };
+    let layers = [Angles { beta: 0.4, gamma: 9.0 }, Angles { beta: -0.3, gamma: 9.0 }];
+    // Two layers reach no further than this, so the first qubit cannot tell the two lines apart.
+    let [short, long] = [6, 40].map(|qubits| {
+        let (simulator, circuit) =
+            (Simulator::new(), Circuit::new(line(qubits, 1.0), layers).unwrap());
+        let variants = simulator.variants(&circuit);
+        assert!(variants.sample(vec![line(qubits, 1.0)], 1, 0).is_err());
+        let shots =
+            variants.sample(vec![line(qubits, 1.0), line(qubits, -2.0)], 20_000, 0).unwrap().bits;
+        shots.iter().filter_map(|mut ones| ones.next()).filter(|&first| first == 0).count() as f64
+            / 20_000.0
+    });
+    assert!((short - long).abs() < 0.02 && (short - 0.5).abs() > 0.05, "{short} {long}");
+}

@@ -175,6 +175,23 @@ impl Device {
         self.calibrations.get(&(gate.to_owned(), qubits))
     }
 
+    /// The calibrated error of a gate: one less its average fidelity.
+    #[cfg(feature = "qaoa")]
+    pub(crate) fn gate_error(&self, gate: &str, qubits: &[usize]) -> f64 {
+        let unknown = if qubits.len() > 1 { UNKNOWN_ERROR } else { UNKNOWN_ERROR / 10.0 };
+        self.calibration(gate, qubits)
+            .and_then(|known| known.error)
+            .unwrap_or(unknown)
+            .clamp(0.0, 1.0)
+    }
+
+    /// The chance that a qubit in this state is read as the other.
+    #[cfg(feature = "qaoa")]
+    pub(crate) fn readout_flip(&self, qubit: usize, is_one: bool) -> f64 {
+        let known = self.readout_flips.get(qubit).and_then(|flips| flips[usize::from(is_one)]);
+        known.or(self.readout_error(qubit)).unwrap_or(UNKNOWN_ERROR).clamp(0.0, 1.0)
+    }
+
     pub(crate) fn lengths(&self) -> Result<Lengths<'_>, Error> {
         let sample = self.sample.filter(|_| self.basis_gates.iter().any(|gate| gate == "x"));
         let lacks = || {

@@ -15,6 +15,8 @@ mod journal;
 #[cfg(feature = "qaoa")]
 mod ledger;
 #[cfg(feature = "qaoa")]
+mod noise;
+#[cfg(feature = "qaoa")]
 mod notice;
 mod program;
 #[cfg(feature = "qaoa")]
@@ -38,6 +40,8 @@ pub use jobs::JobStatus;
 #[cfg(feature = "qaoa")]
 pub use journal::Journal;
 pub use matching_core::{BitStrings, BoxError};
+#[cfg(feature = "qaoa")]
+pub use noise::Noisy;
 #[cfg(feature = "qaoa")]
 pub use notice::Notice;
 pub use program::Program;

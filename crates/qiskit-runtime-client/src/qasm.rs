@@ -89,6 +89,33 @@ const IDENTITY: Unitary = [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, 
 pub(crate) struct NativeWriter {
     qasm: Qasm,
     pending: Vec<Unitary>,
+    trace: Vec<Gate>,
+}
+
+/// One of a QAOA circuit's own rotations: a layer, and the index of a qubit or coupling in it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rotation {
+    Field(usize, usize),
+    Coupling(usize, usize),
+    Mixer(usize, usize),
+}
+
+/// The routed circuit before single-qubit gates are multiplied out, on physical qubits.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Gate {
+    H(usize),
+    Turn(usize, Rotation),
+    /// Its `cz` is written here.
+    Cx {
+        control: usize,
+        target: usize,
+    },
+    /// An `sx` is written for the single-qubit gates before this.
+    Pulse(usize),
+    Measure {
+        qubit: usize,
+        bit: usize,
+    },
 }
 
 impl NativeWriter {
@@ -96,6 +123,7 @@ impl NativeWriter {
         Self {
             qasm: Qasm::new(physical_qubits, &format!("bit[{bits}] c;\n")),
             pending: vec![IDENTITY; physical_qubits],
+            trace: Vec::new(),
         }
     }
 
@@ -107,38 +135,52 @@ impl NativeWriter {
     }
 
     pub fn h(&mut self, qubit: usize) {
+        self.trace.push(Gate::H(qubit));
+        self.hadamard(qubit);
+    }
+
+    /// About X for a mixer, and otherwise about Z.
+    pub fn turn(&mut self, qubit: usize, angle: f64, rotation: Rotation) {
+        self.trace.push(Gate::Turn(qubit, rotation));
+        if matches!(rotation, Rotation::Mixer(..)) {
+            self.hadamard(qubit);
+            self.rz(qubit, angle);
+            self.hadamard(qubit);
+        } else {
+            self.rz(qubit, angle);
+        }
+    }
+
+    fn hadamard(&mut self, qubit: usize) {
         let half = Complex64::from(FRAC_1_SQRT_2);
         self.apply(qubit, [[half, half], [half, -half]]);
     }
 
-    pub fn rz(&mut self, qubit: usize, angle: f64) {
+    fn rz(&mut self, qubit: usize, angle: f64) {
         self.apply(
             qubit,
             [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::cis(angle)]],
         );
     }
 
-    pub fn rx(&mut self, qubit: usize, angle: f64) {
-        self.h(qubit);
-        self.rz(qubit, angle);
-        self.h(qubit);
-    }
-
     pub fn cx(&mut self, control: usize, target: usize) {
-        self.h(target);
+        self.hadamard(target);
         self.flush(control);
         self.flush(target);
         self.qasm.double(format!("cz ${control}, ${target}"), control, target);
-        self.h(target);
+        self.trace.push(Gate::Cx { control, target });
+        self.hadamard(target);
     }
 
     /// Measures the qubit of each bit, and ends the program.
-    pub fn measure(mut self, qubits: &[usize]) -> Qasm {
+    pub fn measure(mut self, qubits: &[usize]) -> (Qasm, Vec<Gate>) {
         qubits.iter().for_each(|&qubit| self.flush(qubit));
         self.qasm.text.extend(
             qubits.iter().enumerate().map(|(bit, qubit)| format!("c[{bit}] = measure ${qubit};\n")),
         );
-        self.qasm
+        self.trace
+            .extend(qubits.iter().enumerate().map(|(bit, &qubit)| Gate::Measure { qubit, bit }));
+        (self.qasm, self.trace)
     }
 
     /// Writes the pending gate, which is Rz(φ) Ry(θ) Rz(λ) up to a phase.
@@ -156,6 +198,7 @@ impl NativeWriter {
         for (index, turn) in turns.iter().enumerate() {
             if index > 0 {
                 self.qasm.single(format!("sx ${qubit}"));
+                self.trace.push(Gate::Pulse(qubit));
             }
             let turn = turn - TAU * (turn / TAU).round();
             if turn.abs() > 1e-12 {

@@ -6,7 +6,7 @@ use crate::hardware::{Hardware, Meter};
 use crate::input::Input;
 use crate::output::Destination;
 use crate::progress::interrupt_flag;
-use crate::sampling::{SamplerName, Sampling};
+use crate::sampling::{SamplerName, Sampling, valid_shots};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -32,11 +32,12 @@ pub struct Args {
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let name =
         args.sampling.choose(args.sampler, Some(SamplerName::Qaoa))?.unwrap_or(SamplerName::Qaoa);
-    args.hardware.check(args.sampling.on_hardware())?;
+    args.hardware.check(&args.sampling)?;
     let demand = args.input.demand()?.demand;
     let graph = demand.graph();
     if args.hardware.dry_run {
         let estimate = args.hardware.estimate(
+            graph,
             &args.sampling.circuit(graph)?,
             args.sampling.shots(name),
             1,
@@ -44,23 +45,26 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         )?;
         return args.destination.write(&estimate).map(|()| Outcome::Met);
     }
-    let hardware = || args.hardware.backend(interrupt_flag(), None, Meter::default());
-    let mut sampler =
-        args.sampling.build(name, args.sampling.on_hardware().then(hardware).transpose()?)?;
+    let device = if args.sampling.is_noisy() {
+        Some(args.sampling.noisy(args.hardware.calibrated()?, seed))
+    } else {
+        args.sampling
+            .on_hardware()
+            .then(|| args.hardware.backend(interrupt_flag(), None, Meter::default()))
+            .transpose()?
+    };
+    let mut sampler = args.sampling.build(name, device)?;
     let samples = sampler.measure(graph, seed).map_err(|error| Failure::classify(&*error))?;
     let best = args.sampling.selection().select(graph, &samples.bits, args.samples)?;
-    let is_matching = |ones| {
-        fw_decomp::Matching::new(Iterator::map(ones, |edge: usize| graph.edges()[edge])).is_ok()
-    };
-    let (shots, valid) =
-        (samples.bits.len(), samples.bits.iter().map(is_matching).filter(|&valid| valid).count());
+    let (shots, valid) = (samples.bits.len(), valid_shots(graph, &samples));
 
     args.destination.write(&if args.json {
         let matchings = best.iter().map(|matching| json!({"weight": graph.weight_of(matching), "edges": matching.edges()}));
         let result = json!({
             "format": 1, "nodes": Vec::from_iter((0..demand.node_count()).map(|node| demand.name(node))),
             "qubits": graph.edges(), "counts": samples.bits.counts(), "shots": shots, "valid_shots": valid,
-            "discarded_weight": samples.discarded_weight, "matchings": Vec::from_iter(matchings), "seed": seed,
+            "discarded_weight": samples.discarded_weight, "noise_draws": samples.noise_draws,
+            "matchings": Vec::from_iter(matchings), "seed": seed,
         });
         format!("{result}\n")
     } else {

@@ -66,7 +66,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let sampler = args
         .sampling
         .choose(args.sampler, (args.method == MethodName::Efcfw).then_some(SamplerName::Anneal))?;
-    args.hardware.check(args.sampling.on_hardware())?;
+    args.hardware.check(&args.sampling)?;
     if args.prove.is_some() && !cfg!(feature = "highs") {
         return Err(Failure::usage(
             "--prove needs HiGHS: install cmake and libclang, then run `cargo install fw-decomp-cli --features highs`",
@@ -98,7 +98,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         let decomposer = args.search.decomposer(method, args.target.stated().or(inherited), seed);
         decomposer.observer(progress.observer()).cancel_flag(Arc::clone(&cancel))
     };
-    let boxed = args.boxed_sampler(sampler, demand, &settings, &cancel, &meter)?;
+    let boxed = args.boxed_sampler(sampler, demand, &settings, &cancel, &meter, seed)?;
     // The decomposer is dropped at the end of this statement, which closes any session.
     let mut result =
         match (&given, boxed.into_iter().fold(decomposer(args.method), Decomposer::sampler)) {
@@ -146,6 +146,7 @@ impl Args {
         settings: &str,
         cancel: &Arc<AtomicBool>,
         meter: &Meter,
+        seed: u64,
     ) -> Result<Option<Box<dyn MatchingSampler>>, Failure> {
         let Some(sampler) = sampler else {
             let refusal =
@@ -167,10 +168,12 @@ impl Args {
         }
         let hardware =
             || self.hardware.backend(Arc::clone(cancel), checkpoint.as_ref(), Arc::clone(meter));
-        let boxed = self
-            .sampling
-            .build(sampler, self.sampling.on_hardware().then(hardware).transpose()?)?
-            .boxed();
+        let device = if self.sampling.is_noisy() {
+            Some(self.sampling.noisy(self.hardware.calibrated()?, seed))
+        } else {
+            self.sampling.on_hardware().then(hardware).transpose()?
+        };
+        let boxed = self.sampling.build(sampler, device)?.boxed();
         Ok(Some(match checkpoint {
             Some(checkpoint) => checkpoint.record(boxed),
             None => boxed,
@@ -186,7 +189,13 @@ impl Args {
         let jobs = decomposer.run(demand)?.len().min(self.search.max_iterations);
         let (circuit, shots) =
             (self.sampling.circuit(demand.graph())?, self.sampling.shots(SamplerName::Qaoa));
-        self.destination.write(&self.hardware.estimate(&circuit, shots, jobs, self.json)?)?;
+        self.destination.write(&self.hardware.estimate(
+            demand.graph(),
+            &circuit,
+            shots,
+            jobs,
+            self.json,
+        )?)?;
         Ok(Outcome::Met)
     }
 

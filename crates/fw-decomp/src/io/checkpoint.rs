@@ -123,6 +123,7 @@ impl MatchingSampler for Recorder {
         seed: u64,
     ) -> Result<Vec<Matching>, BoxError> {
         if let Some(round) = self.checkpoint.lock().rounds.iter().find(|round| round.seed == seed) {
+            self.sampler.replay(graph);
             return round
                 .matchings
                 .iter()
@@ -133,5 +134,13 @@ impl MatchingSampler for Recorder {
         let matchings = sampled.iter().map(|matching| matching.edges().to_vec()).collect();
         self.checkpoint.update(|content| content.rounds.push(Round { seed, matchings }))?;
         Ok(sampled)
+    }
+
+    fn begin_run(&mut self) {
+        self.sampler.begin_run();
+    }
+
+    fn replay(&mut self, graph: &Graph) {
+        self.sampler.replay(graph);
     }
 }

@@ -41,6 +41,20 @@ impl Chain {
         }
     }
 
+    /// The same line, with the values of a model that has no other couplings.
+    pub(super) fn with_values(&self, ising: &Ising) -> Self {
+        let (mut chain, couplings) = (self.clone(), ising.couplings());
+        for (place, &qubit) in self.qubit_at.iter().enumerate() {
+            chain.fields[place] = ising.fields()[qubit];
+            for (later, value) in &mut chain.onward[place] {
+                *value = couplings
+                    .edge_index(qubit, self.qubit_at[*later])
+                    .map_or(0.0, |edge| couplings.weights()[edge]);
+            }
+        }
+        chain
+    }
+
     pub(super) fn len(&self) -> usize {
         self.qubit_at.len()
     }
@@ -65,8 +79,15 @@ impl Chain {
 
     /// A rough count of the operations in an exact simulation.
     pub fn flops(&self, layers: usize, shots: usize) -> f64 {
+        self.flops_within(layers, shots, f64::INFINITY)
+    }
+
+    /// The same, if no bond may exceed `limit`.
+    pub fn flops_within(&self, layers: usize, shots: usize, limit: f64) -> f64 {
         let at_cut = |(bond, &open): (f64, &usize)| {
-            let building = if layers == 1 {
+            let is_direct = layers == 1 && bond <= limit;
+            let bond = bond.min(limit);
+            let building = if is_direct {
                 100.0 * (open as f64).exp2()
             } else {
                 3e3 * (open * layers) as f64 * bond

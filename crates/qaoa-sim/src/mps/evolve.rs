@@ -29,9 +29,7 @@ pub(super) fn apply_layer(
             }
         }
         if place + 1 < sites.len() {
-            let (site, factor) = sites[place].split_left();
-            (sites[place], sites[place + 1]) =
-                (site, sites[place + 1].map(|_, matrix| &factor * matrix));
+            pass_right(sites, place);
         }
     }
     for place in (1..sites.len()).rev() {
@@ -39,6 +37,25 @@ pub(super) fn apply_layer(
     }
     sites.iter_mut().for_each(|site| *site = site.mixed(angles.beta));
     lost
+}
+
+/// Truncates every bond of a right-canonical chain. Returns the weight lost.
+pub(super) fn compress(sites: &mut [Site], limits: Truncation) -> f64 {
+    for place in 1..sites.len() {
+        pass_right(sites, place - 1);
+    }
+    let mut lost = 0.0;
+    for place in (1..sites.len()).rev() {
+        let (factor, site, loss) = sites[place].truncate_right(limits);
+        pass_left(sites, place, (factor, site));
+        lost = combined_loss(lost, loss);
+    }
+    lost
+}
+
+fn pass_right(sites: &mut [Site], place: usize) {
+    let (site, factor) = sites[place].split_left();
+    (sites[place], sites[place + 1]) = (site, sites[place + 1].map(|_, matrix| &factor * matrix));
 }
 
 fn pass_left(sites: &mut [Site], place: usize, (factor, site): (Matrix, Site)) {

@@ -17,6 +17,7 @@ use site::Site;
 /// more, and the bond at which anything larger is cut off.
 const EXACT_BOND: [usize; 2] = [1024, 256];
 const TRUNCATED_BOND: usize = 64;
+const ROUNDING_NOISE: f64 = 1e-26;
 
 /// A simulator whose cost grows with entanglement, not with the number of qubits.
 ///
@@ -40,7 +41,7 @@ impl Mps {
     /// Exact up to a bond dimension of 1,024 for one layer and 256 for more. A circuit that may
     /// need more is truncated to 64.
     pub fn new() -> Self {
-        Self { max_bond: None, threshold: 1e-26 }
+        Self { max_bond: None, threshold: ROUNDING_NOISE }
     }
 
     /// Sets the largest bond dimension, from 1 to 4,096.
@@ -70,14 +71,16 @@ impl Mps {
         chain.bonds(layers).all(|bond| bond <= self.exact_limit(layers) as f64)
     }
 
-    pub(crate) fn state_on(&self, chain: Chain, circuit: &Circuit) -> Result<MpsState, Error> {
-        let (mut layers, threshold) = (circuit.layers(), self.threshold);
-        let exact = self.is_exact(&chain, layers.len());
-        let bond = self.max_bond.unwrap_or(if exact {
-            self.exact_limit(layers.len())
+    pub(crate) fn bond_limit(&self, chain: &Chain, layers: usize) -> usize {
+        self.max_bond.unwrap_or(if self.is_exact(chain, layers) {
+            self.exact_limit(layers)
         } else {
             TRUNCATED_BOND
-        });
+        })
+    }
+
+    pub(crate) fn state_on(&self, chain: Chain, circuit: &Circuit) -> Result<MpsState, Error> {
+        let (bond, threshold) = (self.bond_limit(&chain, circuit.layers().len()), self.threshold);
         InputError::check_setting(
             (1..=4096).contains(&bond),
             "the max bond",
@@ -91,15 +94,20 @@ impl Mps {
             "from 0 to 1",
         )?;
 
-        let mut sites = vec![Site::plus(); chain.len()];
-        if first_layer::is_affordable(&chain, bond) {
-            sites = first_layer::build(&chain, layers[0]);
-            layers = &layers[1..];
-        }
+        let (mut sites, mut discarded_weight) = (vec![Site::plus(); chain.len()], 0.0);
         let limits = site::Truncation { bond, threshold };
-        let losses =
-            layers.iter().map(|&angles| evolve::apply_layer(&mut sites, &chain, angles, limits));
-        let discarded_weight = losses.fold(0.0, site::combined_loss);
+        for (index, &angles) in circuit.layers().iter().enumerate() {
+            let own = circuit.models.get(index).map(|model| chain.with_values(model));
+            let chain = own.as_ref().unwrap_or(&chain);
+            let loss = if index > 0 || !first_layer::is_affordable(chain, bond) {
+                evolve::apply_layer(&mut sites, chain, angles, limits)
+            } else {
+                sites = first_layer::build(chain, angles);
+                // Written down directly, it has no rounding noise to remove.
+                if threshold > ROUNDING_NOISE { evolve::compress(&mut sites, limits) } else { 0.0 }
+            };
+            discarded_weight = site::combined_loss(discarded_weight, loss);
+        }
         Ok(MpsState { chain, sites, discarded_weight })
     }
 }
@@ -132,13 +140,25 @@ impl MpsState {
     }
 
     /// The real and imaginary parts of the amplitude of the basis state with these bits set.
+    /// Both are NaN if there is no such qubit, for which [`try_amplitude`](Self::try_amplitude) has an error.
     pub fn amplitude(&self, ones: impl IntoIterator<Item = usize>) -> (f64, f64) {
-        let ones: std::collections::HashSet<usize> = ones.into_iter().collect();
+        self.try_amplitude(ones).unwrap_or((f64::NAN, f64::NAN))
+    }
+
+    /// As [`amplitude`](Self::amplitude).
+    ///
+    /// # Errors
+    /// If a qubit is out of range.
+    pub fn try_amplitude(
+        &self,
+        ones: impl IntoIterator<Item = usize>,
+    ) -> Result<(f64, f64), Error> {
+        let ones = crate::ising::checked_qubits(ones, self.chain.len())?;
         let mut row = faer::Mat::<Complex64>::identity(1, 1);
         for (site, qubit) in self.sites.iter().zip(&self.chain.qubit_at) {
             row = &row * &site.0[usize::from(ones.contains(qubit))];
         }
-        (row[(0, 0)].re, row[(0, 0)].im)
+        Ok((row[(0, 0)].re, row[(0, 0)].im))
     }
 
     /// The expected energy.
@@ -150,6 +170,6 @@ impl MpsState {
     pub fn samples(&self, shots: usize, seed: u64) -> Result<Samples, Error> {
         BitStrings::check_shots(self.chain.len(), shots)?;
         let bits = measure::draw(&self.sites, &self.chain, shots, seed);
-        Ok(Samples { bits, discarded_weight: self.discarded_weight })
+        Ok(Samples { discarded_weight: self.discarded_weight, ..bits.into() })
     }
 }

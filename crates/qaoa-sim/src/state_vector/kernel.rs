@@ -27,20 +27,44 @@ pub(super) fn apply_layer<T: Real>(
     Layer { arch: Arch::new(), phases, tangent, qubits }.block(cells, 0);
 }
 
+/// As `apply_layer`, but mixes only the qubits within blocks of `block_cells`, and hands each to
+/// `finish` while it is still in cache.
+pub(super) fn apply_in_blocks<T: Real, R: Send>(
+    cells: &mut [Cell<T>],
+    phases: &Phases<T>,
+    tangent: T,
+    qubits: usize,
+    block_cells: usize,
+    finish: impl Fn(&[Cell<T>]) -> R + Sync,
+) -> Vec<R> {
+    let layer = Layer { arch: Arch::new(), phases, tangent, qubits };
+    let block = |(index, cells): (usize, &mut [Cell<T>])| {
+        layer.alone(cells, index * (block_cells / LEAF_CELLS));
+        finish(cells)
+    };
+    cells.par_chunks_mut(block_cells).enumerate().map(block).collect()
+}
+
 impl<T: Real> Layer<'_, T> {
-    fn block(self, cells: &mut [Cell<T>], first_leaf: usize) {
+    /// A block on this thread. Whole sweeps of eight parts come first, where the cache is nearest.
+    fn alone(self, cells: &mut [Cell<T>], first_leaf: usize) {
         if cells.len() <= LEAF_CELLS {
             return self.arch.dispatch(Leaf { layer: self, cells, leaf: first_leaf });
         }
-        let part = (cells.len() / 8).max(LEAF_CELLS);
-        let child = |(index, cells)| self.block(cells, first_leaf + index * (part / LEAF_CELLS));
-        if cells.len() <= TASK_CELLS {
-            cells.chunks_mut(part).enumerate().for_each(child);
-            return self.arch.dispatch(Sweep {
-                tangent: self.tangent,
-                parts: cells.chunks_mut(part).collect(),
-            });
+        let part = LEAF_CELLS << (((cells.len() / LEAF_CELLS).ilog2() - 1) / 3 * 3);
+        for (index, cells) in cells.chunks_mut(part).enumerate() {
+            self.alone(cells, first_leaf + index * (part / LEAF_CELLS));
         }
+        self.arch
+            .dispatch(Sweep { tangent: self.tangent, parts: cells.chunks_mut(part).collect() });
+    }
+
+    fn block(self, cells: &mut [Cell<T>], first_leaf: usize) {
+        if cells.len() <= TASK_CELLS {
+            return self.alone(cells, first_leaf);
+        }
+        let part = cells.len() / 8;
+        let child = |(index, cells)| self.block(cells, first_leaf + index * (part / LEAF_CELLS));
         cells.par_chunks_mut(part).enumerate().for_each(child);
         let run = TASK_CELLS / 8;
         let mut tasks: Vec<Vec<_>> = (0..part / run).map(|_| Vec::new()).collect();

@@ -5,6 +5,7 @@
 //! addition per number and qubit. A mixer angle past π/4 is a smaller one and a flip of every bit;
 //! the flip is only recorded.
 
+mod adjoint;
 mod kernel;
 mod measure;
 mod phases;
@@ -12,12 +13,45 @@ mod real;
 
 use std::f64::consts::FRAC_PI_2;
 
+pub(crate) use adjoint::Adjoint;
 use memmap2::MmapMut;
 use num_complex::Complex64;
 
-use crate::{Backend, BitStrings, BoxError, Circuit, Error, Ising, Samples};
+use crate::{Angles, Backend, BitStrings, BoxError, Circuit, Error, Ising, Samples};
 use phases::Phases;
 use real::{Cell, LANES, Real};
+
+/// Up to this many qubits a state stays in one core's share of the cache.
+pub(crate) const SMALL_QUBITS: usize = 17;
+/// Fetching an amplitude for one shot costs about as much as mixing this many in a sweep.
+const FETCH_COST: usize = 32;
+
+/// A mixer as it is applied: a rotation of at most π/4, and whole quarter turns.
+#[derive(Debug, Clone, Copy)]
+struct Mixer {
+    rest: f64,
+    quarter_turns: i32,
+}
+
+impl Mixer {
+    fn new(layer: &Angles) -> Self {
+        let beta = layer.beta.sin().atan2(layer.beta.cos());
+        let quarter_turns = (beta / FRAC_PI_2).round();
+        Self { rest: beta - quarter_turns * FRAC_PI_2, quarter_turns: quarter_turns as i32 }
+    }
+
+    fn flips(self) -> bool {
+        self.quarter_turns % 2 != 0
+    }
+}
+
+fn allocate(bytes: usize) -> Result<MmapMut, Error> {
+    let memory = MmapMut::map_anon(bytes).map_err(Error::Allocation)?;
+    // First touching small pages would take longer than the simulation. This is only a hint.
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    Ok(memory)
+}
 
 /// The floating-point type of the amplitudes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -76,19 +110,46 @@ impl StateVector {
     /// # Errors
     /// [`Error::TooLarge`], before any allocation, if the state would not fit.
     pub fn state(&self, circuit: &Circuit) -> Result<DenseState, Error> {
-        let memory =
-            MmapMut::map_anon(self.check_size(circuit.qubits())?).map_err(Error::Allocation)?;
-        // First touching small pages would take longer than the simulation. This is only a hint.
-        #[cfg(target_os = "linux")]
-        let _ = memory.advise(memmap2::Advice::HugePage);
-        let (ising, precision) = (circuit.ising().clone(), self.precision);
-        let mut state =
-            DenseState { ising, precision, memory, flipped: false, phase: Complex64::ONE };
-        match precision {
-            Precision::F64 => state.evolve::<f64>(circuit),
-            Precision::F32 => state.evolve::<f32>(circuit),
+        let mut state = self.empty(circuit)?;
+        match self.precision {
+            Precision::F64 => state.evolve::<f64>(circuit, circuit.layers().len()),
+            Precision::F32 => state.evolve::<f32>(circuit, circuit.layers().len()),
         }
         Ok(state)
+    }
+
+    fn empty(&self, circuit: &Circuit) -> Result<DenseState, Error> {
+        let (memory, ising) =
+            (allocate(self.check_size(circuit.qubits())?)?, circuit.ising().clone());
+        Ok(DenseState {
+            ising,
+            precision: self.precision,
+            memory,
+            flipped: false,
+            phase: Complex64::ONE,
+        })
+    }
+
+    /// Shots alone do not need the last mixer on the highest qubits, whose sweeps cost the most.
+    pub(crate) fn measure(
+        &self,
+        circuit: &Circuit,
+        shots: usize,
+        seed: u64,
+    ) -> Result<Samples, Error> {
+        BitStrings::check_shots(circuit.qubits(), shots)?;
+        let mut state = self.empty(circuit)?;
+        let affordable =
+            ((1usize << circuit.qubits()) / FETCH_COST / shots.max(1)).checked_ilog2().unwrap_or(0);
+        let indices = match (
+            affordable.min(circuit.qubits().saturating_sub(SMALL_QUBITS) as u32),
+            self.precision,
+        ) {
+            (0, _) => return self.state(circuit)?.samples(shots, seed),
+            (high, Precision::F64) => state.draw_sparing::<f64>(circuit, high, shots, seed),
+            (high, Precision::F32) => state.draw_sparing::<f32>(circuit, high, shots, seed),
+        };
+        Ok(state.bit_strings(indices))
     }
 }
 
@@ -101,7 +162,7 @@ fn machine_memory() -> u64 {
 
 impl Backend for StateVector {
     fn sample(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<Samples, BoxError> {
-        Ok(self.state(circuit)?.samples(shots, seed)?)
+        Ok(self.measure(circuit, shots, seed)?)
     }
 }
 
@@ -117,23 +178,60 @@ pub struct DenseState {
 }
 
 impl DenseState {
-    fn evolve<T: Real>(&mut self, circuit: &Circuit) {
-        let qubits = circuit.qubits();
-        for (index, layer) in circuit.layers().iter().enumerate() {
-            let beta = layer.beta.sin().atan2(layer.beta.cos());
-            let quarter_turns = (beta / FRAC_PI_2).round();
-            let rest = beta - quarter_turns * FRAC_PI_2;
-            let phases =
-                Phases::<T>::new(&self.ising, layer.gamma, self.flipped, index == 0, rest.cos());
+    /// The phases and the tangent of a layer, which is recorded as applied.
+    fn begin_layer<T: Real>(&mut self, circuit: &Circuit, index: usize) -> (Phases<T>, f64) {
+        let (layer, cost) =
+            (&circuit.layers()[index], circuit.models.get(index).unwrap_or(&self.ising));
+        let mixer = Mixer::new(layer);
+        let phases = Phases::new(cost, layer.gamma, self.flipped, index == 0, mixer.rest.cos());
+        self.flipped ^= mixer.flips();
+        self.phase *= (-Complex64::I).powi(mixer.quarter_turns * circuit.qubits() as i32);
+        (phases, mixer.rest.tan())
+    }
+
+    fn evolve<T: Real>(&mut self, circuit: &Circuit, layers: usize) {
+        for index in 0..layers {
+            let (phases, tangent) = self.begin_layer::<T>(circuit, index);
             kernel::apply_layer(
                 bytemuck::cast_slice_mut(&mut self.memory),
                 &phases,
-                T::narrowed(rest.tan()),
-                qubits,
+                T::narrowed(tangent),
+                circuit.qubits(),
             );
-            self.flipped ^= quarter_turns % 2.0 != 0.0;
-            self.phase *= (-Complex64::I).powi(quarter_turns as i32 * qubits as i32);
         }
+    }
+
+    /// Runs the circuit but for the last mixer on the `high` highest qubits, and draws from it.
+    fn draw_sparing<T: Real>(
+        &mut self,
+        circuit: &Circuit,
+        high: u32,
+        shots: usize,
+        seed: u64,
+    ) -> Vec<usize> {
+        let last = circuit.layers().len() - 1;
+        self.evolve::<T>(circuit, last);
+        let (phases, tangent) = self.begin_layer::<T>(circuit, last);
+        let cells: &mut [Cell<T>] = bytemuck::cast_slice_mut(&mut self.memory);
+        let totals = kernel::apply_in_blocks(
+            cells,
+            &phases,
+            T::narrowed(tangent),
+            circuit.qubits(),
+            cells.len() >> high,
+            measure::totals,
+        );
+        let mut indices = measure::draw_by(cells, totals.concat(), shots, seed);
+        measure::redraw_high(cells, &mut indices, high, tangent, seed);
+        indices
+    }
+
+    fn bit_strings(&self, indices: Vec<usize>) -> Samples {
+        let mut bits = BitStrings::new(self.ising.qubits());
+        for index in indices {
+            bits.push_words([(index ^ self.flip_mask()) as u64]);
+        }
+        bits.into()
     }
 
     fn cells<T: Real>(&self) -> &[Cell<T>] {
@@ -146,15 +244,27 @@ impl DenseState {
     }
 
     /// The real and imaginary parts of the amplitude of the basis state with these bits set.
+    /// Both are NaN if there is no such qubit, for which [`try_amplitude`](Self::try_amplitude) has an error.
     pub fn amplitude(&self, ones: impl IntoIterator<Item = usize>) -> (f64, f64) {
-        let ones = ones.into_iter().filter(|&bit| bit < self.ising.qubits());
+        self.try_amplitude(ones).unwrap_or((f64::NAN, f64::NAN))
+    }
+
+    /// As [`amplitude`](Self::amplitude).
+    ///
+    /// # Errors
+    /// If a qubit is out of range.
+    pub fn try_amplitude(
+        &self,
+        ones: impl IntoIterator<Item = usize>,
+    ) -> Result<(f64, f64), Error> {
+        let ones = crate::ising::checked_qubits(ones, self.ising.qubits())?.into_iter();
         let index = ones.fold(0, |index, bit| index | 1 << bit) ^ self.flip_mask();
         let stored = match self.precision {
             Precision::F64 => real::amplitude(&self.cells::<f64>()[index / LANES], index % LANES),
             Precision::F32 => real::amplitude(&self.cells::<f32>()[index / LANES], index % LANES),
         };
         let amplitude = stored * self.phase * (-Complex64::I).powu(index.count_ones());
-        (amplitude.re, amplitude.im)
+        Ok((amplitude.re, amplitude.im))
     }
 
     /// The expected energy.
@@ -172,8 +282,6 @@ impl DenseState {
             Precision::F64 => measure::draw(self.cells::<f64>(), shots, seed),
             Precision::F32 => measure::draw(self.cells::<f32>(), shots, seed),
         };
-        let mut bits = BitStrings::new(self.ising.qubits());
-        indices.into_iter().for_each(|index| bits.push_words([(index ^ self.flip_mask()) as u64]));
-        Ok(bits.into())
+        Ok(self.bit_strings(indices))
     }
 }

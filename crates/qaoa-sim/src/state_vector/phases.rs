@@ -52,6 +52,23 @@ impl SplitEnergy {
         }
         (base, steps)
     }
+
+    /// Writes the energy of each state of a leaf, padded to a whole cell.
+    #[inline(always)]
+    pub fn fill(&self, leaf: usize, energies: &mut Vec<f64>) {
+        let (base, steps) = self.of_leaf(leaf);
+        energies.resize(self.shared.len().max(LANES), 0.0);
+        energies[0] = base;
+        for (qubit, step) in steps[..self.low_qubits].iter().enumerate() {
+            let (known, next) = energies.split_at_mut(1 << qubit);
+            for (next, known) in next.iter_mut().zip(known) {
+                *next = *known + step;
+            }
+        }
+        for (energy, shared) in energies.iter_mut().zip(&self.shared) {
+            *energy += shared;
+        }
+    }
 }
 
 #[derive(Debug)]

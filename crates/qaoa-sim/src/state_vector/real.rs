@@ -24,6 +24,13 @@ pub(super) fn cell<T: Real>(amplitudes: &[Complex64]) -> Cell<T> {
     ]
 }
 
+/// Compiles an `#[inline(always)]` closure for the machine's vector instructions. The `FnOnce` bound
+/// matters: any other closure is called through a shim, which is not inlined.
+#[inline(always)]
+pub(super) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// Multiplication and addition are never fused, so every instruction set gives the same bits.
 pub(super) trait Real:
     Pod

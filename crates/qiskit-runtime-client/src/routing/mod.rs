@@ -14,7 +14,7 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use crate::qasm::NativeWriter;
+use crate::qasm::{Gate, NativeWriter, Rotation};
 use crate::{Device, Error, Qasm};
 use lattice::Lattice;
 use paths::{Paths, Task};
@@ -94,6 +94,10 @@ impl Route {
     /// # Errors
     /// If the circuit does not [fit](Self::fits).
     pub fn qasm(&self, circuit: &Circuit) -> Result<Qasm, Error> {
+        Ok(self.written(circuit)?.0)
+    }
+
+    pub(crate) fn written(&self, circuit: &Circuit) -> Result<(Qasm, Vec<Gate>), Error> {
         let ising = circuit.ising();
         if !self.fits(ising) {
             return Err(Error::Unsupported("the route was made for other couplings".into()));
@@ -107,11 +111,10 @@ impl Route {
             writer.h(at);
         }
         let mut steps = self.timeline.steps.clone();
-        for layer in circuit.layers() {
-            place
-                .iter()
-                .zip(ising.fields())
-                .for_each(|(&at, field)| writer.rz(at, 2.0 * layer.gamma * field));
+        for (depth, layer) in circuit.layers().iter().enumerate() {
+            for (qubit, (&at, field)) in place.iter().zip(ising.fields()).enumerate() {
+                writer.turn(at, 2.0 * layer.gamma * field, Rotation::Field(depth, qubit));
+            }
             for &Step { sites, pair, swap, .. } in &steps {
                 let [mut a, mut b] = sites.map(|site| self.physical[site]);
                 if holder[a].is_none() {
@@ -119,7 +122,11 @@ impl Route {
                 }
                 writer.cx(a, b);
                 if let Some(pair) = pair {
-                    writer.rz(b, 2.0 * layer.gamma * ising.couplings().weights()[pair]);
+                    writer.turn(
+                        b,
+                        2.0 * layer.gamma * ising.couplings().weights()[pair],
+                        Rotation::Coupling(depth, pair),
+                    );
                 }
                 if swap {
                     writer.cx(b, a);
@@ -133,7 +140,9 @@ impl Route {
                     writer.cx(a, b);
                 }
             }
-            place.iter().for_each(|&at| writer.rx(at, 2.0 * layer.beta));
+            for (qubit, &at) in place.iter().enumerate() {
+                writer.turn(at, 2.0 * layer.beta, Rotation::Mixer(depth, qubit));
+            }
             steps.reverse();
         }
         Ok(writer.measure(&place))
