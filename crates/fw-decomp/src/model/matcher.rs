@@ -3,7 +3,7 @@
 use matching_core::Blossom;
 
 use super::assignment::Assignment;
-use super::{EdgeSet, Oracle, Problem};
+use super::{EdgeSet, Oracle, Problem, small_assignment};
 
 /// An edge that may be matched, and what that gains.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +32,8 @@ impl Matcher {
     /// each node about how much of its edges' gains is due to it alone; that only saves time.
     pub fn heaviest(&mut self, problem: &Problem, bonus: &[f64]) -> EdgeSet {
         let set = if problem.is_bipartite() {
-            self.assignment.solve(problem, &self.bids, bonus)
+            small_assignment::solve(problem, &self.bids)
+                .unwrap_or_else(|| self.assignment.solve(problem, &self.bids, bonus))
         } else {
             let mut gains = vec![0.0; problem.edges()];
             for bid in &self.bids {
@@ -69,7 +70,7 @@ mod tests {
     fn assignment_agrees_with_the_blossom_algorithm() {
         let (mut rng, mut matcher) = (Xoshiro256PlusPlus::seed_from_u64(1), Matcher::default());
         for round in 0..2000 {
-            let (rows, columns) = (rng.random_range(1..12), rng.random_range(1..12));
+            let (rows, columns) = (rng.random_range(1..24), rng.random_range(1..24));
             let mut cell = || f64::from(rng.random_range(-4..9).max(0)) / 7.0;
             let matrix: Vec<Vec<f64>> =
                 (0..rows).map(|_| (0..columns).map(|_| cell()).collect()).collect();

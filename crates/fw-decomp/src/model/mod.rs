@@ -7,6 +7,7 @@ mod matcher;
 mod mix;
 mod objective;
 mod problem;
+mod small_assignment;
 mod span;
 mod status;
 
