@@ -25,7 +25,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// The best point visited, and its value. `curvatures` guesses the diagonal of the Hessian.
+/// The point reached, and the least value seen. `curvatures` guesses the diagonal of the Hessian.
 pub(crate) fn descend(
     mut point: Vec<f64>,
     curvatures: &[f64],
@@ -38,7 +38,7 @@ pub(crate) fn descend(
         inverse[index][index] = curvature.recip();
     }
     let (mut here, mut reach) = (slope_at(&point)?, LONGEST_STEP);
-    for evaluation in 1..patience.evaluations {
+    for evaluation in 1..=patience.evaluations {
         let mut step: Vec<f64> = inverse.iter().map(|row| -dot(row, &here.gradient)).collect();
         let (promise, length) = (-dot(&step, &here.gradient) / 2.0, dot(&step, &step).sqrt());
         // Until each direction has been tried, the promise rests on the guess.
@@ -49,6 +49,10 @@ pub(crate) fn descend(
         step.iter_mut().for_each(|step| *step *= (reach / length).min(1.0));
         let next_point: Vec<f64> =
             point.iter().zip(&step).map(|(point, step)| point + step).collect();
+        if evaluation == patience.evaluations {
+            // After a step that worked, one more is all but sure to, and costs nothing untested.
+            return Ok((if reach == LONGEST_STEP { next_point } else { point }, here.value));
+        }
         let next = slope_at(&next_point)?;
         let change: Vec<f64> =
             next.gradient.iter().zip(&here.gradient).map(|(next, here)| next - here).collect();

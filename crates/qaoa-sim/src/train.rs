@@ -115,7 +115,7 @@ impl Trainer<'_> {
             let each = ((GRADIENT_AMPLITUDES / amplitudes) as usize).min(MAX_GRADIENTS);
             // A stretch of three or more layers is a worse start than the ramp of two.
             Patience {
-                evaluations: (each * start.len()).max(start.len().pow(2) - 1),
+                evaluations: (each * start.len()).max(start.len().pow(2) - 2),
                 gain: LEAST_GAIN,
             }
         };

@@ -5,6 +5,8 @@
 //! Each term is chosen to lower that bound by as nearly its own cost as it can. With an infinite
 //! delay no demand is split, and on a bipartite graph this colours the edges with the fewest colours.
 
+use std::hint::select_unpredictable;
+
 use crate::driver::Interrupt;
 use crate::model::{EdgeSet, Matcher, Mix, Problem, shortfall};
 
@@ -56,11 +58,22 @@ impl Priced {
                 let left = &mut self.left[edge as usize];
                 *left = shortfall(problem.demand()[edge as usize], *left - duration);
             }
-            self.open.retain(|&edge| self.left[edge as usize] > 0.0);
+            self.close_served();
             mix.push(set, duration);
         }
         self.first_fit(problem, &mut mix);
         mix
+    }
+
+    /// As `retain`, without a branch that the processor would guess wrong once for each served edge.
+    fn close_served(&mut self) {
+        let mut kept = 0;
+        for index in 0..self.open.len() {
+            let edge = self.open[index];
+            self.open[kept] = edge;
+            kept += usize::from(self.left[edge as usize] > 0.0);
+        }
+        self.open.truncate(kept);
     }
 
     fn survey(&mut self, problem: &Problem) {
@@ -102,7 +115,8 @@ impl Priced {
             let (left, (u, v)) = (self.left[edge as usize], problem.ends(edge));
             let price = self.nodes[u].price + self.nodes[v].price;
             let prize = self.prizes[u] + self.prizes[v];
-            self.matcher.bid(edge, if left <= aim { price * left + prize } else { price * aim });
+            let served = if left < aim { left } else { aim };
+            self.matcher.bid(edge, price * served + prize * f64::from(left <= aim));
         }
         self.matcher.heaviest(problem, &self.prizes)
     }
@@ -118,15 +132,14 @@ impl Priced {
         let (mut free, mut saving) = (f64::INFINITY, 0.0f64);
         for node in &self.nodes {
             free = free.min(self.peak.load - node.load + node.matched);
-            if node.degree == self.peak.degree {
-                saving = saving.max(if node.matched > 0.0 { node.matched } else { f64::INFINITY });
-            }
+            let needs = select_unpredictable(node.matched > 0.0, node.matched, f64::INFINITY);
+            saving = saving.max(select_unpredictable(node.degree == self.peak.degree, needs, 0.0));
         }
         let limit = if saving <= free + delay { saving.max(free) } else { free + WASTE * delay };
         let amounts = set.iter().map(|&edge| self.left[edge as usize]);
         let shortest = amounts.clone().fold(f64::INFINITY, f64::min);
         let limit = if delay.is_finite() { limit } else { f64::INFINITY };
-        amounts.filter(|&left| left <= limit).fold(shortest, f64::max)
+        amounts.map(|left| select_unpredictable(left <= limit, left, 0.0)).fold(shortest, f64::max)
     }
 
     /// Serves what is open with terms that each take the largest edges that they have room for.
