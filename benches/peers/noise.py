@@ -51,7 +51,9 @@ def figure(names: list[str], errors: dict[str, list[list[float]]]) -> str:
         return 200 + 480 * (math.log10(error) - low) / (high - low)
 
     def text(x: float, y: float, words: str, anchor: str, colour: str = "#1f2933") -> str:
-        return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
+        return (
+            f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
+        )
 
     parts = ['<rect width="100%" height="100%" fill="#fff"/>']
     parts += [text(280 + 160 * i, 20, name, "middle", COLOURS[i]) for i, name in enumerate(names)]
@@ -79,7 +81,9 @@ def main(binary: str, configuration: str, properties: str, output: str, *files: 
     for setting, flags in settings(device).items():
         cells = []
         for file in files:
-            early, lengths, final = zip(*(run(binary, file, i, flags) for i in (1, 2, 3)), strict=True)
+            early, lengths, final = zip(
+                *(run(binary, file, i, flags) for i in (1, 2, 3)), strict=True
+            )
             errors.setdefault(setting, []).append(list(early))
             early_mean, length, error = map(statistics.fmean, (early, lengths, final))
             cells.append(f"{early_mean:.1e}; {length:.1f} at {error:.1e}".replace("e-0", "e-"))

@@ -267,14 +267,19 @@ impl Schedule {
     /// Draws a term, each with its weight as its chance. One seed gives one term, on any platform.
     /// `None` stands for the part of the horizon that is idle, which a lottery does not have.
     pub fn draw(&self, seed: u64) -> Option<&Term> {
+        self.draw_index(seed).map(|index| &self.terms[index])
+    }
+
+    /// The place in [`terms`](Self::terms) of the term that [`draw`](Self::draw) gives.
+    pub fn draw_index(&self, seed: u64) -> Option<usize> {
         let bits =
             matching_core::derive_seed(seed, DRAW_STREAM) >> (u64::BITS - f64::MANTISSA_DIGITS);
         let mut point = bits as f64 / (1u64 << f64::MANTISSA_DIGITS) as f64;
-        let drawn = self.terms.iter().find(|term| {
+        let drawn = self.terms.iter().position(|term| {
             point -= term.weight;
             point < 0.0
         });
-        drawn.or(self.terms.last().filter(|_| self.is_lottery))
+        drawn.or(self.terms.len().checked_sub(1).filter(|_| self.is_lottery))
     }
 
     /// What does not fit in the horizon, if anything.

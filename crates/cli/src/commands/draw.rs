@@ -35,7 +35,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         let nodes = Vec::from_iter((0..demand.node_count()).map(|node| demand.name(node)));
         format!(
             "{}\n",
-            json!({"format": 1, "seed": seed, "drawn": drawn(&schedule, seed), "nodes": nodes, "edges": edges})
+            json!({"format": 1, "seed": seed, "drawn": schedule.draw_index(seed), "nodes": nodes, "edges": edges})
         )
     } else {
         sentence(demand, &schedule, seed)
@@ -43,13 +43,8 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     Ok(Outcome::Met)
 }
 
-fn drawn(schedule: &Schedule, seed: u64) -> Option<usize> {
-    let drawn = schedule.draw(seed)?;
-    schedule.terms().iter().position(|term| std::ptr::eq(term, drawn))
-}
-
 pub fn sentence(demand: &Demand, schedule: &Schedule, seed: u64) -> String {
-    match drawn(schedule, seed) {
+    match schedule.draw_index(seed) {
         Some(index) => {
             let pairs = text::pairs(demand, schedule.terms()[index].matching());
             format!("seed {seed} draws slot {}: {}\n", index + 1, text::printable(&pairs))

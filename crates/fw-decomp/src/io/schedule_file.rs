@@ -96,9 +96,7 @@ impl ScheduleFile {
             leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
             row_factors: Vec::new(),
             column_factors: Vec::new(),
-            drawn: schedule.draw(schedule.seed()).filter(|_| schedule.target().lottery).and_then(
-                |drawn| schedule.terms().iter().position(|term| std::ptr::eq(term, drawn)),
-            ),
+            drawn: schedule.draw_index(schedule.seed()).filter(|_| schedule.target().lottery),
             terms: terms.collect(),
             history: schedule.history().to_vec(),
         }

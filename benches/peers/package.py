@@ -1,0 +1,71 @@
+"""The Python package beside socialchoicekit, NetworkX and SciPy, each timed in this process."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import fw_decomp as fw
+import networkx as nx
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from socialchoicekit.bistochastic import birkhoff_von_neumann
+
+RNG = np.random.default_rng(0)
+
+
+def timed(call: Callable[[], Any], seconds: float = 1.0) -> tuple[Any, float]:
+    """The result, and the least time of as many calls as fit."""
+    times: list[float] = []
+    while sum(times) < seconds:
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def lotteries() -> None:
+    for n, terms in [(8, 64), (16, 16), (16, 256), (32, 32), (32, 1024)]:
+        matrix = sum(w * np.eye(n)[RNG.permutation(n)] for w in RNG.dirichlet(np.ones(terms)))
+        cells = []
+        for effort in (1, 0):
+            ours, seconds = timed(partial(fw.birkhoff, matrix, effort=effort))
+            cells.append(f"{len(ours)}, {ours.max_edge_error:.0e}, {seconds:.2g} s")
+        theirs, seconds = timed(lambda given=matrix: birkhoff_von_neumann(np.array(given)))  # type: ignore[misc]
+        error = np.abs(sum(weight * term for weight, term in theirs) - matrix).max()
+        cells.append(f"{len(theirs)}, {error:.0e}, {seconds:.2g} s")
+        print(f"| {n} x {n}, a mix of {terms} |", " | ".join(cells), "|")
+
+
+def matchings() -> None:
+    for nodes, edges in [(16, 120), (200, 19_900), (1000, 5000)]:
+        graph = nx.gnm_random_graph(nodes, edges, seed=0)
+        nx.set_edge_attributes(
+            graph, {e: int(RNG.integers(1, 10**6)) for e in graph.edges}, "weight"
+        )
+        ours, theirs = (
+            timed(partial(f, graph))[1] for f in (fw.max_weight_matching, nx.max_weight_matching)
+        )
+        print(
+            f"| {nodes} nodes, {edges} edges | {ours * 1e3:.2g} ms | NetworkX: {theirs * 1e3:.2g} ms |"
+        )
+    for n in (8, 100, 1000):
+        matrix = RNG.random((n, n))
+        _, ours = timed(partial(fw.max_weight_matching, matrix, bipartite=True))
+        _, theirs = timed(partial(linear_sum_assignment, matrix, maximize=True))
+        print(f"| {n} x {n} array | {ours * 1e3:.2g} ms | SciPy: {theirs * 1e3:.2g} ms |")
+
+
+def overhead() -> None:
+    """The native call, with its demand built, stands for the Rust call."""
+    matrix = RNG.integers(1, 1000, (8, 8)).astype(float)
+    demand = fw._core.Demand.of_matrix(matrix)
+    _, whole = timed(partial(fw.cover, matrix, delay=40, bipartite=True, effort=0))
+    _, native = timed(partial(fw._core.cover, demand, (40, None, 1, None, 1), 0, 0, None))
+    print(f"cover at effort 0, 8 x 8: {whole * 1e6:.1f} µs, of which {native * 1e6:.1f} are native")
+
+
+if __name__ == "__main__":
+    overhead()
+    lotteries()
+    matchings()

@@ -1,0 +1,129 @@
+"""The caller's samplers, backends and progress, in the form that the engine calls."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._options import Progress, Sampler, whole
+from ._sources import Loaded
+
+QUANTUM = ("backend", "layers", "angles", "max_bond")
+SELECTING = ("shots", "repair", "overlap_penalty")
+MAX_THREADS = 1024
+
+
+def running(loaded: Loaded, options: Mapping[str, Any], usual: str | None) -> dict[str, Any]:
+    """`usual` is the sampler to take if the options imply none."""
+    return {
+        "time_limit": options.get("time_limit"),
+        "threads": whole("threads", options.get("threads"), 1, MAX_THREADS),
+        "progress": reporter(options.get("progress")),
+        "sampling": sampling(loaded, options, usual),
+    }
+
+
+def reporter(progress: Any) -> Callable[[int, int, float, bool], object] | None:
+    if not progress:
+        return None
+    if progress is not True and not callable(progress):
+        raise TypeError("progress must be True or a callable")
+    show = print_progress if progress is True else progress
+    return lambda *fields: show(Progress(*fields))
+
+
+def print_progress(progress: Progress) -> None:
+    line = f"{progress.length} matchings, error {progress.error:.2e}"
+    print(f"\r{line:40}", end="", file=sys.stderr, flush=True)
+
+
+def sampling(
+    loaded: Loaded, options: Mapping[str, Any], usual: str | None
+) -> dict[str, Any] | None:
+    is_quantum = any(options.get(name) is not None for name in QUANTUM)
+    sampler = options.get("sampler") or ("qaoa" if is_quantum else usual)
+    if not (sampler is None or isinstance(sampler, str) or callable(sampler)):
+        raise TypeError("sampler must be a name or a callable")
+    if is_quantum and sampler != "qaoa":
+        raise ValueError(f"{', '.join(QUANTUM)} need sampler='qaoa'")
+    if not isinstance(sampler, str) and any(options.get(name) for name in SELECTING):
+        raise ValueError(f"{', '.join(SELECTING)} need one of the named samplers")
+    if sampler is None:
+        return None
+    backend, layers = options.get("backend"), whole("layers", options.get("layers"), 1, 100)
+    angles = None
+    if options.get("angles") is not None:
+        angles = [(beta, gamma) for beta, gamma in np.reshape(options["angles"], (-1, 2)).tolist()]
+        angles *= (layers or 1) if len(angles) == 1 else 1
+        if layers not in (None, len(angles)):
+            raise ValueError(f"angles has {len(angles)} pairs, but layers is {layers}")
+    return {
+        "sampler": sampler if isinstance(sampler, str) else by_edge_index(sampler, loaded),
+        "backend": backend if backend is None or isinstance(backend, str) else on_qiskit(backend),
+        "shots": whole("shots", options.get("shots"), 1),
+        "layers": layers or 1,
+        "angles": angles,
+        "max_bond": whole("max_bond", options.get("max_bond"), 1),
+        "repair": bool(options.get("repair")),
+        "overlap_penalty": options.get("overlap_penalty", 0.0),
+    }
+
+
+def by_edge_index(sampler: Sampler, loaded: Loaded) -> Callable[..., list[list[int]]]:
+    edges = loaded.demand.edges
+    pairs = loaded.pairs(edges)
+    # In a matrix, a pair as it is given wins over the reverse of another.
+    index = {(v, u): at for at, (u, v) in enumerate(pairs)} | {p: at for at, p in enumerate(pairs)}
+
+    def indices(matching: Any) -> list[int]:
+        given = [tuple(pair[:2]) for pair in matching]
+        for pair in given:
+            if pair not in index:
+                raise ValueError(f"the sampler gave the pair {pair!r}, which has no demand")
+        found = [index[pair] for pair in given]
+        if len({end for at in found for end in edges[at]}) < 2 * len(found):
+            raise ValueError(f"the sampler gave {given!r}, which is not a matching")
+        return found
+
+    def sample(weights: list[float], count: int, seed: int) -> list[list[int]]:
+        residual = [(u, v, weight) for (u, v), weight in zip(pairs, weights, strict=True)]
+        # Many generators take no seed above 32 bits.
+        return [indices(matching) for matching in sampler(residual, count, seed % 2**32)]
+
+    return sample
+
+
+def on_qiskit(primitive: Any) -> Callable[..., NDArray[np.bool_]]:
+    if not hasattr(primitive, "run"):
+        raise TypeError("backend must be a name or a Qiskit SamplerV2")
+    from qiskit import QuantumCircuit, transpile
+
+    # IBM's sampler has its device as a method, and Qiskit's own as a property.
+    device = getattr(primitive, "backend", None)
+    device = device() if callable(device) else device
+
+    def sample(
+        fields: list[float],
+        couplings: list[tuple[int, int, float]],
+        angles: list[tuple[float, float]],
+        shots: int,
+    ) -> NDArray[np.bool_]:
+        circuit = QuantumCircuit(len(fields))
+        circuit.h(circuit.qubits)
+        for beta, gamma in angles:
+            for qubit, field in enumerate(fields):
+                circuit.rz(2 * gamma * field, qubit)
+            for a, b, coupling in couplings:
+                circuit.rzz(2 * gamma * coupling, a, b)
+            circuit.rx(2 * beta, circuit.qubits)
+        circuit.measure_all()
+        if device is not None:
+            circuit = transpile(circuit, device, seed_transpiler=0)
+        packed = primitive.run([circuit], shots=shots).result()[0].data.meas.array
+        return np.unpackbits(packed, axis=1)[:, ::-1][:, : len(fields)].astype(bool)
+
+    return sample

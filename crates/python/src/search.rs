@@ -1,0 +1,187 @@
+//! The two searches. Each returns its best result, and the exception that cut it short, if any.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use fw_decomp::{Coverer, Decomposer, Error, Fabric, Method, Observer, Oracle, Progress, Target};
+use pyo3::prelude::*;
+
+use crate::input::Demand;
+use crate::results::{Cover, Schedule};
+use crate::samplers::Sampling;
+use crate::worker::{Caller, Worker, contained};
+use crate::{named, value_error};
+
+/// Progress is shown no more often than this.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+/// Up to this many pairs, a cover at effort 0 is over before anyone could press Ctrl-C.
+const QUICK_PAIRS: usize = 3000;
+
+thread_local! {
+    /// Keeps its buffers from one quick call to the next.
+    static QUICK: RefCell<Option<Coverer>> = const { RefCell::new(None) };
+}
+
+type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    tolerance: Option<f64>,
+    max_edge_error: Option<f64>,
+    max_unserved: Option<f64>,
+    max_length: Option<usize>,
+    exact: bool,
+    lottery: bool,
+    /// `None` for the shortest that fits.
+    horizon: Option<f64>,
+    method: String,
+    oracle: String,
+    samples: usize,
+    max_iterations: usize,
+}
+
+/// What a search needs beyond its effort and seed.
+#[derive(FromPyObject, Default)]
+#[pyo3(from_item_all)]
+pub struct Running {
+    time_limit: Option<f64>,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+    sampling: Option<Sampling>,
+}
+
+impl Running {
+    fn time_limit(&self) -> PyResult<Option<Duration>> {
+        let duration = |seconds| {
+            Duration::try_from_secs_f64(seconds).map_err(|_| {
+                value_error(format!("time_limit is {seconds}, and must be 0 or more seconds"))
+            })
+        };
+        self.time_limit.map(duration).transpose()
+    }
+}
+
+fn observer(show: Py<PyAny>, caller: &Caller) -> Box<dyn Observer> {
+    let (show, caller, mut last) = (Arc::new(show), caller.clone(), None::<Instant>);
+    Box::new(move |&Progress { iteration, length, error, target_met, .. }: &Progress| {
+        if last.is_some_and(|last| last.elapsed() < PROGRESS_INTERVAL) {
+            return ControlFlow::Continue(());
+        }
+        let show = Arc::clone(&show);
+        let shown =
+            caller.call(move |py| show.call1(py, (iteration, length, error, target_met)).map(drop));
+        last = Some(Instant::now());
+        if shown.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })
+}
+
+fn exception(py: Python<'_>, error: Option<PyErr>) -> Option<Py<PyAny>> {
+    error.map(|error| error.into_value(py).into_any())
+}
+
+#[pyfunction]
+pub fn decompose(
+    py: Python<'_>,
+    demand: &Demand,
+    settings: Settings,
+    effort: f64,
+    seed: u64,
+    running: Running,
+) -> Outcome<Schedule> {
+    let methods = [
+        ("auto", Method::Auto),
+        ("fcfw", Method::Fcfw),
+        ("efcfw", Method::Efcfw),
+        ("fw", Method::Fw),
+        ("greedy", Method::Greedy),
+    ];
+    let oracles = [("max-weight", Oracle::MaxWeight), ("max-cardinality", Oracle::MaxCardinality)];
+    let mut target = Target::default();
+    (target.tolerance, target.max_edge_error) = (settings.tolerance, settings.max_edge_error);
+    (target.max_unserved, target.max_length) = (settings.max_unserved, settings.max_length);
+    (target.exact, target.lottery) = (settings.exact, settings.lottery);
+
+    let worker = Worker::new();
+    let mut decomposer = Decomposer::new().target(target).effort(effort).seed(seed);
+    decomposer = decomposer.method(named("method", &settings.method, &methods)?).oracle(named(
+        "oracle",
+        &settings.oracle,
+        &oracles,
+    )?);
+    decomposer = decomposer
+        .samples(settings.samples)
+        .max_iterations(settings.max_iterations)
+        .cancel_flag(Arc::clone(&worker.caller.cancel));
+    decomposer = running.time_limit()?.into_iter().fold(decomposer, Decomposer::time_limit);
+    if let Some(show) = running.progress {
+        decomposer = decomposer.observer(observer(show, &worker.caller));
+    }
+    if let Some(sampling) = running.sampling {
+        decomposer = decomposer.sampler(sampling.build(&worker.caller)?);
+    }
+    let (outcome, raised) = worker.run(py, running.threads, || {
+        let horizon = match settings.horizon {
+            None if demand.inner.graph().edge_count() > 0 => fw_decomp::min_horizon(&demand.inner)?,
+            stated => stated.unwrap_or(1.0),
+        };
+        let timed = Schedule::timed(demand, horizon)?;
+        Ok::<_, Error>((decomposer.run(&timed), timed))
+    })?;
+    let (found, timed) = outcome.map_err(value_error)?;
+    let (schedule, raised) = match found {
+        Ok(schedule) => (schedule, raised),
+        Err(Error::Component { best, source, .. }) => (*best, raised.or(Some(value_error(source)))),
+        Err(error) => return Err(raised.unwrap_or(value_error(error))),
+    };
+    Ok((
+        Schedule { demand: timed, balanced: demand.balanced.clone(), schedule },
+        exception(py, raised),
+    ))
+}
+
+/// `fabric` is the delay, the window, the switches, the slot and the rate.
+#[pyfunction]
+pub fn cover(
+    py: Python<'_>,
+    demand: &Demand,
+    fabric: (f64, Option<f64>, usize, Option<f64>, f64),
+    effort: f64,
+    seed: u64,
+    running: Option<Running>,
+) -> Outcome<Cover> {
+    let (given, mut fabric) = (fabric, Fabric::default());
+    (fabric.delay, fabric.window, fabric.switches, fabric.slot, fabric.rate) = given;
+    let (demand, set_up) = (Arc::clone(&demand.inner), |coverer: Coverer| {
+        coverer.fabric(fabric).effort(effort).seed(seed)
+    });
+    if running.is_none() && effort == 0.0 && demand.graph().edge_count() <= QUICK_PAIRS {
+        let found = contained(py, || {
+            let mut coverer = set_up(QUICK.take().unwrap_or_default());
+            let found = coverer.run(&demand);
+            QUICK.set(Some(coverer));
+            found
+        })?;
+        return Ok((Cover { cover: found.map_err(value_error)?, demand }, None));
+    }
+
+    let (running, worker) = (running.unwrap_or_default(), Worker::new());
+    let mut coverer = set_up(Coverer::new()).cancel_flag(Arc::clone(&worker.caller.cancel));
+    coverer = running.time_limit()?.into_iter().fold(coverer, Coverer::time_limit);
+    if let Some(show) = running.progress {
+        coverer = coverer.observer(observer(show, &worker.caller));
+    }
+    if let Some(sampling) = running.sampling {
+        coverer = coverer.sampler(sampling.build(&worker.caller)?);
+    }
+    let (cover, raised) = match worker.run(py, running.threads, || coverer.run(&demand))? {
+        (Ok(cover), raised) => (cover, raised),
+        (Err(Error::CoverSampler { best, source, .. }), raised) => {
+            (*best, raised.or(Some(value_error(source))))
+        }
+        (Err(error), raised) => return Err(raised.unwrap_or(value_error(error))),
+    };
+    Ok((Cover { demand, cover }, exception(py, raised)))
+}
