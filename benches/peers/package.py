@@ -24,6 +24,11 @@ def timed(call: Callable[[], Any], seconds: float = 1.0) -> tuple[Any, float]:
     return result, min(times)
 
 
+def on_a_copy(matrix: Any) -> Any:
+    """The peer uses up the matrix that it is given."""
+    return birkhoff_von_neumann(matrix.copy())
+
+
 def lotteries() -> None:
     for n, terms in [(8, 64), (16, 16), (16, 256), (32, 32), (32, 1024)]:
         matrix = sum(w * np.eye(n)[RNG.permutation(n)] for w in RNG.dirichlet(np.ones(terms)))
@@ -31,7 +36,7 @@ def lotteries() -> None:
         for effort in (1, 0):
             ours, seconds = timed(partial(fw.birkhoff, matrix, effort=effort))
             cells.append(f"{len(ours)}, {ours.max_edge_error:.0e}, {seconds:.2g} s")
-        theirs, seconds = timed(lambda given=matrix: birkhoff_von_neumann(np.array(given)))  # type: ignore[misc]
+        theirs, seconds = timed(partial(on_a_copy, matrix))
         error = np.abs(sum(weight * term for weight, term in theirs) - matrix).max()
         cells.append(f"{len(theirs)}, {error:.0e}, {seconds:.2g} s")
         print(f"| {n} x {n}, a mix of {terms} |", " | ".join(cells), "|")
@@ -40,9 +45,8 @@ def lotteries() -> None:
 def matchings() -> None:
     for nodes, edges in [(16, 120), (200, 19_900), (1000, 5000)]:
         graph = nx.gnm_random_graph(nodes, edges, seed=0)
-        nx.set_edge_attributes(
-            graph, {e: int(RNG.integers(1, 10**6)) for e in graph.edges}, "weight"
-        )
+        for _, _, attributes in graph.edges(data=True):
+            attributes["weight"] = int(RNG.integers(1, 10**6))
         ours, theirs = (
             timed(partial(f, graph))[1] for f in (fw.max_weight_matching, nx.max_weight_matching)
         )

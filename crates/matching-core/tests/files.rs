@@ -20,6 +20,7 @@ const NAMED: &[&str] = &[
     "id,weight,Target,note,Source\n1,0.5,B,\"x, y\",A\n2,0.073,C,,B\n3,0.25,D,7,C\n",
     "Plan\nA,B,\"0,5\"\nB,C,\"0,073\"\nC,D,\"0,25\"\n",
     "A\tB\t0.5\tfirm\nB\tC\t0.073\tspot\nC\tD\t0.25\tfirm\n",
+    "```csv\nA,B,0.5\nB,C,0.073\nC,D,0.25\n```\n",
     "# made by hand\nA  B 0.5\nB  C 0.073\n\"C\" D 0.25\n",
     "Energy trades for next week\nA B 0.5\nB C 0.073\nC D 0.25\n",
     ",,,\n,A,B,0.5\n,B,C,0.073\n,C,D,0.25\n",

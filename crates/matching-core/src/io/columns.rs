@@ -226,6 +226,14 @@ impl<'a> Columns<'a> {
                 only(&share_names).or_else(|| only(&|pair| !has_repeats(self.rows, pair)))
             }
             (Kind::Text, Kind::Text, _) => Some(first),
+            (Kind::Whole, Kind::Text, Kind::Text)
+                if open.len() > 3
+                    && !share_names([open[1], open[2]])
+                    && !headings::is_counter(table::column(self.rows, open[0])) =>
+            {
+                (has_repeats(self.rows, [open[1], open[2]]) && !has_repeats(self.rows, first))
+                    .then_some(first)
+            }
             (Kind::Whole | Kind::Real, Kind::Text, Kind::Text)
                 if texts.len() == 2
                     && (open.len() > 3 || kind(0) == Kind::Real || self.rows.len() > 1) =>
@@ -244,7 +252,7 @@ impl<'a> Columns<'a> {
             {
                 None
             }
-            (Kind::Whole, Kind::Whole, Kind::Text) if open.len() > 3 && !share_names(first) => None,
+
             (Kind::Text, _, Kind::Text) | (Kind::Whole, Kind::Text, Kind::Text)
                 if open.len() > 3 =>
             {

@@ -179,3 +179,13 @@ pub(super) fn is_counter<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool 
     }
     expected.is_some()
 }
+
+/// Whether the labels differ only in a number at their ends, as `port1` and `port2` do.
+pub(super) fn is_series<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
+    let stem = |label: &'a str| {
+        Some(label.trim_end_matches(|c: char| c.is_ascii_digit()))
+            .filter(|stem| stem.len() < label.len())
+    };
+    let mut stems = labels.into_iter().map(stem);
+    stems.next().flatten().is_some_and(|first| stems.all(|stem| stem == Some(first)))
+}

@@ -58,7 +58,13 @@ impl<'a> Labels<'a> {
                 let has_corner = headings::is_corner(top.cell(0))
                     && !(is_word(top.cell(0)) && body.len() == top.width() && !bipartite);
                 let over_numbers = !is_number(top.cell(0)) && heads().all(is_number);
+                let stands_apart = top.width() > 3
+                    && is_ascending(table::column(body, 0))
+                    && !headings::is_series(top.filled())
+                    && (headings::is_series(heads())
+                        || body.len() > 2 && headings::is_counter(table::column(body, 0)));
                 mirrored
+                    || stands_apart
                     || (has_corner || over_numbers || lacks_corner)
                         && is_distinct(table::column(body, 0))
             };
@@ -86,11 +92,18 @@ impl<'a> Labels<'a> {
 
     /// Whether each row, totals aside, has a column of its name.
     pub fn is_mirrored(&self) -> bool {
+        // A long list is no such matrix, and need not be searched.
+        if self.body.len() > 2 * self.top.as_ref().map_or(0, Row::width) {
+            return false;
+        }
         let (Some(mut rows), Some(heads)) = (self.row_labels(), self.heads(&self.columns())) else {
             return false;
         };
         rows.retain(|label| !label.is_empty() && !headings::is_total(label));
-        let found: HashSet<usize> = rows_of(&rows, &heads).into_iter().flatten().collect();
+        let with_rows = rows_of(&rows, &heads).into_iter().zip(self.columns());
+        let found: HashSet<usize> = with_rows
+            .filter_map(|(row, column)| row.filter(|_| Kind::of(self.body, column) != Kind::Text))
+            .collect();
         let is_numbered = rows.iter().any(|label| is_number(label));
         !rows.is_empty()
             && found.len() == rows.len()
@@ -106,6 +119,12 @@ pub(super) fn is_word(cell: &str) -> bool {
 pub(super) fn is_distinct<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
     let mut seen = HashSet::new();
     labels.into_iter().all(|label| !label.is_empty() && seen.insert(label))
+}
+
+/// Whether the cells are whole numbers, each above the last.
+pub(super) fn is_ascending<'a>(cells: impl IntoIterator<Item = &'a str>) -> bool {
+    let numbers: Option<Vec<u64>> = cells.into_iter().map(|cell| cell.parse().ok()).collect();
+    numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
 }
 
 /// For each head, the row of that name. Case and punctuation count only where they tell rows apart,

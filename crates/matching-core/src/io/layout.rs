@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::columns::{Columns, Kind, has_repeats, starts_with_index};
 use super::entries::{Entries, Place};
-use super::labels::{Labels, is_distinct, is_word};
+use super::labels::{Labels, is_ascending, is_distinct, is_word};
 use super::number::{has_decimals, is_blank, is_missing, is_number, whole};
 use super::table::{self, Row, Table};
 use super::{Format, ReadError, Reader, ambiguous, edge_list, headings, invalid, matrix, titles};
@@ -128,6 +128,16 @@ fn check_first_column(labels: &Labels<'_>, reader: &Reader) -> Result<(), ReadEr
             "the first column only counts the rows, so remove it",
             "--format matrix only if it is demand",
         ),
+        None if labels.top.is_some()
+            && reader.bipartite
+            && body.len() > 3
+            && is_ascending(table::column(body, 0)) =>
+        {
+            (
+                "the first column may label the rows; if so, leave its heading empty",
+                "--format matrix if it is demand",
+            )
+        }
         _ => return Ok(()),
     };
     Err(ambiguous(body[0].place(0), cause, flag))
@@ -226,8 +236,10 @@ fn readings<'a>(table: &'a Table, reader: &Reader) -> Vec<Reading<'a>> {
         if format != Some(Format::Matrix) {
             let columns =
                 Columns::new(header.map(|header| over_its_columns(header, body, table)), body);
-            let support =
-                edge_support(&columns, reader).min(header_limit(&columns, first, is_stated));
+            let support = match header_limit(&columns, first, is_stated) {
+                Support::Stray => Support::Stray,
+                limit => edge_support(&columns, reader).min(limit),
+            };
             readings.push(Reading { layout: Layout::Edges(columns), has_header, support });
         }
         if format != Some(Format::EdgeList) && !body.is_empty() {
@@ -273,7 +285,10 @@ fn header_limit(columns: &Columns<'_>, first: &Row, is_stated: bool) -> Support 
             let ends = HashSet::<&str>::from_iter(first.filled().take(2));
             let is_node = |row: &Row| row.filled().take(2).any(|cell| ends.contains(cell));
             let is_failed_number = |cell: &str| cell.parse::<f64>().is_ok();
-            !rest.is_empty() && !rest.iter().any(is_node) && !first.filled().any(is_failed_number)
+            if rest.is_empty() || rest.iter().any(is_node) || first.filled().any(is_failed_number) {
+                return if has_header { Support::Stray } else { Support::Possible };
+            }
+            true
         }
         Top::Counter if rest.is_empty() || first.width() < 3 => false,
         Top::Counter
@@ -312,7 +327,7 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
         Err(_)
             if is_pairs
                 && (!reader.bipartite
-                    || is_numbered(rows, [0, 1]) && !has_repeats(rows, [0, 1])) =>
+                    || is_numbered(rows, [0, 1]) && is_in_order(rows, [0, 1])) =>
         {
             return Support::Possible;
         }
@@ -332,7 +347,8 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
     };
     let kinds = ends.map(|end| columns.kinds[end]);
     let has_gaps = ends.iter().any(|&end| {
-        2 * table::column(rows, end).filter(|cell| is_blank(cell)).count() >= rows.len()
+        table::column(rows, end).any(is_blank)
+            || header.is_some_and(|header| header.cell(end).is_empty())
     });
     if is_asked_for || kinds[1] == Kind::Text {
         return Support::Likely;
@@ -398,9 +414,18 @@ fn lists_numbered_pairs(
     if columns.kinds.contains(&Kind::Time) {
         return is_recurring(rows, ends, reader.bipartite);
     }
-    let could_be_chance = reader.bipartite && rows.len() <= FEW_ROWS;
-    is_numbered(rows, ends)
-        || (!could_be_chance && (is_recurring(rows, ends, reader.bipartite) || is_apart))
+    if !reader.bipartite || rows.len() > FEW_ROWS {
+        return rows.len() < 3
+            || is_apart
+            || is_numbered(rows, ends)
+            || is_recurring(rows, ends, reader.bipartite);
+    }
+    let is_dense = |end: usize| is_numbered(rows, [end, end]);
+    if is_in_order(rows, ends) {
+        rows.len() > 3 || is_numbered(rows, ends)
+    } else {
+        is_dense(ends[0]) && is_dense(ends[1])
+    }
 }
 
 /// Whether most numbers up to the largest are used, as when nodes are counted.
@@ -408,6 +433,13 @@ fn is_numbered(rows: &[Row], ends: [usize; 2]) -> bool {
     let nodes: HashSet<u64> =
         ends.iter().flat_map(|&end| table::column(rows, end)).filter_map(whole).collect();
     nodes.iter().min() <= Some(&1) && nodes.iter().all(|&node| 2 * node <= 3 * nodes.len() as u64)
+}
+
+/// Whether the pairs ascend, as a loop over a matrix writes them, with some source twice.
+fn is_in_order(rows: &[Row], ends: [usize; 2]) -> bool {
+    let pairs = rows.iter().map(|row| ends.map(|end| whole(row.cell(end))));
+    pairs.is_sorted_by(|a, b| a < b)
+        && (!is_distinct(table::column(rows, ends[0])) || is_numbered(rows, ends))
 }
 
 /// Whether there are as few nodes as a connected graph has.
@@ -436,14 +468,22 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
         && first.cell(0).is_empty()
         && !headings::is_counter(first.filled())
         && first.filled().all(is_number)
+        && !(first.width() > 4 && is_ascending(first.filled()))
         && rest
             .iter()
             .enumerate()
             .all(|(index, row)| row.cell(index + 1).is_empty() && !row.filled().any(has_decimals));
-    if labels.is_mirrored() && top != Some(Top::Data) && top != Some(Top::Counter) && !may_be_bare {
+    let lacks_corner = table::width(rest) > first.width();
+    if labels.is_mirrored()
+        && (lacks_corner || !matches!(top, Some(Top::Data | Top::Counter)))
+        && !may_be_bare
+    {
         return Support::Mirrored;
     }
 
+    if labels.side.is_some_and(|side| !is_distinct(table::column(body, side))) {
+        return Support::Stray;
+    }
     // One bad cell must not hide a matrix, or the message would miss it. Nor must a column of remarks.
     let is_remarks = |column: usize| {
         labels.top.is_some()
@@ -455,9 +495,8 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
         .iter()
         .filter(|&&column| !is_remarks(column))
         .flat_map(|&column| table::column(body, column));
-    let words = words.filter(|cell| is_word(cell) && !is_missing(cell)).count();
-    let side_is_sound = labels.side.is_none_or(|side| is_distinct(table::column(body, side)));
-    if words > usize::from(body.len() > 3) || !side_is_sound || !cells().any(is_number) {
+    let words = words.filter(|cell| is_word(cell) && !is_missing(cell)).take(2).count();
+    if words > usize::from(body.len() > 3) || !cells().any(is_number) {
         return Support::Stray;
     }
     let is_square = columns.len() == body.len();
@@ -475,6 +514,7 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
     });
     // Row numbers beside three columns are how pandas writes an edge list.
     let is_indexed_list = columns.len() == 3
+        && !(reader.bipartite && labels.heads(&columns).is_some_and(headings::is_series))
         && labels.row_labels().is_some_and(headings::is_counter)
         && columns[..2].iter().all(|&column| Kind::of(body, column) == Kind::Whole);
     let is_timed = labels.side.is_some_and(|side| Kind::of(body, side) == Kind::Time);
@@ -490,6 +530,12 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
         None => return if labels.top.is_some() { with_labels } else { by_shape },
         Some(Top::Headings | Top::Words) => Some(true),
         Some(Top::Data) => Some(false),
+        Some(Top::Numbers)
+            if first.cell(0).is_empty()
+                && (lacks_corner || !is_distinct(table::column(rest, 0))) =>
+        {
+            Some(false)
+        }
         Some(Top::Numbers) if may_be_bare => None,
         Some(Top::Numbers) if first.cell(0).is_empty() => Some(
             is_distinct(table::column(rest, 0))

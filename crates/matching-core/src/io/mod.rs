@@ -264,7 +264,7 @@ impl Reader {
         } else {
             container::refuse_foreign_bytes(bytes)?;
             let (text, note) = decode(bytes, self.encoding.as_deref())?;
-            let mut entries = self.parse_text(&text)?;
+            let mut entries = self.parse_text(&text::unfenced(text))?;
             entries.notes.extend(note);
             entries
         };

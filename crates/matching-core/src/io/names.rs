@@ -57,8 +57,11 @@ impl Names {
         let mut seen = HashMap::new();
         let mut lettered = self.list.iter().filter(|name| name.contains(char::is_alphabetic));
         lettered.find_map(|name| {
-            let other = seen.insert(name.to_lowercase(), name)?;
-            Some(format!("{other:?} and {name:?} differ only in case, and were read as two nodes"))
+            let plain = String::from_iter(name.nfkc()).to_lowercase();
+            let other = seen.insert(plain.trim_end_matches(['.', ',']).to_owned(), name)?;
+            Some(format!(
+                "{other:?} and {name:?} differ only in case or spelling, and were read as two nodes"
+            ))
         })
     }
 }

@@ -46,3 +46,9 @@ pub(super) fn self_describing(text: &str) -> Option<Format> {
         content.flat_map(str::chars).filter(|c| !c.is_whitespace()).take(2).collect();
     ["{\"", "{}", "[[", "[{", "[]"].contains(&&*start).then_some(Format::Json)
 }
+
+/// Text that was copied with its Markdown fence, without that. Lines keep their numbers.
+pub(super) fn unfenced(text: String) -> String {
+    let inside = text.trim_end().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
+    inside.and_then(|inside| Some(inside[inside.find('\n')?..].to_owned())).unwrap_or(text)
+}

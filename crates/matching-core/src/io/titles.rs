@@ -82,7 +82,9 @@ fn count(table: &Table) -> usize {
             if next.width() == 1 {
                 return row.width() == usual && headings::is_corner(next.cell(0));
             }
-            let labels = row.width() + 1 == next.width() && row.cell(0) == next.cell(0);
+            let is_series = row.width() > 1 && headings::is_series(row.filled());
+            let labels =
+                row.width() + 1 == next.width() && (row.cell(0) == next.cell(0) || is_series);
             (labels || row.width() + 1 == usual && usual > 3 || row.width() == usual)
                 && next.filled().skip(2).any(is_number)
         });

@@ -128,7 +128,7 @@ class Schedule(Result[_core.Schedule]):
 
     @property
     def status(self) -> str:
-        """The word "converged" if the target is met, and otherwise why not, such as "infeasible"."""
+        """The word "converged" if the target is met, or else why not, such as "infeasible"."""
         return str(self._fields["status"])
 
     @property
