@@ -1,5 +1,6 @@
-"""The Python package beside socialchoicekit, NetworkX and SciPy, each timed in this process."""
+"""The Python package beside socialchoicekit, NetworkX and SciPy, each timed without its imports."""
 
+import multiprocessing
 import time
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +13,8 @@ from scipy.optimize import linear_sum_assignment
 from socialchoicekit.bistochastic import birkhoff_von_neumann
 
 RNG = np.random.default_rng(0)
+# The peer is stopped after this many seconds on one matrix.
+PATIENCE = 60
 
 
 def timed(call: Callable[[], Any], seconds: float = 1.0) -> tuple[Any, float]:
@@ -24,21 +27,25 @@ def timed(call: Callable[[], Any], seconds: float = 1.0) -> tuple[Any, float]:
     return result, min(times)
 
 
-def on_a_copy(matrix: Any) -> Any:
-    """The peer uses up the matrix that it is given."""
-    return birkhoff_von_neumann(matrix.copy())
+def peer(matrix: Any) -> str:
+    # It uses up the matrix that it is given.
+    terms, seconds = timed(lambda: birkhoff_von_neumann(matrix.copy()))
+    error = np.abs(sum(weight * term for weight, term in terms) - matrix).max()
+    return f"{len(terms)}, {error:.0e}, {seconds:.2g} s"
 
 
 def lotteries() -> None:
-    for n, terms in [(8, 64), (16, 16), (16, 256), (32, 32), (32, 1024)]:
+    for n, terms in [(6, 36), (8, 8), (8, 64), (16, 16), (32, 1024)]:
         matrix = sum(w * np.eye(n)[RNG.permutation(n)] for w in RNG.dirichlet(np.ones(terms)))
         cells = []
         for effort in (1, 0):
             ours, seconds = timed(partial(fw.birkhoff, matrix, effort=effort))
             cells.append(f"{len(ours)}, {ours.max_edge_error:.0e}, {seconds:.2g} s")
-        theirs, seconds = timed(partial(on_a_copy, matrix))
-        error = np.abs(sum(weight * term for weight, term in theirs) - matrix).max()
-        cells.append(f"{len(theirs)}, {error:.0e}, {seconds:.2g} s")
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            try:
+                cells.append(pool.apply_async(peer, [matrix]).get(PATIENCE))
+            except multiprocessing.TimeoutError:
+                cells.append(f"not done in {PATIENCE} s")
         print(f"| {n} x {n}, a mix of {terms} |", " | ".join(cells), "|")
 
 
@@ -50,14 +57,13 @@ def matchings() -> None:
         ours, theirs = (
             timed(partial(f, graph))[1] for f in (fw.max_weight_matching, nx.max_weight_matching)
         )
-        print(
-            f"| {nodes} nodes, {edges} edges | {ours * 1e3:.2g} ms | NetworkX: {theirs * 1e3:.2g} ms |"
-        )
+        size = f"{nodes} nodes, {edges} edges"
+        print(f"| {size} | {ours * 1e3:.3g} ms | NetworkX: {theirs * 1e3:.3g} ms |")
     for n in (8, 100, 1000):
         matrix = RNG.random((n, n))
         _, ours = timed(partial(fw.max_weight_matching, matrix, bipartite=True))
         _, theirs = timed(partial(linear_sum_assignment, matrix, maximize=True))
-        print(f"| {n} x {n} array | {ours * 1e3:.2g} ms | SciPy: {theirs * 1e3:.2g} ms |")
+        print(f"| {n} x {n} array | {ours * 1e3:.3g} ms | SciPy: {theirs * 1e3:.3g} ms |")
 
 
 def overhead() -> None:
