@@ -3,11 +3,12 @@
 use matching_core::Demand;
 
 use super::Ending;
+use crate::construct::bottleneck::Bottleneck;
 use crate::construct::lottery::Drawer;
-use crate::construct::{blurred, bottleneck, quantised, rough, whole_ticks};
+use crate::construct::{blurred, quantised, rough, whole_ticks};
 use crate::driver::{Driver, Run};
 use crate::improve::squares;
-use crate::model::{Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Status};
+use crate::model::{Fit, Goal, Misfit, Mix, Objective, Problem, Remainder, Standing, Status};
 use crate::polytope::trim;
 use crate::weights::{MAX_REFIT, Pool};
 
@@ -18,6 +19,9 @@ const GREEDY_WORK: f64 = 6e6;
 const SPENDING: [f64; 5] = [1.0, 2.0, 0.5, 4.0, 0.2];
 /// The part of its usual work that the search for a plain schedule gets. Its terms may not be whole.
 const SEARCH_SHARE: f64 = 0.3;
+/// Peeling ends when so many times what is left would meet the goal. Stretching the terms over the
+/// horizon adds an error of about what is left.
+const TAIL_MARGIN: f64 = 10.0;
 
 /// A goal that the empty mix never meets.
 #[derive(Clone, Copy)]
@@ -99,7 +103,7 @@ pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal) -> 
     // If this is stopped, so is every peeling.
     let _ = trim(problem, &mut start, &|| driver.is_stopped());
     if problem.is_bipartite() {
-        search.offer_heaviest(&start.mix(&bottleneck::peel(problem, &start, driver.interrupt).0));
+        search.offer_heaviest(&peel_all_but_the_tail(driver, &start, goal));
     }
     if driver.effort > 0.0
         && !search.is_over()
@@ -131,6 +135,22 @@ pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal) -> 
     let missed =
         if search.run.best().len() >= goal.length { Status::LengthLimit } else { Status::Stalled };
     Ending { best: search.run.into_best(), outcome: Ok(driver.stop_reason().unwrap_or(missed)) }
+}
+
+/// Max-min peeling, without the many short terms that the goal can spare.
+fn peel_all_but_the_tail(driver: &Driver<'_>, start: &Remainder<i64>, goal: Goal) -> Mix {
+    let (mut peeler, mut terms) = (Bottleneck::new(driver.problem, start), Vec::new());
+    let magnified = |&ticks: &i64| TAIL_MARGIN * ticks as f64 / start.horizon as f64;
+    while !driver.interrupt.is_due()
+        && let Some((set, ticks)) = peeler.longest()
+    {
+        peeler.take(&set, ticks);
+        terms.push((set, ticks));
+        if goal.is_met(Misfit::of(&Vec::from_iter(peeler.left.iter().map(magnified)))) {
+            break;
+        }
+    }
+    start.mix(&terms)
 }
 
 /// The searches for a plain schedule often leave no full node idle, as that would be an error.
