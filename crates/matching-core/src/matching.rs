@@ -23,6 +23,9 @@ impl Matching {
     /// Names a node that is used twice.
     pub fn new(edges: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
         let edges: Vec<_> = edges.into_iter().map(|(u, v)| (u.min(v), u.max(v))).collect();
+        if are_disjoint_in_one_word(&edges) {
+            return Ok(Self::from_disjoint(edges));
+        }
         if let Some(&(node, _)) = edges.iter().find(|(u, v)| u == v) {
             return Err(Error::SelfLoop { node });
         }
@@ -68,5 +71,25 @@ impl Matching {
     /// The number of edges that this matching shares with another.
     pub fn overlap(&self, other: &Self) -> usize {
         self.edges.iter().filter(|&&(u, v)| other.contains(u, v)).count()
+    }
+}
+
+/// A check without sorting, for a controller's small matchings. Higher nodes share bits with lower
+/// ones, so only `true` is sure.
+fn are_disjoint_in_one_word(edges: &[(usize, usize)]) -> bool {
+    let bit = |node: usize| 1u64 << (node % u64::BITS as usize);
+    let used = edges.iter().fold(0, |used, &(u, v)| used | bit(u) | bit(v));
+    used.count_ones() as usize == 2 * edges.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nodes_that_share_a_bit_are_told_apart() {
+        assert!(Matching::new([(0, 64), (1, 128)]).is_ok());
+        assert!(matches!(Matching::new([(0, 64), (1, 64)]), Err(Error::NotAMatching { node: 64 })));
+        assert!(matches!(Matching::new([(3, 3)]), Err(Error::SelfLoop { node: 3 })));
     }
 }

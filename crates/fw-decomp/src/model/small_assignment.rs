@@ -33,10 +33,13 @@ fn of_size<const N: usize>(problem: &Problem, bids: &[Bid], places: &[usize]) ->
             if problem.is_left[u] { (places[u], places[v]) } else { (places[v], places[u]) };
         (gains[row % N][column % N], edges[row % N][column % N]) = (gain, edge);
     }
-    let mut set = EdgeSet::with_capacity(N);
+    // Rows are numbered in the order of the nodes, so a matrix's edges come out sorted already.
+    let mut of_row = [NO_EDGE; N];
     for (column, row) in assign(&gains).into_iter().enumerate() {
-        set.extend(Some(edges[usize::from(row)][column]).filter(|&edge| edge != NO_EDGE));
+        of_row[usize::from(row)] = edges[usize::from(row)][column];
     }
+    let mut set = EdgeSet::with_capacity(N);
+    set.extend(of_row.into_iter().filter(|&edge| edge != NO_EDGE));
     set.sort_unstable();
     set
 }
