@@ -4,12 +4,15 @@
 const FEW_AMOUNTS: usize = 40;
 /// Amounts are a guide once a tenth of them are copies of another.
 const MOST_DISTINCT_SHARE: f64 = 0.9;
+/// Among many amounts some repeat by chance. Only a mix repeats one all over the graph: once for
+/// every so many nodes.
+const NODES_PER_REPEAT: usize = 16;
 
 pub(crate) struct Repeats {
     positive: usize,
     distinct: usize,
     /// The count of the most common amount.
-    pub most: usize,
+    most: usize,
 }
 
 impl Repeats {
@@ -20,8 +23,27 @@ impl Repeats {
         Self { positive: values.len(), distinct: runs().count(), most: runs().max().unwrap_or(0) }
     }
 
+    pub fn are_widespread(&self, nodes: usize) -> bool {
+        NODES_PER_REPEAT * self.most >= nodes
+    }
+
     pub fn are_a_guide(&self) -> bool {
         self.positive <= FEW_AMOUNTS
             || self.distinct as f64 <= MOST_DISTINCT_SHARE * self.positive as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Repeats;
+
+    #[test]
+    fn amounts_that_repeat_by_chance_are_not_widespread() {
+        let each_twice = Vec::from_iter((1..=2048).chain(1..=2048));
+        assert!(Repeats::of(&each_twice).are_a_guide());
+        assert!(!Repeats::of(&each_twice).are_widespread(128));
+
+        let one_matching_alone = Vec::from_iter((1..=4032).chain([5000; 64]));
+        assert!(Repeats::of(&one_matching_alone).are_widespread(128));
     }
 }

@@ -65,7 +65,11 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -
     let best = Peeling { subdivision: 1, ..Peeling::default() };
     let mut widening = Widening { run, start, best, spent: 0.0, passes: 0 };
     widening.finish_quickly(&[], start);
-    let (recovered, rest) = widening.recover();
+    let problem = widening.run.problem;
+    let by_chance =
+        concave::suits(problem) && !Repeats::of(&start.amounts).are_widespread(problem.nodes());
+    let (recovered, rest) =
+        if by_chance { (Vec::new(), start.clone()) } else { widening.recover() };
     if !recovered.is_empty() {
         widening.finish_quickly(&recovered, &rest);
     }
@@ -80,13 +84,13 @@ pub(crate) fn shortest(run: &mut Run<'_>, start: &Remainder<i64>, budget: f64) -
     });
     let is_mix = !recovered.is_empty();
     let mut budget = budget;
-    if concave::suits(widening.run.problem) && !is_mix {
+    if concave::suits(problem) && !is_mix {
         widening.sweep_concave(budget * CONCAVE_SHARE);
         budget *= LEFT_FOR_BEAMS;
-        let peeler = Peeler::exact(widening.run.problem, Guide::Bits, widening.run.interrupt);
+        let peeler = Peeler::exact(problem, Guide::Bits, widening.run.interrupt);
         let affordable =
             peeler.step_work(peeler.branching, 1) * widening.best.terms.len() as f64 <= budget;
-        routes.retain(|route| affordable || route.guide == Guide::Repeats);
+        routes.retain(|route| affordable || (!by_chance && route.guide == Guide::Repeats));
     }
     if !routes.is_empty() {
         widening.widen(routes, budget);

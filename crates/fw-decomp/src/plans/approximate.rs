@@ -16,10 +16,8 @@ const EXACT_WORK: f64 = 3e6;
 const PEEL_WORK: f64 = 5e6;
 /// Below this many edges an exact search has little to find, and its budget shrinks to match.
 const FULL_EXACT_WORK_EDGES: f64 = 60.0;
-/// Among more amounts than this some repeat by chance. Only a mix repeats one all over the graph:
-/// once for every so many nodes.
+/// Among more amounts than this some repeat by chance.
 const CHANCE_REPEATS_EDGES: usize = 500;
-const NODES_PER_REPEAT: usize = 16;
 /// On fewer edges than this, annealing gets further without designed weights.
 const PALETTE_EDGES: usize = 300;
 /// Lets a mix that is as close as another, but for rounding, count as such.
@@ -118,7 +116,7 @@ fn peel_exactly(run: &mut Run<'_>, demand: &Demand) {
     let Some(ticks) = demand.ticks() else { return };
     let start = Remainder::of_ticks(&ticks);
     let (repeats, edges) = (Repeats::of(&start.amounts), start.amounts.len());
-    let widespread = NODES_PER_REPEAT * repeats.most >= run.problem.nodes();
+    let widespread = repeats.are_widespread(run.problem.nodes());
     let telling = repeats.are_a_guide() && (edges <= CHANCE_REPEATS_EDGES || widespread);
     if (telling || run.objective().is_exact()) && run.effort > 0.0 && !run.is_stopped() {
         let scale = (edges as f64 / FULL_EXACT_WORK_EDGES).powi(2).min(1.0);
