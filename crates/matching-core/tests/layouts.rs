@@ -225,7 +225,7 @@ fn read(reader: &Reader, bytes: impl AsRef<[u8]>) -> Result<(Vec<f64>, String), 
 #[test]
 fn what_was_read_dropped_or_changed_is_said() {
     let (plain, sides) = (Reader::new(), Reader::new().bipartite(true));
-    let cases: [(&Reader, &str, &[f64], &str); 12] = [
+    let cases: [(&Reader, &str, &[f64], &str); 13] = [
         (
             &plain,
             "at,src_ip,dst_ip,bytes\n09:00,a,b,3\n09:01,b,c,4\n",
@@ -238,6 +238,7 @@ fn what_was_read_dropped_or_changed_is_said() {
             &[3., 4.],
             "totals were dropped: 1, from line 4",
         ),
+        (&plain, "from,to,weight\na,b,3\n", &[3.], r#""from" to "to", weight "weight""#),
         (&plain, "Total,b,3\nb,c,4\n", &[3., 4.], "3 nodes"),
         (&plain, "a,b,3 MB\nb,c,4 MB\n", &[3., 4.], "in MB"),
         (&plain, "a b,c,3\nd,a\u{a0}b,4\n", &[3., 4.], "read as one node"),

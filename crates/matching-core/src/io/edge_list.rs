@@ -75,6 +75,8 @@ pub(super) fn read(
     };
     let named = |column: usize| match columns.name(column) {
         number if is_number(&number) => format!("column {number}"),
+        // Otherwise the summary would say "from to to".
+        word if ["from", "to", "weight"].contains(&&*word.to_lowercase()) => format!("{word:?}"),
         heading => heading,
     };
     Ok(Entries {
