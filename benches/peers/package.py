@@ -70,8 +70,14 @@ def overhead() -> None:
     """The native call, with its demand built, stands for the Rust call."""
     matrix = RNG.integers(1, 1000, (8, 8)).astype(float)
     demand = fw._core.Demand.of_matrix(matrix)
-    _, whole = timed(partial(fw.cover, matrix, delay=40, bipartite=True, effort=0))
-    _, native = timed(partial(fw._core.cover, demand, (40, None, 1, None, 1), 0, 0, None))
+    calls = [
+        partial(fw.cover, matrix, delay=40, bipartite=True, effort=0),
+        partial(fw._core.cover, demand, (40, None, 1, None, 1), 0, 0, None),
+    ]
+    # In turns, since a shared machine changes speed by more than the difference.
+    turns = [[timed(call, seconds=0.02)[1] for call in calls] for _ in range(50)]
+    whole, native = np.min(turns, axis=0)
+
     print(f"cover at effort 0, 8 x 8: {whole * 1e6:.1f} µs, of which {native * 1e6:.1f} are native")
 
 
