@@ -12,6 +12,12 @@ pub enum Error {
     /// An edge ends at a node that the graph does not have.
     #[error("edge ({u}, {v}) is outside a graph of {nodes} nodes, numbered from 0")]
     NodeOutOfRange { u: usize, v: usize, nodes: usize },
+    /// A cell is outside its matrix.
+    #[error("cell ({row}, {column}) is outside a matrix of {rows} rows and {columns} columns")]
+    CellOutOfRange { row: usize, column: usize, rows: usize, columns: usize },
+    /// The task needs rows and columns, and some edge does not join a row to a column.
+    #[error("this needs rows and columns, with every pair joining a row to a column")]
+    NotRowsAndColumns,
     /// An edge joins a node to itself.
     #[error("edge ({node}, {node}) joins a node to itself")]
     SelfLoop { node: usize },

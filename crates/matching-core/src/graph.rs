@@ -61,7 +61,12 @@ impl Graph {
             let (u, v) = self.edges[index];
             return Err(Error::NotFinite { u, v, weight: weights[index] });
         }
-        Ok(Self { nodes: self.nodes, edges: Arc::clone(&self.edges), weights })
+        Ok(self.reweighted(weights))
+    }
+
+    /// As `with_weights`, for weights that the caller knows to be finite and one for each edge.
+    pub(crate) fn reweighted(&self, weights: Vec<f64>) -> Self {
+        Self { nodes: self.nodes, edges: Arc::clone(&self.edges), weights }
     }
 
     /// The number of nodes, isolated ones included.

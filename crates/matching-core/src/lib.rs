@@ -1,11 +1,16 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod assignment;
+mod best;
 mod bits;
 mod blossom;
+mod bottleneck;
+mod circulation;
 mod convert;
 mod demand;
 mod error;
+mod gaps;
 pub mod generate;
 mod graph;
 #[cfg(feature = "io")]
@@ -16,8 +21,12 @@ mod sampler;
 mod selection;
 mod ticks;
 
+pub use assignment::{Assigner, Assignment};
+pub use best::Aim;
 pub use bits::BitStrings;
 pub use blossom::Blossom;
+pub use bottleneck::Bottleneck;
+pub use circulation::Circulation;
 pub use demand::Demand;
 pub use error::{BoxError, Error};
 pub use graph::Graph;

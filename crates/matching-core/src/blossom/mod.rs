@@ -6,7 +6,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use crate::{Graph, Matching};
+use crate::{Aim, Graph, Matching, gaps};
 use state::{Cost, State};
 
 /// Edmonds' primal-dual blossom algorithm, with buffers that are reused from call to call.
@@ -17,7 +17,7 @@ use state::{Cost, State};
 ///
 /// Weights are scaled by a power of two and rounded to integers, so that every comparison is
 /// exact. 64 bits are used when they leave the smallest weight at least 40, and 128 bits otherwise.
-/// A positive weight never rounds to zero.
+/// A positive weight never rounds to zero, and a huge one does not hide the small ones.
 ///
 /// ```
 /// use matching_core::{Blossom, Graph};
@@ -51,6 +51,13 @@ impl Blossom {
         self.solve(graph, true)
     }
 
+    pub(crate) fn best(&mut self, graph: &Graph, aim: Aim) -> Matching {
+        if aim != Aim::LightestOfLargest {
+            return self.solve(graph, aim != Aim::Heaviest);
+        }
+        self.solve(&graph.reweighted(graph.weights().iter().map(|weight| -weight).collect()), true)
+    }
+
     fn solve(&mut self, graph: &Graph, every_edge: bool) -> Matching {
         let sizes = graph.weights().iter().map(|&w| if every_edge { w.abs() } else { w });
         let (least, most) = sizes
@@ -59,7 +66,13 @@ impl Blossom {
         // One more edge must outweigh any difference in weight, which is under 2n times `most`.
         let headroom = if every_edge { graph.node_count().max(1).ilog2() as i32 + 3 } else { 0 };
         let top = exponent(most) + 1;
-        if i64::BITS_FOR_WEIGHTS - headroom - (top - exponent(least)) < 40 {
+        let range = headroom + top - exponent(least);
+        if i128::BITS_FOR_WEIGHTS - range < f64::MANTISSA_DIGITS as i32 {
+            if let Some(weights) = gaps::narrowed(graph.weights(), graph.node_count()) {
+                return self.solve(&graph.reweighted(weights), every_edge);
+            }
+        }
+        if i64::BITS_FOR_WEIGHTS - range < 40 {
             run(&mut self.wide, graph, top, headroom)
         } else {
             run(&mut self.narrow, graph, top, headroom)
