@@ -28,6 +28,9 @@ struct Cli {
     /// The number of threads [default: one per core]
     #[arg(long, global = true, value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
     threads: Option<u16>,
+    /// Say which heuristics ran, and what each gained
+    #[arg(long, short, global = true, help_heading = "General")]
+    verbose: bool,
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 the target was met; 3 it was not, and the best schedule \
@@ -57,7 +60,10 @@ enum Command {
     Circuit(circuit::Args),
 }
 
-fn run(Cli { command, seed, threads }: Cli) -> Result<Outcome, Failure> {
+fn run(Cli { command, seed, threads, verbose }: Cli) -> Result<Outcome, Failure> {
+    if verbose {
+        progress::show_log();
+    }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     pool.build().map_err(Failure::component)?.install(|| match command {
         Command::Solve(args) => solve::run(&args, seed),

@@ -54,3 +54,26 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
     }
     flag
 }
+
+/// Shows the search's log. Other crates' records stay hidden, since an HTTP client's may hold a token.
+pub fn show_log() {
+    struct Log;
+
+    impl log::Log for Log {
+        fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+            metadata.target().starts_with("fw_decomp")
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            if self.enabled(record.metadata()) {
+                tell(format!("search: {}", record.args()));
+            }
+        }
+
+        fn flush(&self) {}
+    }
+
+    if log::set_logger(&Log).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
+}

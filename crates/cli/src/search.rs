@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::ValueEnum;
-use fw_decomp::{Clarabel, Decomposer, Method, Oracle, Target};
+use fw_decomp::{Clarabel, Decomposer, Method, Oracle, Settings, Target};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum MethodName {
@@ -74,9 +74,9 @@ pub struct Search {
     /// Search for this long instead of for a fixed amount of work
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
-    /// Multiply the work spent on shortening
-    #[arg(long, default_value_t = 1.0, conflicts_with = "time_limit")]
-    effort: f64,
+    /// The work spent on shortening: 1 is thorough, and 0 only constructs [default: until it stops paying]
+    #[arg(long, conflicts_with = "time_limit")]
+    effort: Option<f64>,
     /// The most Frank-Wolfe iterations, and so the most rounds of sampling
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     pub max_iterations: usize,
@@ -96,25 +96,32 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Search {
+    /// Whether the search was left to end by itself.
+    pub fn is_default(&self) -> bool {
+        self.effort.is_none() && self.time_limit.is_none()
+    }
+
+    pub fn settings(&self, method: MethodName, target: Option<Target>, seed: u64) -> Settings {
+        let mut settings = Settings::default();
+        settings.method = match method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Fcfw => Method::Fcfw,
+            MethodName::Efcfw => Method::Efcfw,
+            MethodName::Fw => Method::Fw,
+            MethodName::Greedy => Method::Greedy,
+        };
+        settings.oracle = match self.oracle {
+            OracleName::MaxWeight => Oracle::MaxWeight,
+            OracleName::MaxCardinality => Oracle::MaxCardinality,
+        };
+        (settings.target, settings.seed) = (target.unwrap_or_default(), seed);
+        (settings.effort, settings.time_limit) = (self.effort, self.time_limit);
+        (settings.max_iterations, settings.samples) = (self.max_iterations, self.samples);
+        settings
+    }
+
     pub fn decomposer(&self, method: MethodName, target: Option<Target>, seed: u64) -> Decomposer {
-        let decomposer = Decomposer::new()
-            .method(match method {
-                MethodName::Auto => Method::Auto,
-                MethodName::Fcfw => Method::Fcfw,
-                MethodName::Efcfw => Method::Efcfw,
-                MethodName::Fw => Method::Fw,
-                MethodName::Greedy => Method::Greedy,
-            })
-            .oracle(match self.oracle {
-                OracleName::MaxWeight => Oracle::MaxWeight,
-                OracleName::MaxCardinality => Oracle::MaxCardinality,
-            })
-            .target(target.unwrap_or_default())
-            .effort(self.effort)
-            .max_iterations(self.max_iterations)
-            .samples(self.samples)
-            .seed(seed);
-        let decomposer = self.time_limit.into_iter().fold(decomposer, Decomposer::time_limit);
+        let decomposer = Decomposer::from(self.settings(method, target, seed));
         match self.weight_solver {
             SolverName::ActiveSet => decomposer,
             SolverName::Clarabel => decomposer.weight_solver(Box::new(Clarabel::new())),

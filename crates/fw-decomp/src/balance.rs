@@ -4,7 +4,8 @@
 //! Newton's method with conjugate gradients finds them where Sinkhorn's iteration crawls
 //! (Knight and Ruiz, 2013).
 
-use crate::model::{Link, Matcher, Problem};
+use crate::error::unbalanceable::{EMPTY, NO_PERMUTATION, TOO_WIDE, VANISHES};
+use crate::model::{Matcher, Problem};
 use crate::{Demand, Error};
 
 /// Every sum ends this close to 1.
@@ -65,7 +66,7 @@ pub fn balance(demand: &Demand) -> Result<Balanced, Error> {
         let length = step_length(&problem, &entries, &loads, &step);
         factors.iter_mut().zip(step).for_each(|(factor, step)| *factor *= (length * step).exp());
     }
-    Err(Error::Unbalanceable("its entries span too many orders of magnitude".into()))
+    Err(Error::Unbalanceable(TOO_WIDE.into()))
 }
 
 fn scaled(problem: &Problem, factors: &[f64]) -> Vec<f64> {
@@ -131,50 +132,54 @@ fn check_support(demand: &Demand, problem: &Problem) -> Result<usize, String> {
     if rows != columns || rows == 0 {
         return Err(format!("it has {rows} rows and {columns} columns, and must be square"));
     }
-    let named = |node: usize| {
-        format!("{} {:?}", if node < rows { "row" } else { "column" }, demand.side_name(node))
-    };
+    let named = |node: usize| demand.describe(node);
     if let Some(empty) = (0..2 * rows).find(|&node| problem.original.get(node) != Some(&node)) {
-        return Err(format!("{} is empty", named(empty)));
+        return Err(format!("{} {EMPTY}", named(empty)));
     }
-    let (mut matcher, mut mate) = (Matcher::default(), vec![None; 2 * rows]);
-    (0..problem.edges()).for_each(|edge| matcher.bid(edge as u32, 1.0));
-    for (u, v) in matcher.heaviest(problem, &[]).into_iter().map(|edge| problem.ends(edge)) {
+    let (matching, mut mate) =
+        (Matcher::default().heaviest(problem, &[], |_| 1.0), vec![None; 2 * rows]);
+    for (u, v) in matching.into_iter().map(|edge| problem.ends(edge)) {
         (mate[u], mate[v]) = (Some(v), Some(u));
     }
     let mate: Vec<usize> = (mate.iter().enumerate())
-        .map(|(node, mate)| {
-            mate.ok_or_else(|| {
-                format!(
-                    "{} and the rows like it share too few columns for any permutation",
-                    named(node)
-                )
-            })
-        })
+        .map(|(node, mate)| mate.ok_or_else(|| format!("{} {NO_PERMUTATION}", named(node))))
         .collect::<Result<_, _>>()?;
-    // Alternating paths from a node must lead back to it, so no edge may enter what they reach.
-    for side in [0..rows, rows..2 * rows] {
-        let mut root_of = vec![usize::MAX; 2 * rows];
-        for root in side {
-            let mut waiting = Vec::from_iter((root_of[root] == usize::MAX).then_some(root));
-            waiting.iter().for_each(|&root| root_of[root] = root);
-            while let Some(node) = waiting.pop() {
-                for &Link { node: far, .. } in &problem.stars[node] {
-                    let next = mate[far as usize];
-                    if root_of[next] == usize::MAX {
-                        root_of[next] = root;
-                        waiting.push(next);
-                    } else if root_of[next] != root {
-                        let (row, column) = (node.min(far as usize), node.max(far as usize));
-                        return Err(format!(
-                            "the entry in {}, {} is in no permutation, so it would have to vanish",
-                            named(row),
-                            named(column)
-                        ));
-                    }
-                }
+    let part = strong_components(problem, &mate);
+    match problem.graph.edges().iter().find(|&&(row, column)| part[row] != part[mate[column]]) {
+        Some(&(row, column)) => {
+            Err(format!("the entry in {}, {} {VANISHES}", named(row), named(column)))
+        }
+        None => Ok(rows),
+    }
+}
+
+/// For each row, its strongly connected component, where a row leads to the mates of its columns.
+/// An entry is in a permutation exactly if it stays within one. This is Kosaraju's method.
+fn strong_components(problem: &Problem, mate: &[usize]) -> Vec<usize> {
+    let rows = mate.len() / 2;
+    let (mut seen, mut finished) = (vec![false; rows], Vec::new());
+    for root in 0..rows {
+        let mut path =
+            Vec::from_iter((!std::mem::replace(&mut seen[root], true)).then_some((root, 0)));
+        while let Some((row, tried)) = path.pop() {
+            let Some(link) = problem.stars[row].get(tried) else {
+                finished.push(row);
+                continue;
+            };
+            let next = mate[link.node as usize];
+            path.push((row, tried + 1));
+            path.extend((!std::mem::replace(&mut seen[next], true)).then_some((next, 0)));
+        }
+    }
+    let mut part = vec![usize::MAX; rows];
+    for root in finished.into_iter().rev() {
+        let mut waiting = vec![root];
+        while let Some(row) = waiting.pop() {
+            if part[row] == usize::MAX {
+                part[row] = root;
+                waiting.extend(problem.stars[mate[row]].iter().map(|link| link.node as usize));
             }
         }
     }
-    Ok(rows)
+    part
 }

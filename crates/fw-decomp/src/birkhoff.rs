@@ -30,9 +30,7 @@ pub fn birkhoff(rows: &[impl AsRef<[f64]>]) -> Result<Birkhoff, Error> {
 
 fn side(demand: &Demand) -> Result<usize, Error> {
     let square = demand.sides().filter(|(rows, columns)| rows == columns);
-    square
-        .map(|sides| sides.0)
-        .ok_or(Error::Conflict("permutations need a square bipartite matrix"))
+    square.map(|sides| sides.0).ok_or(Error::Conflict(crate::error::conflict::NOT_SQUARE))
 }
 
 impl Birkhoff {

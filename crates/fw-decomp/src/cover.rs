@@ -1,15 +1,12 @@
 //! The result of a [`Coverer`](crate::Coverer).
 
-use crate::model::{Mix, SAME_TIME, edge_set, shortfall};
-use crate::schedule::undemanded;
-use crate::{Demand, Error, InputError, Matching};
-
-/// A switch may pass its window by this part of it, for rounding in a sum made elsewhere.
-const WINDOW_ROUNDING: f64 = 1e-9;
+use crate::model::Mix;
+use crate::model::rounding::{MARGIN, SAME_TIME, shortfall};
+use crate::schedule::demanded;
+use crate::{Cause, Demand, Error, InputError, Matching, Status};
 
 /// The switches on which a cover runs. Times are in the demand's units, divided by the rate.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Fabric {
     /// The time that each term costs before it serves anything. The default is 0.
@@ -72,12 +69,14 @@ pub struct CoverTerm {
 /// Matchings with durations, each after a delay, that serve at least the demand or fill a window.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Cover {
-    fabric: Fabric,
-    terms: Vec<CoverTerm>,
-    makespan: f64,
-    left: Vec<f64>,
-    unserved: f64,
-    unserved_pairs: usize,
+    pub(crate) fabric: Fabric,
+    pub(crate) terms: Vec<CoverTerm>,
+    pub(crate) makespan: f64,
+    pub(crate) left: Vec<f64>,
+    pub(crate) served: f64,
+    pub(crate) unserved_pairs: usize,
+    pub(crate) status: Status,
+    pub(crate) interrupted: bool,
     /// The least makespan or, in a window, the largest share served.
     pub(crate) bound: Option<f64>,
     pub(crate) claimed_bound: Option<f64>,
@@ -98,66 +97,44 @@ impl Cover {
         terms: impl IntoIterator<Item = (usize, Matching, f64)>,
     ) -> Result<Self, Error> {
         fabric.validate()?;
-        let (mut mix, mut placed) = (Mix::default(), Vec::new());
-        let mut clocks = vec![0.0; fabric.switches];
-        for (switch, matching, duration) in terms {
-            let invalid = |cause: String| Error::InvalidTerm { term: placed.len() + 1, cause };
-            let set =
-                edge_set(demand, &matching).map_err(|pair| invalid(undemanded(demand, pair)))?;
-            if set.is_empty() || !(duration > 0.0 && duration.is_finite()) {
-                return Err(invalid(format!("has {} edges and duration {duration}", set.len())));
-            }
-            let slots = fabric.slot.map_or(0.0, |slot| duration / slot);
-            if (slots - slots.round()).abs() > WINDOW_ROUNDING * slots {
-                return Err(invalid(format!("lasts {slots} slots")));
-            }
-            let clock = clocks.get_mut(switch).ok_or_else(|| {
-                invalid(format!(
-                    "is on switch {switch}, but there are {}, numbered from 0",
-                    fabric.switches
-                ))
-            })?;
-            *clock += fabric.delay + duration;
-            if fabric.window.is_some_and(|window| *clock > window * (1.0 + WINDOW_ROUNDING)) {
-                return Err(invalid(format!("ends at {clock}, past the window")));
-            }
-            mix.push(set, duration);
-            placed.push((switch, matching));
+        let (terms, makespan) = placed(fabric, terms)?;
+        let mut mix = Mix::default();
+        for term in &terms {
+            mix.push(demanded(demand, &term.matching, mix.len() + 1)?, term.duration);
         }
-        Ok(Self::measured(demand, fabric, &mix, placed))
+        Ok(Self::measured(demand, fabric, &mix, terms, makespan))
     }
 
-    /// The cover of terms that are known to be valid.
+    /// The cover of terms that are known to be valid. `mix` has their edges and durations.
     pub(crate) fn measured(
         demand: &Demand,
         fabric: Fabric,
         mix: &Mix,
-        placed: Vec<(usize, Matching)>,
+        terms: Vec<CoverTerm>,
+        makespan: f64,
     ) -> Self {
-        let mut clocks = vec![0.0; fabric.switches];
-        let term = |((switch, matching), &duration): ((usize, Matching), &f64)| {
-            let start = clocks[switch] + fabric.delay;
-            clocks[switch] = start + duration;
-            CoverTerm { switch, start, duration, matching }
-        };
-        let terms = placed.into_iter().zip(&mix.weights).map(term).collect();
         let needed: Vec<f64> = demand
             .graph()
             .weights()
             .iter()
             .map(|share| share * demand.horizon() / fabric.rate)
             .collect();
-        let mut left = mix.residual(&needed);
+        let (mut left, mut served) = (mix.service(needed.len()), 0.0);
         for (left, &needed) in left.iter_mut().zip(&needed) {
             // The change of units rounds once more than the search did.
-            *left = shortfall(2.0 * needed, *left) * fabric.rate;
+            let lacks = shortfall(2.0 * needed, needed - *left);
+            served += if lacks > 0.0 { *left } else { needed };
+            *left = lacks * fabric.rate;
         }
-        let total = (needed.iter().sum::<f64>() * fabric.rate).max(f64::MIN_POSITIVE);
+        let is_complete = left.iter().all(|&left| left == 0.0);
+        let share = (served / needed.iter().sum::<f64>()).min(1.0 - f64::EPSILON);
         Self {
             fabric,
             terms,
-            makespan: clocks.into_iter().fold(0.0, f64::max),
-            unserved: (left.iter().fold(0.0, |sum, left| sum + left) / total).min(1.0),
+            makespan,
+            served: if is_complete { 1.0 } else { share },
+            status: Status::Given,
+            interrupted: false,
             unserved_pairs: mix.unseated(left.len()),
             left,
             bound: None,
@@ -193,12 +170,12 @@ impl Cover {
 
     /// The share of the demand that is served. Serving one pair too long makes up for nothing.
     pub fn served(&self) -> f64 {
-        1.0 - self.unserved
+        self.served
     }
 
     /// Whether every pair is served in full, to within two millionths of a millionth of its own demand.
     pub fn is_complete(&self) -> bool {
-        self.unserved == 0.0
+        self.served == 1.0
     }
 
     /// What each pair still lacks, in the demand's units, by the demand's edge index.
@@ -237,4 +214,55 @@ impl Cover {
     pub fn seed(&self) -> u64 {
         self.seed
     }
+
+    /// [`Status::Converged`] if a run served all the demand, or filled its window.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Whether the observer or the cancel flag ended the search, so that a better cover may have
+    /// been within its effort.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
+    pub(crate) fn keeps_its_rules(&self) -> bool {
+        let fits = |window: f64| self.makespan <= window * (1.0 + MARGIN);
+        self.fabric.window.map_or(self.is_complete(), fits)
+    }
+}
+
+/// Checks terms against their fabric, and gives each its start. Returns them, and the makespan.
+pub(crate) fn placed(
+    fabric: Fabric,
+    terms: impl IntoIterator<Item = (usize, Matching, f64)>,
+) -> Result<(Vec<CoverTerm>, f64), Error> {
+    let (mut placed, mut clocks) = (Vec::new(), vec![0.0; fabric.switches]);
+    for (switch, matching, duration) in terms {
+        let invalid = |kind, cause| Err(Error::invalid_term(placed.len() + 1, kind, cause));
+        if matching.is_empty() || !(duration > 0.0 && duration.is_finite()) {
+            return invalid(
+                Cause::EmptyTerm,
+                format!("has {} edges and duration {duration}", matching.len()),
+            );
+        }
+        let slots = fabric.slot.map_or(0.0, |slot| duration / slot);
+        if (slots - slots.round()).abs() > MARGIN * slots {
+            return invalid(Cause::OffTheFabric, format!("lasts {slots} slots"));
+        }
+        let Some(clock) = clocks.get_mut(switch) else {
+            let cause = format!(
+                "is on switch {switch}, but there are {}, numbered from 0",
+                fabric.switches
+            );
+            return invalid(Cause::OffTheFabric, cause);
+        };
+        let start = *clock + fabric.delay;
+        *clock = start + duration;
+        if fabric.window.is_some_and(|window| *clock > window * (1.0 + MARGIN)) {
+            return invalid(Cause::PastTheEnd, format!("ends at {clock}, past the window"));
+        }
+        placed.push(CoverTerm { switch, start, duration, matching });
+    }
+    Ok((placed, clocks.into_iter().fold(0.0, f64::max)))
 }

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::driver::{Driver, Interrupt, check_effort};
-use crate::model::{Frame, Problem, SERVED_ROUNDING};
-use crate::plans::cover::{self, Covered, Tools};
+use crate::jobs::cover::{self, Covered, Priced};
+use crate::model::rounding::LONG_SUM;
+use crate::model::{Frame, Problem};
 use crate::schedule::matching;
-use crate::{Cover, Demand, Error, Fabric, InputError, MatchingSampler, Observer};
+use crate::search::{Controls, Driver, Effort};
+use crate::{
+    Cover, CoverSettings, Demand, Error, Fabric, InputError, MatchingSampler, Observer, Status,
+};
 
 /// The most slots at one node: every count of them is still exact as a float.
 const MAX_SLOTS: f64 = 1e11;
@@ -36,13 +39,16 @@ const TIMES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
 /// ```
 #[must_use]
 pub struct Coverer {
-    fabric: Fabric,
-    effort: f64,
-    time_limit: Option<Duration>,
-    seed: u64,
-    tools: Tools,
-    observer: Option<Box<dyn Observer>>,
-    cancel_flag: Option<Arc<AtomicBool>>,
+    settings: CoverSettings,
+    priced: Priced,
+    sampler: Option<Box<dyn MatchingSampler>>,
+    controls: Controls,
+}
+
+impl From<CoverSettings> for Coverer {
+    fn from(settings: CoverSettings) -> Self {
+        Self { settings, priced: Priced::default(), sampler: None, controls: Controls::default() }
+    }
 }
 
 impl Default for Coverer {
@@ -53,126 +59,131 @@ impl Default for Coverer {
 
 impl fmt::Debug for Coverer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Coverer").field("fabric", &self.fabric).finish_non_exhaustive()
+        f.debug_struct("Coverer").field("fabric", &self.settings.fabric).finish_non_exhaustive()
     }
 }
 
 impl Coverer {
     /// One switch, no delay, and seed 0.
     pub fn new() -> Self {
-        Self {
-            fabric: Fabric::default(),
-            effort: 1.0,
-            time_limit: None,
-            seed: 0,
-            tools: Tools::default(),
-            observer: None,
-            cancel_flag: None,
-        }
+        CoverSettings::default().into()
     }
 
     /// Sets the delay, the window, the switches, the slot and the rate at once.
     pub fn fabric(mut self, fabric: Fabric) -> Self {
-        self.fabric = fabric;
+        self.settings.fabric = fabric;
         self
     }
 
     /// Sets the time that every term, the first too, costs before it serves anything.
     pub fn delay(mut self, delay: f64) -> Self {
-        self.fabric.delay = delay;
+        self.settings.fabric.delay = delay;
         self
     }
 
     /// Asks for the most demand served within this time, instead of all of it.
     pub fn window(mut self, window: f64) -> Self {
-        self.fabric.window = Some(window);
+        self.settings.fabric.window = Some(window);
         self
     }
 
     /// Sets the number of switches. Each node has a port on each, and they reconfigure independently.
     pub fn switches(mut self, switches: usize) -> Self {
-        self.fabric.switches = switches;
+        self.settings.fabric.switches = switches;
         self
     }
 
     /// Makes every duration a whole multiple of this time.
     pub fn slot(mut self, slot: f64) -> Self {
-        self.fabric.slot = Some(slot);
+        self.settings.fabric.slot = Some(slot);
         self
     }
 
     /// Sets the demand that a connection serves in one unit of time, such as bytes per second.
     pub fn rate(mut self, rate: f64) -> Self {
-        self.fabric.rate = rate;
+        self.settings.fabric.rate = rate;
         self
     }
 
-    /// Multiplies the work of the search. The default, 1, takes a few seconds at most on a demand of
-    /// some thousand pairs. With 0 it only constructs, on the calling thread.
+    /// Fixes the work of the search: 1 is a thorough one of a few seconds, and 0 only constructs, on
+    /// the calling thread. For one seed, more is never worse. With no effort set, the search ends
+    /// when it stops paying, mostly within a tenth of a second.
     pub fn effort(mut self, effort: f64) -> Self {
-        self.effort = effort;
+        self.settings.effort = Some(effort);
         self
     }
 
     /// Searches for this long, instead of for a fixed amount of work, or until the bound is met.
     /// However short it is, a cover without a window serves all the demand.
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.time_limit = Some(limit);
+        self.settings.time_limit = Some(limit);
         self
     }
 
     /// Sets the seed from which every random choice follows.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.settings.seed = seed;
         self
     }
 
     /// Sets one more source of matchings. It is asked a few times, unless the bound is met, and sees
     /// the demand without its isolated nodes.
     pub fn sampler(mut self, sampler: Box<dyn MatchingSampler>) -> Self {
-        self.tools.sampler = Some(sampler);
+        self.sampler = Some(sampler);
         self
     }
 
     /// Sets an observer. The error that it is told is the share unserved.
     pub fn observer(mut self, observer: Box<dyn Observer>) -> Self {
-        self.observer = Some(observer);
+        self.controls.observer = Some(observer).into();
         self
     }
 
     /// Ends the search soon after this flag is set, with the best cover so far.
     pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.cancel_flag = Some(flag);
+        self.controls.cancel_flag = Some(flag);
         self
     }
 
-    /// Finds a cover, with a proven bound.
+    /// Leaves out a heuristic, by its name in the log. This is for the ablation benchmark.
+    #[doc(hidden)]
+    pub fn without(mut self, heuristic: &str) -> Self {
+        self.controls.without.push(heuristic.to_owned());
+        self
+    }
+
+    /// Finds a cover, with a proven bound. The first whole cover costs a matching for each term or,
+    /// on a large demand, a pass over the pairs. Memory is linear in the pairs that are listed.
     ///
     /// # Errors
     /// For a setting out of range, or a sampler that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Cover, Error> {
-        let started = Instant::now();
-        check_effort(self.effort)?;
-        let (problem, frame) = framed(demand, self.fabric)?;
-        let interrupt = Interrupt::new(started, self.time_limit, self.cancel_flag.as_deref());
-        let effort = if self.time_limit.is_some() { self.effort.max(1.0) } else { self.effort };
-        let driver =
-            Driver::new(&problem, self.seed, effort, interrupt, self.observer.as_deref_mut());
-        if let Some(sampler) = &mut self.tools.sampler {
+        let CoverSettings { fabric, effort, time_limit, seed } = self.settings;
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let (effort, (problem, frame)) =
+            (Effort::new(effort, time_limit)?, framed(demand, fabric)?);
+        let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
+        if let Some(sampler) = &mut self.sampler {
             sampler.begin_run();
         }
-        let Covered { mut rota, bound, fault } = cover::solve(&driver, frame, &mut self.tools);
+        let Covered { mut rota, bound, fault } =
+            cover::solve(&driver, frame, &mut self.priced, self.sampler.as_deref_mut());
 
-        let mut placed = Vec::with_capacity(rota.len());
-        for (set, &switch) in rota.mix.sets.iter().zip(&rota.switch) {
-            placed.push((switch, matching(demand, set)?));
+        // The final check: the cover is measured anew, from its matchings and in the user's units.
+        rota.mix.weights.iter_mut().for_each(|duration| *duration *= fabric.slot.unwrap_or(1.0));
+        let mut terms = Vec::with_capacity(rota.len());
+        for ((set, duration), &switch) in rota.mix.terms().zip(&rota.switch) {
+            terms.push((switch, matching(demand, set)?, duration));
         }
-        rota.mix
-            .weights
-            .iter_mut()
-            .for_each(|duration| *duration *= self.fabric.slot.unwrap_or(1.0));
-        let mut cover = Cover::measured(demand, self.fabric, &rota.mix, placed);
-        (cover.bound, cover.seed) = (Some(stated_bound(&cover, bound)), self.seed);
+        let (terms, makespan) = crate::cover::placed(fabric, terms)?;
+        let mut cover = Cover::measured(demand, fabric, &rota.mix, terms, makespan);
+        (cover.bound, cover.seed) = (Some(stated_bound(demand, &problem, &cover, bound)), seed);
+        cover.interrupted = driver.is_cancelled();
+        cover.status = match fault {
+            Some(_) => Status::Failed,
+            None if cover.keeps_its_rules() => Status::Converged,
+            None => Status::Stalled,
+        };
         match fault {
             None => Ok(cover),
             Some(source) => Err(Error::CoverSampler { source, best: Box::new(cover) }),
@@ -181,12 +192,16 @@ impl Coverer {
 }
 
 /// A bound of the search in the user's terms. Rounding must not put it beyond the cover itself.
-pub(crate) fn stated_bound(cover: &Cover, bound: f64) -> f64 {
+pub(crate) fn stated_bound(demand: &Demand, problem: &Problem, cover: &Cover, bound: f64) -> f64 {
     let (stated, reached) = match cover.fabric() {
-        Fabric { window: Some(_), .. } => (1.0 - bound, cover.served()),
+        Fabric { window: Some(_), slot, rate, .. } => {
+            let all = demand.graph().weights().iter().sum::<f64>() * demand.horizon() / rate;
+            let within_reach = problem.total_demand() * slot.unwrap_or(1.0) / all;
+            ((1.0 - bound) * within_reach.min(1.0), cover.served())
+        }
         Fabric { slot, .. } => (bound * slot.unwrap_or(1.0), cover.makespan()),
     };
-    if (stated - reached).abs() <= SERVED_ROUNDING * reached { reached } else { stated }
+    if (stated - reached).abs() <= LONG_SUM * reached { reached } else { stated }
 }
 
 /// The problem and its rules, in units of time or in slots.
@@ -196,12 +211,11 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
     // A time that is a whole number of slots but for rounding is that number.
     let in_units = |time: f64| {
         let (count, nearest) = (time / unit, (time / unit).round());
-        if whole && (count - nearest).abs() <= SERVED_ROUNDING / 2.0 * count {
-            nearest
-        } else {
-            count
-        }
+        if whole && (count - nearest).abs() <= LONG_SUM / 2.0 * count { nearest } else { count }
     };
+    let (delay, window) = (in_units(fabric.delay), fabric.window.map(in_units));
+    // No pair can get more than this. A demand far beyond it would drown what the window can serve.
+    let reach = window.map_or(f64::INFINITY, |window| window * fabric.switches as f64);
     let mut times = Vec::with_capacity(demand.graph().edge_count());
     for share in demand.graph().weights() {
         let time = share * demand.horizon() / fabric.rate;
@@ -214,7 +228,7 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
                 "from 1e-200 to 1e200",
             )?;
         }
-        times.push(if whole && fabric.window.is_none() { time.ceil() } else { time });
+        times.push(if whole && fabric.window.is_none() { time.ceil() } else { time.min(reach) });
     }
     let problem = Problem::of_graph(demand.graph().with_weights(times)?, demand.error_factor())?;
     let valid = !whole || problem.largest_load() <= MAX_SLOTS;
@@ -224,6 +238,5 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
         unit,
         "at least 1e-11 of the busiest node's time",
     )?;
-    let (delay, window) = (in_units(fabric.delay), fabric.window.map(in_units));
     Ok((problem, Frame { delay, window, switches: fabric.switches, whole }))
 }

@@ -5,37 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::construct::frank_wolfe::{Fault, Parts};
-use crate::driver::{Driver, Interrupt, check_effort};
-use crate::job::Job;
-use crate::model::{Mix, Problem};
-use crate::plans::curve;
+use crate::call::Call;
+use crate::error::conflict;
+use crate::jobs::paper::Parts;
+use crate::jobs::{lottery, quotas, schedule::curve};
+use crate::model::{Goal, Mix, Problem, rounding};
+use crate::search::{Controls, Driver, Effort};
 use crate::{
-    Demand, Error, InputError, MatchingSampler, Observer, Oracle, Schedule, Status, Target,
-    WeightSolver, bounds, polytope,
+    Allocations, Demand, Error, InputError, MatchingSampler, Method, Observer, Oracle, Quotas,
+    Schedule, Settings, Status, Target, WeightSolver, bounds, polytope,
 };
-
-/// Lets a schedule meet a target that is set at its own figure.
-const ROOM_FOR_ROUNDING: f64 = 1.0 + 1e-9;
-
-/// A way to find a schedule.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Constructs a schedule, then refines and shortens it. A sampler, if set, is one more source
-    /// of matchings. This gives the shortest schedules.
-    #[default]
-    Auto,
-    /// Fully corrective Frank-Wolfe: adds the oracle's matching, then re-fits every weight.
-    Fcfw,
-    /// Algorithms 1 and 2 of arXiv:2509.10657: FCFW with a pool of sampled matchings, of which the
-    /// best few are chosen in each iteration. Needs a sampler.
-    Efcfw,
-    /// Plain Frank-Wolfe with exact line search.
-    Fw,
-    /// Peels off the oracle's matching for as long as its smallest remaining demand.
-    Greedy,
-}
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
 ///
@@ -60,17 +39,13 @@ pub enum Method {
 pub struct Decomposer {
     settings: Settings,
     parts: Parts,
-    observer: Option<Box<dyn Observer>>,
-    cancel_flag: Option<Arc<AtomicBool>>,
+    controls: Controls,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-struct Settings {
-    method: Method,
-    target: Target,
-    time_limit: Option<Duration>,
-    effort: f64,
-    seed: u64,
+impl From<Settings> for Decomposer {
+    fn from(settings: Settings) -> Self {
+        Self { settings, parts: Parts::default(), controls: Controls::default() }
+    }
 }
 
 impl Default for Decomposer {
@@ -88,8 +63,7 @@ impl fmt::Debug for Decomposer {
 impl Decomposer {
     /// The default method and target, with seed 0.
     pub fn new() -> Self {
-        let settings = Settings { effort: 1.0, ..Settings::default() };
-        Self { settings, parts: Parts::default(), observer: None, cancel_flag: None }
+        Settings::default().into()
     }
 
     /// Sets the method.
@@ -161,9 +135,11 @@ impl Decomposer {
         self
     }
 
-    /// Multiplies the work spent on shortening a schedule. The default is 1, and 0 only constructs.
+    /// Fixes the work spent on shortening a schedule: 1 is a thorough search of a few seconds, and 0
+    /// only constructs, on the calling thread. For one seed, more is never worse. With no effort set,
+    /// the search ends when it stops paying, mostly within a fifth of a second.
     pub fn effort(mut self, effort: f64) -> Self {
-        self.settings.effort = effort;
+        self.settings.effort = Some(effort);
         self
     }
 
@@ -175,14 +151,14 @@ impl Decomposer {
 
     /// Sets the oracle of the Frank-Wolfe and greedy methods, and of `Auto`'s sampling phase.
     pub fn oracle(mut self, oracle: Oracle) -> Self {
-        self.parts.oracle = oracle;
+        self.settings.oracle = oracle;
         self
     }
 
     /// Limits the iterations of the Frank-Wolfe and greedy methods, and so the calls to the
     /// sampler. The default is 10,000.
     pub fn max_iterations(mut self, iterations: usize) -> Self {
-        self.parts.max_iterations = iterations;
+        self.settings.max_iterations = iterations;
         self
     }
 
@@ -194,7 +170,7 @@ impl Decomposer {
 
     /// Sets how many matchings the sampler is asked for each time: the paper's d, 5 by default.
     pub fn samples(mut self, count: usize) -> Self {
-        self.parts.samples = count;
+        self.settings.samples = count;
         self
     }
 
@@ -206,13 +182,20 @@ impl Decomposer {
 
     /// Sets an observer of progress.
     pub fn observer(mut self, observer: Box<dyn Observer>) -> Self {
-        self.observer = Some(observer);
+        self.controls.observer = Some(observer).into();
         self
     }
 
     /// Stops the run soon after this flag is set, as from another thread or a signal handler.
     pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.cancel_flag = Some(flag);
+        self.controls.cancel_flag = Some(flag);
+        self
+    }
+
+    /// Leaves out a heuristic, by its name in the log. This is for the ablation benchmark.
+    #[doc(hidden)]
+    pub fn without(mut self, heuristic: &str) -> Self {
+        self.controls.without.push(heuristic.to_owned());
         self
     }
 
@@ -220,14 +203,14 @@ impl Decomposer {
     /// [`Schedule::status`]. An approximate run that meets its target has converged even if the
     /// demand is [overloaded](Schedule::overload), as long as that is by less than 0.1%.
     ///
-    /// The first whole schedule costs a few maximum-weight matchings for each of its terms. The search
-    /// for a shorter one then does a fixed amount of work: a few seconds' worth at the default effort.
+    /// The first whole schedule costs a few matchings for each of its terms, whatever the amounts.
+    /// The search for a shorter one then does the work that the [effort](Self::effort) allows.
     /// Memory is linear in the edges, plus nodes times terms, plus terms squared.
     ///
     /// # Errors
     /// For a setting out of range, settings that conflict, or a component that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
-        self.execute(demand, Task::Solve, Instant::now())
+        self.execute(demand, None, self.deadline(1))
     }
 
     /// Improves a schedule from any source. The result is never longer, and never misses a target
@@ -238,11 +221,10 @@ impl Decomposer {
     /// As [`run`](Self::run), and if the schedule does not belong to the demand.
     pub fn refine(&mut self, demand: &Demand, schedule: &Schedule) -> Result<Schedule, Error> {
         if self.settings.target.exact {
-            return Err(Error::Conflict("refinement is approximate, so it cannot be exact"));
+            return Err(Error::Conflict(conflict::EXACT_REFINED));
         }
-        let start = schedule.to_mix(demand)?;
-        let unserved = Schedule::from_mix(demand, &start)?.unserved();
-        self.execute(demand, Task::Refine { start: &start, unserved }, Instant::now())
+        self.refuse_lottery()?;
+        self.execute(demand, Some(&schedule.to_mix(demand)?), self.deadline(1))
     }
 
     /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
@@ -252,19 +234,20 @@ impl Decomposer {
     /// # Errors
     /// As [`run`](Self::run).
     pub fn curve(&mut self, demand: &Demand) -> Result<Vec<Schedule>, Error> {
-        let started = Instant::now();
-        let full = self.execute(demand, Task::SolveForCurve, started)?;
-        let problem = Problem::new(demand)?;
-        let interrupt =
-            Interrupt::new(started, self.settings.time_limit, self.cancel_flag.as_deref());
-        let Settings { seed, effort, .. } = self.settings;
-        let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
-        let shorter = curve::every_length(&driver, &full.to_mix(demand)?);
+        self.refuse_lottery()?;
+        // The first search would go on until the end, and leave the other lengths no time.
+        let (halfway, deadline) = (self.deadline(2), self.deadline(1));
+        let is_auto = self.settings.method == Method::Auto;
+        let mut full = self.execute(demand, None, if is_auto { halfway } else { deadline })?;
+        let (problem, effort) = (Problem::new(demand)?, self.validate()?);
+        let driver = Driver::new(&problem, self.settings.seed, effort, deadline, &self.controls);
         let mut curve: Vec<Schedule> = Vec::new();
-        for mix in shorter {
+        for mix in curve::every_length(&driver, &full.to_mix(demand)?) {
             let mut schedule = Schedule::from_mix(demand, &mix)?;
-            (schedule.status, schedule.seed) = (Status::LengthLimit, full.seed());
-            schedule.target = full.target();
+            let is_met = full.status == Status::Converged && full.target.is_met_by(&schedule)?;
+            schedule.status = if is_met { Status::Converged } else { Status::LengthLimit };
+            (schedule.target, schedule.seed) = (full.target, full.seed);
+            schedule.lower_bound = full.lower_bound;
             if curve
                 .last()
                 .is_none_or(|last| schedule.len() > last.len() && schedule.error() < last.error())
@@ -272,120 +255,117 @@ impl Decomposer {
                 curve.push(schedule);
             }
         }
-        let mut full = full;
         full.history = curve.iter().chain([&full]).map(Schedule::fit).collect();
         curve.push(full);
         Ok(curve)
     }
 
+    /// Finds a lottery with [`Quotas`]: few allocations whose mix is the matrix. With no target set,
+    /// each pair gets its chance to within 1e-6.
+    ///
+    /// Each allocation costs some ten flows in a network with an arc for each pair. Memory is linear
+    /// in the pairs, for each allocation.
+    ///
+    /// # Errors
+    /// For a setting out of range, another method, or a sampler.
+    pub fn allocate(&mut self, quotas: &Quotas) -> Result<Allocations, Error> {
+        let (deadline, effort, seed) = (self.deadline(1), self.validate()?, self.settings.seed);
+        if self.parts.sampler.is_some() || self.settings.method != Method::Auto {
+            return Err(Error::Conflict(conflict::LOTTERY_METHOD));
+        }
+        let (demand, target) = (quotas.chances(), self.settings.target.or_allocating());
+        let (problem, network, goal) =
+            (Problem::new(demand)?, quotas.network(), target.goal(demand));
+        let bound = (!goal.least_error).then(|| quotas::lower_bound(&problem, &network, &goal));
+        let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
+        let goal = Goal { lower_bound: bound.unwrap_or(1), ..goal };
+        let mix = quotas::solve(
+            &driver,
+            &network,
+            goal,
+            demand.ticks().map(|ticks| ticks.scale() as i64),
+        );
+
+        // The final check: each term against each quota, and the mix against the target.
+        let pairs =
+            |set: &[u32]| set.iter().map(|&cell| demand.graph().edges()[cell as usize]).collect();
+        let mut lottery =
+            Allocations::from_terms(quotas, mix.terms().map(|(set, weight)| (pairs(set), weight)))?;
+        let missed = if mix.len() >= goal.length { Status::LengthLimit } else { Status::Stalled };
+        let is_met = lottery.meets(quotas, target)?;
+        lottery.status =
+            if is_met { Status::Converged } else { driver.stop_reason().unwrap_or(missed) };
+        (lottery.lower_bound, lottery.target, lottery.seed) = (bound, target, seed);
+        lottery.interrupted = driver.is_cancelled();
+        Ok(lottery)
+    }
+
+    /// The time at which one of so many parts of the limit will have passed.
+    fn deadline(&self, parts: u32) -> Option<Instant> {
+        Instant::now().checked_add(self.settings.time_limit? / parts)
+    }
+
     fn execute(
         &mut self,
         demand: &Demand,
-        task: Task<'_>,
-        started: Instant,
+        start: Option<&Mix>,
+        deadline: Option<Instant>,
     ) -> Result<Schedule, Error> {
-        self.settings.validate(self.parts.sampler.is_some())?;
-        let Settings { method, mut target, mut time_limit, effort, seed } = self.settings;
+        let effort = self.validate()?;
+        let Settings { method, mut target, seed, oracle, max_iterations, samples, .. } =
+            self.settings;
+        (self.parts.oracle, self.parts.max_iterations, self.parts.samples) =
+            (oracle, max_iterations, samples);
+        if let Some(start) = start {
+            // The margin lets a schedule meet a target that is set at its own figure.
+            let unserved = Schedule::from_mix(demand, start)?.unserved() * (1.0 + rounding::MARGIN);
+            target =
+                target.or_serving(unserved.clamp(Target::DEFAULT_UNSERVED, 1.0 - f64::EPSILON));
+        } else if method == Method::Auto {
+            target = target.or_serving(Target::DEFAULT_UNSERVED);
+        }
+        let (mut problem, goal) = (Problem::new(demand)?, target.goal(demand));
         if target.lottery {
-            check_lottery(demand, &task)?;
+            let (total, allowed) =
+                (problem.total_demand(), "at least 1, since a lottery always draws some pair");
+            InputError::check_setting(
+                total * rounding::SLIVER >= 1.0,
+                "the total demand",
+                total,
+                allowed,
+            )?;
         }
-        match task {
-            Task::Refine { unserved, .. } => {
-                target = target.or_serving(
-                    (unserved * ROOM_FOR_ROUNDING)
-                        .clamp(Target::DEFAULT_UNSERVED, 1f64.next_down()),
-                )
-            }
-            _ if method == Method::Auto => target = target.or_serving(Target::DEFAULT_UNSERVED),
-            _ => {}
+        if target.lottery && !target.exact {
+            problem.full = lottery::nodes_to_serve(&problem, &goal);
         }
-        if matches!(task, Task::SolveForCurve) && method == Method::Auto {
-            // It would shorten until the end, and leave the other lengths no time.
-            time_limit = time_limit.map(|limit| limit / 2);
-        }
-        let interrupt = Interrupt::new(started, time_limit, self.cancel_flag.as_deref());
         if let Some(sampler) = &mut self.parts.sampler {
             sampler.begin_run();
         }
-        let problem = Problem::new(demand)?;
-        let driver = Driver::new(&problem, seed, effort, interrupt, self.observer.as_deref_mut());
+        let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
         let stop = || driver.is_stopped();
         // If the check is stopped, so is everything after it, and nothing is claimed.
         let overload = polytope::find_overload(demand, &problem, &stop).unwrap_or(None);
-        let goal = bounds::bounded(&problem, target.goal(demand), &stop);
-        let job = Job { driver: &driver, demand, goal, overload };
-
-        let (mut schedule, fault) = match task {
-            Task::Refine { start, .. } => job.refine(start)?,
-            _ if target.exact => (job.solve_exactly(target.lottery)?, None),
-            _ if target.lottery => job.solve_lottery()?,
-            _ => job.solve(method, &mut self.parts)?,
-        };
-        let forgiven =
-            job.load() < polytope::SLIVER && !target.exact && schedule.status == Status::Converged;
-        if job.overload.is_some() && !forgiven && fault.is_none() {
-            schedule.status = Status::Infeasible;
-        }
-        if target.lottery && schedule.status == Status::Converged && !schedule.is_lottery() {
-            schedule.status = Status::Stalled;
-        }
-        let bounded = !goal.least_error
-            && (job.overload.is_none() || forgiven)
-            && schedule.status != Status::Rounded;
-        schedule.lower_bound = bounded.then_some(goal.lower_bound);
-        if method == Method::Auto {
-            // It shortens from above, and so never visits the short lengths.
-            job.note_beginnings(&schedule.to_mix(demand)?);
-        }
-        schedule.history = job.history(&schedule);
-        (schedule.seed, schedule.overload) = (seed, job.overload);
-        schedule.target = target.or_default();
-        match fault {
-            None => Ok(schedule),
-            Some(Fault { component, source }) => {
-                Err(Error::Component { component, source, best: Box::new(schedule) })
-            }
-        }
+        let goal = bounds::bounded(&problem, goal, &stop);
+        Call { driver: &driver, demand, target, goal, overload }.run(method, &mut self.parts, start)
     }
-}
 
-fn check_lottery(demand: &Demand, task: &Task<'_>) -> Result<(), Error> {
-    if !matches!(task, Task::Solve) {
-        return Err(Error::Conflict("a lottery is made afresh: it has no curve and no refinement"));
+    fn refuse_lottery(&self) -> Result<(), Error> {
+        let conflict = Error::Conflict(conflict::LOTTERY_REFINED);
+        if self.settings.target.lottery { Err(conflict) } else { Ok(()) }
     }
-    let total: f64 = demand.graph().weights().iter().sum();
-    let allowed = "at least 1, since a lottery always draws some pair";
-    Ok(InputError::check_setting(
-        total * polytope::SLIVER >= 1.0,
-        "the total demand",
-        total,
-        allowed,
-    )?)
-}
 
-enum Task<'a> {
-    Solve,
-    SolveForCurve,
-    Refine { start: &'a Mix, unserved: f64 },
-}
-
-impl Settings {
-    fn validate(&self, has_sampler: bool) -> Result<(), Error> {
-        let Self { method, target, effort, .. } = *self;
+    fn validate(&self) -> Result<Effort, Error> {
+        let Settings { method, target, effort, time_limit, .. } = self.settings;
+        let has_sampler = self.parts.sampler.is_some();
         target.validate()?;
-        check_effort(effort)?;
         Err(Error::Conflict(match method {
-            _ if target.exact && (has_sampler || method != Method::Auto) => {
-                "an exact schedule has its own method, and takes no other and no sampler"
-            }
+            _ if target.exact && (has_sampler || method != Method::Auto) => conflict::EXACT_METHOD,
             _ if target.lottery && (has_sampler || method != Method::Auto) => {
-                "a lottery has its own method, and takes no other and no sampler"
+                conflict::LOTTERY_METHOD
             }
-            Method::Efcfw if !has_sampler => "E-FCFW needs a sampler",
-            Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => {
-                "only the methods auto and E-FCFW use a sampler"
-            }
-            _ => return Ok(()),
+            Method::Efcfw if !has_sampler => conflict::NEEDS_SAMPLER,
+            Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => conflict::UNUSED_SAMPLER,
+            _ => return Ok(Effort::new(effort, time_limit)?),
         }))
     }
 }

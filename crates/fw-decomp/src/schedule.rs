@@ -1,19 +1,18 @@
 //! The result of a run.
 
+use crate::model::rounding::{LONG_SUM, MARGIN};
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
-use crate::{Demand, Error, Matching, Overload, Status, Target};
+use crate::{Cause, Demand, Error, Matching, Overload, Status, Target};
 
-/// A sum this close to the horizon fills it.
-const SUM_ROUNDING: f64 = 1e-9;
 /// Keeps draws apart from the searches' own random numbers.
 const DRAW_STREAM: u64 = u64::MAX;
 
 /// One matching and its duration.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Term {
-    matching: Matching,
-    weight: f64,
-    ticks: Option<u64>,
+    pub(crate) matching: Matching,
+    pub(crate) weight: f64,
+    pub(crate) ticks: Option<u64>,
 }
 
 impl Term {
@@ -35,7 +34,7 @@ impl Term {
 
 /// The least error that a run saw at one length.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct CurvePoint {
     /// The number of terms.
@@ -55,19 +54,20 @@ impl CurvePoint {
 /// Matchings of demanded edges, with positive weights that sum to at most 1.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Schedule {
-    terms: Vec<Term>,
-    scale: Option<u64>,
-    residual: Vec<f64>,
-    fit: CurvePoint,
-    unserved: f64,
-    unserved_pairs: usize,
-    largest_demand: f64,
-    is_lottery: bool,
+    pub(crate) terms: Vec<Term>,
+    pub(crate) scale: Option<u64>,
+    pub(crate) residual: Vec<f64>,
+    pub(crate) fit: CurvePoint,
+    pub(crate) unserved: f64,
+    pub(crate) unserved_pairs: usize,
+    pub(crate) largest_demand: f64,
+    pub(crate) is_lottery: bool,
     pub(crate) status: Status,
     pub(crate) lower_bound: Option<usize>,
     pub(crate) claimed_bound: Option<usize>,
     pub(crate) target: Target,
     pub(crate) seed: u64,
+    pub(crate) interrupted: bool,
     pub(crate) history: Vec<CurvePoint>,
     pub(crate) overload: Option<Overload>,
 }
@@ -112,21 +112,11 @@ impl Schedule {
     }
 
     fn checked(demand: &Demand, terms: Vec<Term>, scale: Option<u64>) -> Result<Self, Error> {
-        let (mut mix, mut total, mut total_ticks) = (Mix::default(), 0.0, 0u128);
-        for (index, term) in terms.iter().enumerate() {
-            let invalid = |cause: String| Error::InvalidTerm { term: index + 1, cause };
-            let set = edge_set(demand, &term.matching)
-                .map_err(|pair| invalid(undemanded(demand, pair)))?;
-            total += term.weight;
-            total_ticks += u128::from(term.ticks.unwrap_or(0));
-            if set.is_empty() || term.weight.is_nan() || term.weight <= 0.0 {
-                return Err(invalid(format!("has {} edges and weight {}", set.len(), term.weight)));
-            }
-            if total > 1.0 + SUM_ROUNDING || total_ticks > u128::from(scale.unwrap_or(0)) {
-                return Err(invalid(format!("ends at {total}, past the horizon")));
-            }
-            mix.push(set, term.weight);
+        let mut mix = Mix::default();
+        for term in &terms {
+            mix.push(demanded(demand, &term.matching, mix.len() + 1)?, term.weight);
         }
+        check_terms(&terms, scale)?;
         let residual = scale
             .and_then(|scale| whole_residual(demand, scale, &terms, &mix.sets))
             .unwrap_or_else(|| mix.residual(demand.graph().weights()));
@@ -148,6 +138,7 @@ impl Schedule {
             lower_bound: None,
             target: Target::default().or_default(),
             seed: 0,
+            interrupted: false,
             history,
             overload: None,
         })
@@ -222,6 +213,11 @@ impl Schedule {
         self.status
     }
 
+    /// Whether the observer or the cancel flag ended the search. The target may be met all the same.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
     /// A proven bound on the length of any schedule that meets the same error target.
     pub fn lower_bound(&self) -> Option<usize> {
         self.lower_bound
@@ -272,13 +268,7 @@ impl Schedule {
 
     /// The place in [`terms`](Self::terms) of the term that [`draw`](Self::draw) gives.
     pub fn draw_index(&self, seed: u64) -> Option<usize> {
-        let bits =
-            matching_core::derive_seed(seed, DRAW_STREAM) >> (u64::BITS - f64::MANTISSA_DIGITS);
-        let mut point = bits as f64 / (1u64 << f64::MANTISSA_DIGITS) as f64;
-        let drawn = self.terms.iter().position(|term| {
-            point -= term.weight;
-            point < 0.0
-        });
+        let drawn = drawn_place(self.terms.iter().map(Term::weight), seed);
         drawn.or(self.terms.len().checked_sub(1).filter(|_| self.is_lottery))
     }
 
@@ -297,7 +287,7 @@ impl Schedule {
 }
 
 fn is_lottery(demand: &Demand, mix: &Mix) -> bool {
-    if (mix.weights.iter().sum::<f64>() - 1.0).abs() > SUM_ROUNDING {
+    if (mix.weights.iter().sum::<f64>() - 1.0).abs() > MARGIN {
         return false;
     }
     let mut loads = vec![0.0; demand.node_count()];
@@ -305,22 +295,64 @@ fn is_lottery(demand: &Demand, mix: &Mix) -> bool {
         loads[u] += weight;
         loads[v] += weight;
     }
-    let is_full = |node: &usize| loads[*node] >= 1.0 - SUM_ROUNDING;
-    let full = (0..loads.len()).filter(is_full).count();
-    mix.sets.iter().all(|set| {
-        let pairs = set.iter().map(|&edge| demand.graph().edges()[edge as usize]);
-        pairs.flat_map(|(u, v)| [u, v]).filter(is_full).count() == full
+    let mut busy = vec![(0, 0.0); loads.len()];
+    for (set, weight) in mix.terms() {
+        for node in
+            set.iter().flat_map(|&edge| <[_; 2]>::from(demand.graph().edges()[edge as usize]))
+        {
+            busy[node] = (busy[node].0 + 1, busy[node].1 + weight);
+        }
+    }
+    // Under a target that tells a sliver from nothing, a node may idle for the sliver that it lacks.
+    loads.iter().zip(busy).all(|(&load, (terms, time))| {
+        terms == mix.len()
+            || load < 1.0 - MARGIN
+            || (load < 1.0 - LONG_SUM && time > 1.0 - 2.0 * MARGIN)
     })
 }
 
-pub(crate) fn undemanded(demand: &Demand, (u, v): (usize, usize)) -> String {
-    let [from, to] = [u, v].map(|node| match demand.sides() {
-        Some((rows, _)) => {
-            format!("{} {:?}", if node < rows { "row" } else { "column" }, demand.side_name(node))
+/// The term that a seed draws, unless its point lies past them all. Stored lotteries depend on this.
+pub(crate) fn drawn_place(mut weights: impl Iterator<Item = f64>, seed: u64) -> Option<usize> {
+    let bits = matching_core::derive_seed(seed, DRAW_STREAM) >> (u64::BITS - f64::MANTISSA_DIGITS);
+    let mut point = bits as f64 / (1u64 << f64::MANTISSA_DIGITS) as f64;
+    weights.position(|weight| {
+        point -= weight;
+        point < 0.0
+    })
+}
+
+/// Checks that each term has an edge and a positive weight, within the horizon. Returns their sum.
+pub(crate) fn check_terms(terms: &[Term], scale: Option<u64>) -> Result<f64, Error> {
+    let (mut total, mut total_ticks) = (0.0, 0u128);
+    for (Term { matching, weight, ticks }, number) in terms.iter().zip(1..) {
+        (total, total_ticks) = (total + weight, total_ticks + u128::from(ticks.unwrap_or(0)));
+        if matching.is_empty() || weight.is_nan() || *weight <= 0.0 {
+            let cause = format!("has {} edges and weight {weight}", matching.len());
+            return Err(Error::invalid_term(number, Cause::EmptyTerm, cause));
         }
-        None => format!("{:?}", demand.name(node)),
-    });
-    format!("joins {from} and {to}, which have no demand")
+        if total > 1.0 + MARGIN || total_ticks > u128::from(scale.unwrap_or(0)) {
+            return Err(Error::invalid_term(
+                number,
+                Cause::PastTheEnd,
+                format!("ends at {total}, past the horizon"),
+            ));
+        }
+    }
+    Ok(total)
+}
+
+/// The edge indices of a term's matching.
+pub(crate) fn demanded(
+    demand: &Demand,
+    matching: &Matching,
+    term: usize,
+) -> Result<EdgeSet, Error> {
+    edge_set(demand, matching)
+        .map_err(|pair| Error::invalid_term(term, Cause::NoDemand, undemanded(demand, pair)))
+}
+
+pub(crate) fn undemanded(demand: &Demand, (u, v): (usize, usize)) -> String {
+    format!("joins {} and {}, which have no demand", demand.describe(u), demand.describe(v))
 }
 
 pub(crate) fn matching(demand: &Demand, set: &EdgeSet) -> Result<Matching, Error> {

@@ -1,17 +1,14 @@
+use crate::error::conflict;
 use crate::model::Goal;
+use crate::model::rounding::{LONG_SUM, NO_ERROR};
 use crate::{Demand, Error, InputError, Schedule};
 
-/// An error of this part of the largest demand is only rounding.
-const ROUNDING: f64 = 1e-13;
 /// The tolerance of arXiv:2509.10657.
 const DEFAULT_TOLERANCE: f64 = 1e-6;
-/// Keeps a shortfall inside its limit when it is divided by the total again.
-const INSIDE_LIMIT: f64 = 1.0 - 1e-12;
 
 /// What a schedule must achieve. Every part that is set must hold; with none set, the target is a
 /// tolerance of 1e-6, and for [`Method::Auto`](crate::Method::Auto) also at most 1% unserved.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Target {
     /// The most [error](Schedule::error) allowed.
@@ -19,7 +16,6 @@ pub struct Target {
     /// The most [error on any one edge](Schedule::max_edge_error) allowed.
     pub max_edge_error: Option<f64>,
     /// The largest share of the demand that may be left [unserved](Schedule::unserved).
-    #[cfg_attr(feature = "io", serde(skip_serializing_if = "Option::is_none"))]
     pub max_unserved: Option<f64>,
     /// The most terms allowed.
     pub max_length: Option<usize>,
@@ -27,7 +23,6 @@ pub struct Target {
     pub exact: bool,
     /// Whether the schedule must be a [lottery](Schedule::is_lottery). This goes with any other part,
     /// and alone it leaves the default in place.
-    #[cfg_attr(feature = "io", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub lottery: bool,
 }
 
@@ -44,7 +39,7 @@ impl Target {
         self.validate()?;
         let Self { tolerance, max_edge_error, max_unserved, max_length, exact, lottery } =
             self.or_default();
-        let rounding = ROUNDING * schedule.largest_demand();
+        let rounding = NO_ERROR * schedule.largest_demand();
         let only_rounding = schedule.max_edge_error() <= rounding;
         let never_short = schedule.residual().iter().all(|&left| left <= rounding);
         Ok(tolerance.is_none_or(|limit| schedule.error() <= limit || only_rounding)
@@ -73,6 +68,12 @@ impl Target {
         }
     }
 
+    /// The same for a lottery with quotas, which has a default of its own.
+    pub(crate) fn or_allocating(self) -> Self {
+        let default = Self { max_edge_error: Some(crate::Allocations::DEFAULT_EDGE_ERROR), ..self };
+        Self { lottery: true, ..if self.is_unset() { default } else { self } }
+    }
+
     /// The target in the units that the algorithms use, with no lower bound yet.
     pub(crate) fn goal(self, demand: &Demand) -> Goal {
         if self.exact {
@@ -81,13 +82,13 @@ impl Target {
         let Self { tolerance, max_edge_error, max_unserved, max_length, .. } = self.or_default();
         let least_error = tolerance.or(max_edge_error).or(max_unserved).is_none();
         let weights = demand.graph().weights();
-        let rounding = ROUNDING * weights.iter().fold(0.0, |largest, &w| w.max(largest));
+        let rounding = NO_ERROR * weights.iter().fold(0.0, |largest, &w| w.max(largest));
         // One step down, so that the error still meets the tolerance when it is scaled back.
         let squares = |tolerance: f64| {
             (tolerance / demand.error_factor()).next_down().max(rounding * rounding)
         };
         let lacking =
-            |share: f64| (INSIDE_LIMIT * share * weights.iter().sum::<f64>()).max(rounding);
+            |share: f64| ((1.0 - LONG_SUM) * share * weights.iter().sum::<f64>()).max(rounding);
         // A search for the least error can end at rounding.
         let worst = if least_error { Some(0.0) } else { max_edge_error };
         Goal {
@@ -118,7 +119,7 @@ impl Target {
         )?;
         InputError::check_setting(self.max_length != Some(0), "the max length", 0, "at least 1")?;
         if self.exact && !(Self { exact: false, ..*self }).is_unset() {
-            return Err(Error::Conflict("an exact schedule takes no tolerance or other target"));
+            return Err(Error::Conflict(conflict::EXACT_WITH_TARGET));
         }
         Ok(())
     }

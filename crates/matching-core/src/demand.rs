@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use crate::{Error, Graph, Ticks, ticks};
+use crate::{Amount, Error, Graph, Ticks, ticks};
 
 /// For each pair of nodes, the fraction of the horizon for which they must be connected.
 ///
@@ -18,14 +18,24 @@ use crate::{Error, Graph, Ticks, ticks};
 /// assert_eq!(demand.name(1), "depot");
 /// # Ok::<(), matching_core::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Demand {
     graph: Graph,
-    names: Option<Vec<String>>,
+    pub(crate) names: Option<Vec<String>>,
     rows: Option<usize>,
-    horizon: f64,
+    pub(crate) horizon: f64,
     /// A number of ticks per horizon that makes every demand whole, where the source stated one.
-    scale: Option<u64>,
+    pub(crate) scale: Option<u64>,
+    /// The edges that were given with their higher node first, in ascending order.
+    pub(crate) reversed: Vec<(usize, usize)>,
+}
+
+/// The direction of a pair is for showing it, and no part of the demand.
+impl PartialEq for Demand {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.graph, &self.names, self.rows) == (&other.graph, &other.names, other.rows)
+            && (self.horizon, self.scale) == (other.horizon, other.scale)
+    }
 }
 
 impl Demand {
@@ -37,7 +47,31 @@ impl Demand {
         nodes: usize,
         edges: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self, Error> {
-        Self::try_from(Graph::from_edges(nodes, edges)?)
+        let mut reversed = Vec::new();
+        let noted =
+            edges.into_iter().inspect(|&(u, v, _)| reversed.extend((u > v).then_some((v, u))));
+        let demand = Self::try_from(Graph::from_edges(nodes, noted)?)?;
+        reversed.sort_unstable();
+        Ok(Self { reversed, ..demand })
+    }
+
+    /// Builds a sparse matrix from `(row, column, demand)` triplets, of `f64`, `f32` or whole numbers.
+    ///
+    /// # Errors
+    /// As [`from_edges`](Self::from_edges), and for a cell outside the matrix.
+    pub fn from_cells(
+        rows: usize,
+        columns: usize,
+        cells: impl IntoIterator<Item = (usize, usize, impl Amount)>,
+    ) -> Result<Self, Error> {
+        let mut edges = Vec::new();
+        for (row, column, amount) in cells {
+            if row >= rows || column >= columns {
+                return Err(Error::CellOutOfRange { row, column, rows, columns });
+            }
+            edges.push((row, rows.saturating_add(column), amount.to_f64()));
+        }
+        Self::from_edges(rows.saturating_add(columns), edges)?.with_rows(rows)
     }
 
     /// Builds a demand from the rows of a symmetric matrix with a zero diagonal.
@@ -112,8 +146,7 @@ impl Demand {
     /// # Errors
     /// If `horizon` is not a positive number.
     pub fn with_horizon(mut self, horizon: f64) -> Result<Self, Error> {
-        let valid = (1e-100..=1e100).contains(&horizon);
-        Error::check_setting(valid, "the horizon", horizon, "a positive number")?;
+        checked_horizon(horizon)?;
         let stretch = horizon / self.horizon;
         let weights;
         (self.scale, weights) = match self.ticks().and_then(|ticks| ticks.stretched(stretch)) {
@@ -170,6 +203,26 @@ impl Demand {
         }
     }
 
+    /// A node as a message names it: `row "Oslo"`, `column "Bern"`, or only `"Oslo"` without sides.
+    pub fn describe(&self, node: usize) -> String {
+        match self.rows {
+            Some(rows) => {
+                format!("{} {:?}", if node < rows { "row" } else { "column" }, self.side_name(node))
+            }
+            None => format!("{:?}", self.name(node)),
+        }
+    }
+
+    /// A pair in the direction in which it was given, or from its row to its column. O(log m).
+    pub fn directed(&self, (u, v): (usize, usize)) -> (usize, usize) {
+        let (low, high) = (u.min(v), u.max(v));
+        if self.rows.is_none() && self.reversed.binary_search(&(low, high)).is_ok() {
+            (high, low)
+        } else {
+            (low, high)
+        }
+    }
+
     /// The numbers of rows and columns, if the demand was given as a bipartite matrix.
     pub fn sides(&self) -> Option<(usize, usize)> {
         self.rows.map(|rows| (rows, self.node_count() - rows))
@@ -213,8 +266,13 @@ impl TryFrom<Graph> for Demand {
             let demanded = graph.weighted_edges().filter(|edge| edge.2 > 0.0);
             graph = Graph::from_edges(graph.node_count(), demanded)?;
         }
-        Ok(Self { graph, names: None, rows: None, horizon: 1.0, scale: None })
+        Ok(Self { graph, names: None, rows: None, horizon: 1.0, scale: None, reversed: Vec::new() })
     }
+}
+
+pub(crate) fn checked_horizon(horizon: f64) -> Result<f64, Error> {
+    let valid = (1e-100..=1e100).contains(&horizon);
+    Error::check_setting(valid, "the horizon", horizon, "a positive number").map(|()| horizon)
 }
 
 /// Whether two mirrored matrix entries agree, allowing for the rounding in a computed matrix.

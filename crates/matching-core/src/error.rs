@@ -46,6 +46,7 @@ pub enum Error {
 
 impl Error {
     /// Returns [`Error::Setting`] unless `valid`. Components use it to check their own settings.
+    #[doc(hidden)]
     pub fn check_setting(
         valid: bool,
         name: &'static str,

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod amount;
 mod assignment;
 mod best;
 mod bits;
@@ -19,8 +20,11 @@ mod matching;
 mod qubo;
 mod sampler;
 mod selection;
+#[cfg(feature = "serde")]
+mod stored;
 mod ticks;
 
+pub use amount::Amount;
 pub use assignment::{Assigner, Assignment};
 pub use best::Aim;
 pub use bits::BitStrings;
@@ -34,4 +38,6 @@ pub use matching::Matching;
 pub use qubo::Qubo;
 pub use sampler::{MatchingSampler, derive_seed};
 pub use selection::Selection;
+#[cfg(feature = "serde")]
+pub use stored::Version;
 pub use ticks::Ticks;

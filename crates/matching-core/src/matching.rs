@@ -11,9 +11,20 @@ use crate::Error;
 /// assert!(Matching::new([(0, 1), (1, 2)]).is_err());
 /// # Ok::<(), matching_core::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub struct Matching {
     edges: Vec<(usize, usize)>,
+    /// The places of the edges, in the order of their second ends. It is empty if they are few.
+    by_second: Vec<usize>,
+}
+
+/// Looking through this many edges is as quick as a search.
+const FEW_EDGES: usize = 32;
+
+impl std::fmt::Debug for Matching {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Matching").field("edges", &self.edges).finish()
+    }
 }
 
 impl Matching {
@@ -39,7 +50,10 @@ impl Matching {
 
     pub(crate) fn from_disjoint(mut edges: Vec<(usize, usize)>) -> Self {
         edges.sort_unstable();
-        Self { edges }
+        let mut by_second =
+            Vec::from_iter(0..if edges.len() > FEW_EDGES { edges.len() } else { 0 });
+        by_second.sort_unstable_by_key(|&place| edges[place].1);
+        Self { edges, by_second }
     }
 
     /// The edges, in ascending order.
@@ -62,9 +76,17 @@ impl Matching {
         self.edges.binary_search(&(u.min(v), u.max(v))).is_ok()
     }
 
-    /// The node matched to `node`, if any. Linear in the number of edges.
+    /// The node matched to `node`, if any. O(log n).
     pub fn partner(&self, node: usize) -> Option<usize> {
-        let &(u, v) = self.edges.iter().find(|&&(u, v)| u == node || v == node)?;
+        let place = if self.by_second.is_empty() {
+            self.edges.iter().position(|&(u, v)| u == node || v == node)?
+        } else if let Ok(place) = self.edges.binary_search_by_key(&node, |edge| edge.0) {
+            place
+        } else {
+            self.by_second
+                [self.by_second.binary_search_by_key(&node, |&at| self.edges[at].1).ok()?]
+        };
+        let (u, v) = self.edges[place];
         Some(if u == node { v } else { u })
     }
 

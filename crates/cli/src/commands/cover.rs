@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use fw_decomp::io::{CoverFile, cover_timetable};
 use fw_decomp::report::Report;
-use fw_decomp::{Cover, Coverer, Demand, Error, Fabric};
+use fw_decomp::{Cover, CoverSettings, Coverer, Demand, Error, Status};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
@@ -32,9 +32,9 @@ pub struct Args {
     /// The demand that a connection serves in one unit of time, such as bytes per second
     #[arg(long, value_name = "R", default_value_t = 1.0)]
     rate: f64,
-    /// Multiply the work of the search; 0 only constructs
-    #[arg(long, default_value_t = 1.0, conflicts_with = "time_limit")]
-    effort: f64,
+    /// The work of the search: 1 is thorough, and 0 only constructs [default: until it stops paying]
+    #[arg(long, conflicts_with = "time_limit")]
+    effort: Option<f64>,
     /// Search for this long instead of for a fixed amount of work
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -61,14 +61,15 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         return Err(Failure::usage("cover samples on simulators only; solve takes --backend ibm"));
     }
     let demand = args.input.demand()?.demand;
-    let mut fabric = Fabric::default();
+    let mut settings = CoverSettings::default();
+    let fabric = &mut settings.fabric;
     (fabric.delay, fabric.window, fabric.switches) = (args.delay, args.window, args.switches);
     (fabric.slot, fabric.rate) = (args.slot, args.rate);
+    (settings.effort, settings.time_limit, settings.seed) = (args.effort, args.time_limit, seed);
 
     let progress = ProgressLine::start();
-    let mut coverer = Coverer::new().fabric(fabric).effort(args.effort).seed(seed);
-    coverer = coverer.observer(progress.observer()).cancel_flag(interrupt_flag());
-    coverer = args.time_limit.into_iter().fold(coverer, Coverer::time_limit);
+    let mut coverer =
+        Coverer::from(settings).observer(progress.observer()).cancel_flag(interrupt_flag());
     if let Some(sampler) = sampler {
         coverer = coverer.sampler(args.sampling.build(sampler, None)?.boxed());
     }
@@ -77,8 +78,16 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if let Err(Error::CoverSampler { best, .. }) = &result {
         args.print(&demand, best)?;
     }
-    args.print(&demand, &result?)?;
-    Ok(Outcome::Met)
+    let cover = result?;
+    args.print(&demand, &cover)?;
+    if cover.is_interrupted() {
+        tell("note: the search was interrupted, and this is the best cover so far");
+    } else if args.effort.is_none() && args.time_limit.is_none() && !cover.is_optimal() {
+        tell(
+            "note: a better cover may exist; --effort 1 or --time-limit SECONDS searches for longer",
+        );
+    }
+    Ok(Outcome::met_if(cover.status() == Status::Converged))
 }
 
 impl Args {

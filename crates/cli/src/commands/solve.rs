@@ -132,6 +132,17 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     }
     let schedule = result?;
     args.print(&loaded, &schedule)?;
+    let is_open = matches!(schedule.status(), Status::Converged | Status::Rounded)
+        && schedule.lower_bound().is_none_or(|bound| bound < schedule.len());
+    if is_open
+        && args.search.is_default()
+        && args.method == MethodName::Auto
+        && !schedule.is_interrupted()
+    {
+        tell(
+            "note: a better schedule may exist; --effort 1 or --time-limit SECONDS searches for longer",
+        );
+    }
     let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
     let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
     args.exports.write(demand, &schedule, &id, settings, started.elapsed(), qpu_seconds)?;

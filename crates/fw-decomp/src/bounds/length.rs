@@ -4,17 +4,15 @@
 
 use std::collections::HashSet;
 
+use crate::model::rounding::{LONG_SUM, MARGIN, SHORT_SUM};
 use crate::model::{Goal, Misfit, Problem};
 
 /// Keeps rounding from turning a near thing into a false proof.
-const MARGIN: f64 = 1.0 - 1e-9;
-/// The relative rounding in a sum of a few demands, and in a long one.
-const SHORT_SUM_ROUNDING: f64 = 1e-14;
-const LONG_SUM_ROUNDING: f64 = 1e-12;
-/// The steps that clustering may take: some hundredths of a second.
-const MAX_CLUSTER_STEPS: usize = 30_000_000;
+const SURELY: f64 = 1.0 - MARGIN;
+/// The steps that clustering may take: some milliseconds.
+const MAX_CLUSTER_STEPS: usize = 3_000_000;
 /// The most weights of which every subset is listed.
-const MAX_LISTED_WEIGHTS: usize = 20;
+const MAX_LISTED_WEIGHTS: usize = 16;
 
 /// The goal, with its lower bound: a weaker one, if it is told to stop.
 pub(crate) fn bounded(problem: &Problem, goal: Goal, stop: &dyn Fn() -> bool) -> Goal {
@@ -22,14 +20,14 @@ pub(crate) fn bounded(problem: &Problem, goal: Goal, stop: &dyn Fn() -> bool) ->
 }
 
 fn lower_bound(problem: &Problem, goal: &Goal, stop: &dyn Fn() -> bool) -> usize {
-    let stars = super::descending_stars(problem);
+    let stars = problem.descending_stars();
     let mut values = problem.demand().to_vec();
-    values.sort_by(|a, b| b.total_cmp(a));
+    values.sort_unstable_by(|a, b| b.total_cmp(a));
     let misses = |misfit: Misfit| {
         !goal.is_met(Misfit {
-            squares: misfit.squares * MARGIN,
-            worst: misfit.worst * MARGIN,
-            lacking: misfit.lacking * MARGIN,
+            squares: misfit.squares * SURELY,
+            worst: misfit.worst * SURELY,
+            lacking: misfit.lacking * SURELY,
         })
     };
     let unserved = |values: &[f64], served: usize| Misfit::of(values.get(served..).unwrap_or(&[]));
@@ -37,20 +35,12 @@ fn lower_bound(problem: &Problem, goal: &Goal, stop: &dyn Fn() -> bool) -> usize
     // A node serves one edge per term, and a term has at most one edge per two nodes.
     let too_few_slots = |k: usize| {
         let each: Vec<Misfit> = stars.iter().map(|star| unserved(star, k)).collect();
-        // Every edge is counted at both ends, and in a bipartite demand once on each side.
-        let (mut left, mut right) = (Misfit::of(&[]), Misfit::of(&[]));
-        for (misfit, &is_left) in each.iter().zip(&problem.is_left) {
-            let side = if is_left { &mut left } else { &mut right };
-            side.squares += misfit.squares;
-            side.lacking += misfit.lacking;
-        }
-        let join = |a: f64, b: f64| if problem.is_bipartite() { a.max(b) } else { (a + b) / 2.0 };
         let together = Misfit {
-            squares: join(left.squares, right.squares),
-            worst: 0.0,
-            lacking: join(left.lacking, right.lacking),
+            squares: problem.least_total(|node| each[node].squares),
+            worst: each.iter().fold(0.0, |worst, misfit| misfit.worst.max(worst)),
+            lacking: problem.least_total(|node| each[node].lacking),
         };
-        each.into_iter().chain([together, unserved(&values, k * (problem.nodes() / 2))]).any(misses)
+        misses(together) || misses(unserved(&values, k * (problem.nodes() / 2)))
     };
     let (mut low, mut high) = (0, problem.edges().min(2 * problem.largest_degree()));
     while low < high && !stop() {
@@ -68,13 +58,13 @@ fn lower_bound(problem: &Problem, goal: &Goal, stop: &dyn Fn() -> bool) -> usize
 }
 
 /// `k` terms give edges at most `2^k - 1` different amounts of service, besides none.
-fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool {
+pub(crate) fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool {
     if k >= 32 || descending.len() < 1 << k {
         return false;
     }
     let levels = (1 << k) - 1;
     // Each level covers an interval of twice the largest allowed residual.
-    let reach = goal.worst.min(goal.squares.sqrt()) / MARGIN + SHORT_SUM_ROUNDING * descending[0];
+    let reach = goal.worst.min(goal.squares.sqrt()) / SURELY + SHORT_SUM * descending[0];
     let (mut intervals, mut covered_from) = (0, f64::INFINITY);
     for &value in descending.iter().filter(|&&value| value > reach) {
         if value < covered_from {
@@ -84,7 +74,7 @@ fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool {
     let affordable = !goal.is_exact()
         && goal.squares.is_finite()
         && descending.len().pow(2) * levels < MAX_CLUSTER_STEPS;
-    intervals > levels || (affordable && least_squares(descending, levels) * MARGIN > goal.squares)
+    intervals > levels || (affordable && least_squares(descending, levels) * SURELY > goal.squares)
 }
 
 /// The least squared error of rounding values to `levels` numbers or to zero: one-dimensional
@@ -93,7 +83,7 @@ fn least_squares(descending: &[f64], levels: usize) -> f64 {
     let count = descending.len();
     // `cost[i]` is for the values from `i` on.
     let mut cost: Vec<f64> = (0..=count).map(|i| Misfit::of(&descending[i..]).squares).collect();
-    let rounding = SHORT_SUM_ROUNDING * cost[0];
+    let rounding = SHORT_SUM * cost[0];
     for _ in 0..levels {
         for start in 0..count {
             let (mut mean, mut spread) = (0.0, 0.0);
@@ -112,10 +102,10 @@ fn least_squares(descending: &[f64], levels: usize) -> f64 {
 /// Every other node with `k` edges must then have the same demands, and every demand must be a sum
 /// of some of them.
 fn forced_weights_fail(stars: &[Vec<f64>], values: &[f64], k: usize) -> bool {
-    let mut full = stars.iter().filter(|star| star.len() == k && star[k - 1] > LONG_SUM_ROUNDING);
+    let mut full = stars.iter().filter(|star| star.len() == k && star[k - 1] > LONG_SUM);
     let Some(weights) = full.next() else { return false };
     // Each of the `k` weights, and the demand itself, may be off by the rounding that is allowed.
-    let slack = LONG_SUM_ROUNDING * values[0].max(1.0) * (k + 1) as f64;
+    let slack = LONG_SUM * values[0].max(1.0) * (k + 1) as f64;
     if full.any(|star| star.iter().zip(weights).any(|(a, b)| (a - b).abs() > slack)) {
         return true;
     }

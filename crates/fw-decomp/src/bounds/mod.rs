@@ -1,20 +1,22 @@
-//! Proofs of what no schedule can beat.
+//! Proofs that no schedule is shorter, for every job that counts terms.
 
 mod length;
-mod makespan;
+mod two_nodes;
 
-pub(crate) use length::bounded;
-pub(crate) use makespan::{Floors, Leftovers};
+pub(crate) use length::{bounded, too_few_levels};
+pub(crate) use two_nodes::TwoNodes;
 
-use crate::model::{Link, Problem};
+use crate::model::{Goal, Problem};
 
-/// Each node's demands, largest first.
-fn descending_stars(problem: &Problem) -> Vec<Vec<f64>> {
-    let of_star = |star: &Vec<Link>| {
-        let mut amounts: Vec<f64> =
-            star.iter().map(|link| problem.demand()[link.edge as usize]).collect();
-        amounts.sort_unstable_by(|a, b| b.total_cmp(a));
-        amounts
-    };
-    problem.stars.iter().map(of_star).collect()
+/// As much of a stored bound as can be proven again.
+pub(crate) fn proven_part(problem: &Problem, goal: Goal, stored: usize) -> usize {
+    let mut bound =
+        if goal.least_error { 0 } else { bounded(problem, goal, &|| false).lower_bound };
+    if bound < stored {
+        let mut pairs = TwoNodes::new(problem, goal);
+        while bound < stored && pairs.next_work().is_some() {
+            pairs.raise(problem, &mut bound);
+        }
+    }
+    bound.min(stored)
 }

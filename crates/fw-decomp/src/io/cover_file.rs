@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::FileError;
 use crate::coverer::{framed, stated_bound};
-use crate::model::SAME_TIME;
-use crate::{Cover, Demand, Error, Fabric, plans};
+use crate::jobs;
+use crate::model::rounding::SAME_TIME;
+use crate::{Cover, Demand, Error, Fabric, Status};
 
 const KIND: &str = "cover";
 
@@ -14,10 +15,11 @@ const KIND: &str = "cover";
 pub struct CoverFile {
     kind: String,
     format: u64,
+    status: Option<Status>,
     nodes: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rows: Option<usize>,
-    #[serde(flatten)]
+    #[serde(flatten, with = "crate::stored::FabricFields")]
     fabric: Fabric,
     length: Option<usize>,
     makespan: Option<f64>,
@@ -28,6 +30,8 @@ pub struct CoverFile {
     upper_bound: Option<f64>,
     #[serde(default)]
     optimal: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    interrupted: bool,
     #[serde(default)]
     seed: u64,
     /// What each pair still lacks, as (u, v, amount).
@@ -69,6 +73,8 @@ impl CoverFile {
             lower_bound: cover.lower_bound().map(or_claimed),
             upper_bound: cover.upper_bound().map(or_claimed),
             optimal: cover.is_optimal(),
+            interrupted: cover.is_interrupted(),
+            status: Some(cover.status()),
             seed: cover.seed(),
             leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
             terms: terms.collect(),
@@ -77,23 +83,13 @@ impl CoverFile {
 
     /// Whether the JSON says that it is a cover.
     pub fn is_one(bytes: &[u8]) -> bool {
-        #[derive(Deserialize)]
-        struct Kind {
-            kind: String,
-        }
-        let text = matching_core::io::decode(bytes, None);
-        text.is_ok_and(|(text, _)| {
-            serde_json::from_str(&text).is_ok_and(|Kind { kind }| kind == KIND)
-        })
+        super::kind(bytes).is_some_and(|kind| kind == KIND)
     }
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
         let file: Self = super::parse_versioned(bytes)?;
-        if file.kind != KIND {
-            return Err(FileError::Malformed(format!("its kind is {:?}, not {KIND:?}", file.kind)));
-        }
-        Ok(file)
+        super::check_kind(&file.kind, KIND).map(|()| file)
     }
 
     /// One line of JSON.
@@ -118,11 +114,29 @@ impl CoverFile {
             .zip(matchings)
             .map(|(term, pairs)| (term.switch, pairs, term.duration));
         let mut cover = Cover::from_terms(demand, self.fabric, terms)?;
-        cover.seed = self.seed;
+        (cover.seed, cover.interrupted) = (self.seed, self.interrupted);
+        if cover.keeps_its_rules() {
+            cover.status = self.status.unwrap_or(Status::Converged);
+        }
+        // To say that it is optimal is to claim its own figure as a bound.
         let in_window = self.fabric.window.is_some();
-        if let Some(stored) = if in_window { self.upper_bound } else { self.lower_bound } {
+        let (stated, own) = if in_window {
+            (self.upper_bound, cover.served())
+        } else {
+            (self.lower_bound, cover.makespan())
+        };
+        let says_more = |stated: f64| self.optimal && (stated - own).abs() > 2.0 * SAME_TIME * own;
+        if let Some(stored) =
+            stated.filter(|&stated| !says_more(stated)).or(self.optimal.then_some(own))
+        {
             let (problem, frame) = framed(demand, self.fabric).map_err(Error::from)?;
-            let proven = stated_bound(&cover, plans::cover::bound(&problem, frame));
+            let makespan = cover.makespan() / self.fabric.slot.unwrap_or(1.0);
+            let proven = stated_bound(
+                demand,
+                &problem,
+                &cover,
+                jobs::cover::bound(&problem, frame, makespan),
+            );
             let overreach = if in_window { proven - stored } else { stored - proven };
             cover.claimed_bound = (overreach > SAME_TIME * proven).then_some(stored);
             cover.bound = Some(if cover.claimed_bound.is_some() { proven } else { stored });

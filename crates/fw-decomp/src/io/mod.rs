@@ -11,6 +11,7 @@
 //! # Ok::<(), fw_decomp::BoxError>(())
 //! ```
 
+mod allocations_file;
 mod checkpoint;
 mod cover_file;
 mod nodes;
@@ -21,6 +22,7 @@ mod timetable;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+pub use allocations_file::AllocationsFile;
 pub use checkpoint::Checkpoint;
 pub use cover_file::CoverFile;
 pub use matching_core::io::{DecimalMark, Format, Loaded, ReadError, Reader};
@@ -29,11 +31,10 @@ pub use schedule_file::ScheduleFile;
 pub use timetable::{cover_timetable, csv_text, timetable};
 
 /// A schedule file or checkpoint that cannot be used.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum FileError {
     /// The file could not be read or written.
-    #[error("{}: {source}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -42,21 +43,41 @@ pub enum FileError {
         source: std::io::Error,
     },
     /// The content is not what the format describes.
-    #[error("not a valid file of its kind: {0}")]
     Malformed(String),
     /// The file was written by a later release.
-    #[error("the file has format {0}, and this release reads only format 1")]
     Version(u64),
     /// The file belongs to another demand or run, or makes a false claim.
-    #[error("{0}")]
     Mismatch(String),
     /// The schedule is not valid for the demand.
-    #[error(transparent)]
-    Schedule(#[from] crate::Error),
+    Schedule(crate::Error),
 }
+
+impl From<crate::Error> for FileError {
+    fn from(error: crate::Error) -> Self {
+        Self::Schedule(error)
+    }
+}
+
+impl std::fmt::Display for FileError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Io { path, source } => write!(f, "{}: {source}", path.display()),
+            Self::Malformed(cause) => write!(f, "not a valid file of its kind: {cause}"),
+            Self::Version(later) => {
+                write!(f, "the file has format {later}, and this release reads only format 1")
+            }
+            Self::Mismatch(cause) => f.write_str(cause),
+            Self::Schedule(error) => error.fmt(f),
+        }
+    }
+}
+
+/// Each message includes that of its cause, so there is no source to print again.
+impl std::error::Error for FileError {}
 
 /// Replaces a file so that a reader, or a crash, sees either all of the old or all of the new.
 /// A device or pipe is simply written to, and a link is followed.
+#[doc(hidden)]
 pub fn write_atomically(path: &Path, content: &[u8]) -> Result<(), FileError> {
     let write = || {
         let old = std::fs::metadata(path).ok();
@@ -90,15 +111,29 @@ fn parse_versioned<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, Fi
     }
 }
 
+/// What a file says that it holds. A schedule does not say.
+fn kind(bytes: &[u8]) -> Option<String> {
+    #[derive(serde::Deserialize)]
+    struct Kind {
+        kind: String,
+    }
+    let (text, _) = matching_core::io::decode(bytes, None).ok()?;
+    serde_json::from_str(&text).ok().map(|Kind { kind }| kind)
+}
+
+fn check_kind(kind: &str, expected: &str) -> Result<(), FileError> {
+    let other = || FileError::Malformed(format!("its kind is {kind:?}, not {expected:?}"));
+    if kind == expected { Ok(()) } else { Err(other()) }
+}
+
 /// A figure's name, what the file says, what it is, and how far rounding may set them apart.
 type Figure = (&'static str, Option<f64>, f64, f64);
 
-/// A file from elsewhere may give its figures to this many parts only.
-const STORED_DIGITS: f64 = 1e-6;
-
 fn check_figures(figures: impl IntoIterator<Item = Figure>) -> Result<(), FileError> {
     for (name, claimed, actual, rounding) in figures {
-        let is_off = |claimed: &f64| (claimed - actual).abs() > STORED_DIGITS * actual + rounding;
+        let is_off = |claimed: &f64| {
+            (claimed - actual).abs() > crate::model::rounding::FEW_DIGITS * actual + rounding
+        };
         if let Some(claimed) = claimed.filter(is_off) {
             let message = format!("the file gives {name} {claimed:?}, but it is {actual:?}");
             return Err(FileError::Mismatch(message));

@@ -2,31 +2,53 @@
 
 use std::collections::HashMap;
 
-use crate::{Demand, Error, Matching};
+use crate::{Cause, Demand, Error, Matching};
 
-/// The stored terms as matchings of the demand. `rows` is the number of `names` that are rows.
+pub(super) struct Places<'a> {
+    names: &'a [String],
+    places: Vec<Option<usize>>,
+}
+
+impl<'a> Places<'a> {
+    /// `rows` is the number of `names` that are rows.
+    pub fn new(demand: &Demand, names: &'a [String], rows: Option<usize>) -> Self {
+        Self { names, places: places_in(demand, names, rows) }
+    }
+
+    /// The demand's number for a stored node.
+    pub fn of(&self, node: usize) -> Result<usize, String> {
+        self.places.get(node).copied().flatten().ok_or_else(|| match self.names.get(node) {
+            Some(name) => format!("uses the node {name:?}, which the demand does not have"),
+            None => format!("uses node {node}, but only {} are listed", self.names.len()),
+        })
+    }
+
+    pub fn pairs(
+        &self,
+        term: usize,
+        edges: &[(usize, usize)],
+    ) -> Result<Vec<(usize, usize)>, Error> {
+        let pairs: Result<_, String> =
+            edges.iter().map(|&(u, v)| Ok((self.of(u)?, self.of(v)?))).collect();
+        pairs.map_err(|cause| Error::invalid_term(term, Cause::NoDemand, cause))
+    }
+}
+
+/// The stored terms as matchings of the demand.
 pub(super) fn matchings<'a>(
     demand: &Demand,
     names: &[String],
     rows: Option<usize>,
     terms: impl Iterator<Item = &'a [(usize, usize)]>,
 ) -> Result<Vec<Matching>, Error> {
-    let places = places_in(demand, names, rows);
-    let node = |node: usize| {
-        places.get(node).copied().flatten().ok_or_else(|| match names.get(node) {
-            Some(name) => format!("uses the node {name:?}, which the demand does not have"),
-            None => format!("uses node {node}, but only {} are listed", names.len()),
-        })
+    let places = Places::new(demand, names, rows);
+    let matching = |(edges, term)| {
+        let invalid = |error| {
+            Error::invalid_term(term, Cause::NotAMatching, format!("is not a matching: {error}"))
+        };
+        Matching::new(places.pairs(term, edges)?).map_err(invalid)
     };
-    let mut matchings = Vec::new();
-    for (index, edges) in terms.enumerate() {
-        let invalid = |cause| Error::InvalidTerm { term: index + 1, cause };
-        let edges = edges.iter().map(|&(u, v)| Ok((node(u)?, node(v)?)));
-        let edges: Vec<_> = edges.collect::<Result<_, String>>().map_err(invalid)?;
-        let matching = Matching::new(edges);
-        matchings.push(matching.map_err(|error| invalid(format!("is not a matching: {error}")))?);
-    }
-    Ok(matchings)
+    terms.zip(1..).map(matching).collect()
 }
 
 /// The demand's number for each of the file's nodes. A row and a column may share a name.

@@ -23,10 +23,12 @@ pub struct ScheduleFile {
     lower_bound: Option<usize>,
     #[serde(default)]
     optimal: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    interrupted: bool,
     #[serde(default)]
     seed: u64,
     horizon: Option<f64>,
-    #[serde(default)]
+    #[serde(default, with = "crate::stored::TargetFields")]
     target: Target,
     #[serde(skip_serializing_if = "Option::is_none")]
     scale: Option<u64>,
@@ -86,6 +88,7 @@ impl ScheduleFile {
             unserved_pairs: Some(schedule.unserved_pairs()),
             lower_bound: schedule.claimed_bound().or(schedule.lower_bound()),
             optimal: schedule.is_optimal(),
+            interrupted: schedule.is_interrupted(),
             seed: schedule.seed(),
             horizon: Some(demand.horizon()),
             target: schedule.target(),
@@ -117,10 +120,13 @@ impl ScheduleFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        if super::CoverFile::is_one(bytes) {
-            return Err(FileError::Mismatch(
-                "the file holds a cover, not a schedule of solve".into(),
-            ));
+        if let Some(kind) =
+            super::kind(bytes).filter(|kind| ["cover", "allocations"].contains(&&**kind))
+        {
+            let held = if kind == "cover" { "a cover" } else { "a lottery with quotas" };
+            return Err(FileError::Mismatch(format!(
+                "the file holds {held}, not a schedule of solve"
+            )));
         }
         super::parse_versioned(bytes)
     }
@@ -159,19 +165,16 @@ impl ScheduleFile {
             )?,
         };
         (schedule.seed, schedule.target) = (self.seed, self.target.or_default());
+        schedule.interrupted = self.interrupted;
         schedule.status = match self.status {
             Some(Status::Converged) if !schedule.target.is_met_by(&schedule)? => Status::Given,
             stored => stored.unwrap_or(Status::Given),
         };
-        if let Some(stored) = self.lower_bound {
+        // To say that it is optimal is to claim its own length as a bound.
+        if let Some(stored) = self.lower_bound.max(self.optimal.then_some(schedule.len())) {
             let problem = Problem::new(demand).map_err(Error::from)?;
-            let goal = schedule.target.goal(demand);
-            let proven = if goal.least_error {
-                0
-            } else {
-                bounds::bounded(&problem, goal, &|| false).lower_bound
-            };
-            schedule.lower_bound = Some(stored.min(proven));
+            let proven = bounds::proven_part(&problem, schedule.target.goal(demand), stored);
+            schedule.lower_bound = Some(proven);
             schedule.claimed_bound = (stored > proven).then_some(stored);
         }
         if !self.history.is_empty() {

@@ -46,7 +46,9 @@ fn connections(
     let [start, end] = times.map(|time| format!("{time:.11e}").parse().unwrap_or(time).to_string());
     let row = |&(u, v): &(usize, usize)| {
         let mut row = vec![(index + 1).to_string(), start.clone(), end.clone()];
-        row.extend([u, v].map(|node| demand.name(node).into_owned()));
+        row.extend(
+            <[_; 2]>::from(demand.directed((u, v))).map(|node| demand.name(node).into_owned()),
+        );
         if let Some((rows, _)) = demand.sides() {
             row.extend([u.to_string(), (v - rows).to_string()]);
         }

@@ -1,6 +1,6 @@
 //! The objective of `solve`: the fewest terms that come close enough to the demand.
 
-use super::{Misfit, Mix, Objective, Problem, Standing};
+use super::{Misfit, Mix, Objective, Problem, Standing, drawable, rounding};
 
 /// A target, in the units that the algorithms use.
 #[derive(Debug, Clone, Copy)]
@@ -28,12 +28,13 @@ pub(crate) struct Fit {
     pub misfit: Misfit,
     /// The error as users see it.
     pub error: f64,
+    pub is_met: bool,
 }
 
 /// Residuals spread evenly over a window have a mean square of this part of the window's square.
 const EVEN_SPREAD: f64 = 3.0;
-/// Keeps a residual that is aimed at a limit inside it after rounding.
-const INSIDE_LIMIT: f64 = 1.0 - 1e-9;
+/// While the goal is missed, coming closer by less than this part is no progress.
+const LEAST_GAIN: f64 = 0.02;
 /// The part of a limit per edge that costs nothing. The rest gives annealing a slope to descend.
 const FREE_PART: f64 = 0.9;
 /// The mean size of a normal variable, in standard deviations.
@@ -48,8 +49,8 @@ impl Goal {
     /// No error at all, at any length. Whole ticks, seen as floats, are this close.
     pub const EXACT: Self = Self {
         squares: f64::INFINITY,
-        worst: 1e-14,
-        rounding: 1e-14,
+        worst: rounding::SHORT_SUM,
+        rounding: rounding::SHORT_SUM,
         lacking: f64::INFINITY,
         length: usize::MAX,
         least_error: false,
@@ -66,6 +67,15 @@ impl Goal {
             || (misfit.squares <= self.squares
                 && misfit.worst <= self.worst
                 && misfit.lacking <= self.lacking)
+    }
+
+    /// How a mix stands. One that cannot be used, as an empty lottery cannot, is worse than any.
+    pub fn fit(&self, problem: &Problem, mix: &Mix, is_usable: bool) -> Fit {
+        let misfit = mix.misfit(problem.demand());
+        let error = misfit.squares * problem.error_factor;
+        let is_met = is_usable && self.is_met(misfit);
+        let misfit = if is_usable { misfit } else { Misfit::of(&[f64::INFINITY]) };
+        Fit { length: mix.len(), misfit, error, is_met }
     }
 
     /// Whether an edge may be served for any time beyond its demand.
@@ -120,7 +130,7 @@ impl Goal {
 
     /// The limit per edge, less a margin for rounding.
     pub fn widest_window(&self) -> f64 {
-        self.worst * INSIDE_LIMIT
+        self.worst * (1.0 - rounding::MARGIN)
     }
 
     /// The residual that costs nothing: most of the per-edge limit, if only that limit binds.
@@ -138,27 +148,39 @@ impl Objective for Goal {
     type Score = Fit;
 
     fn assess(&self, problem: &Problem, mix: &Mix) -> (Mix, Fit) {
-        let mix = mix.tidied();
-        let misfit = mix.misfit(problem.demand());
-        let fit = Fit { length: mix.len(), misfit, error: misfit.squares * problem.error_factor };
+        let is_lottery = !problem.full.is_empty();
+        let mix =
+            if is_lottery { drawable::nearest(problem, self, mix).tidied() } else { mix.tidied() };
+        let fit = self.fit(problem, &mix, !is_lottery || mix.len() > 0);
         (mix, fit)
     }
 
     /// Shorter among those that meet the goal, and otherwise closer.
     fn prefers(&self, new: Fit, old: Fit) -> bool {
         let rank = |fit: Fit| {
-            let met = self.is_met(fit.misfit);
-            (!met, if met { fit.length } else { 0 }, self.distance(fit.misfit), fit.length)
+            (
+                !fit.is_met,
+                if fit.is_met { fit.length } else { 0 },
+                self.distance(fit.misfit),
+                fit.length,
+            )
         };
         new.length <= self.length && rank(new) < rank(old)
     }
 
+    fn is_gain(&self, new: Fit, old: Fit) -> bool {
+        if new.is_met {
+            return !old.is_met || new.length < old.length;
+        }
+        self.distance(new.misfit) < (1.0 - LEAST_GAIN) * self.distance(old.misfit)
+    }
+
     fn is_proven(&self, fit: Fit) -> bool {
-        self.is_met(fit.misfit) && fit.length <= self.lower_bound
+        fit.is_met && fit.length <= self.lower_bound
     }
 
     fn standing(&self, fit: Fit) -> Standing {
-        Standing { length: fit.length, error: fit.error, target_met: self.is_met(fit.misfit) }
+        Standing { length: fit.length, error: fit.error, target_met: fit.is_met, makespan: None }
     }
 }
 
@@ -167,7 +189,7 @@ mod tests {
     use super::*;
 
     fn fit(length: usize, worst: f64) -> Fit {
-        Fit { length, misfit: Misfit::of(&[worst]), error: 0.0 }
+        Fit { length, misfit: Misfit::of(&[worst]), error: 0.0, is_met: worst <= 0.1 }
     }
 
     #[test]

@@ -1,96 +1,121 @@
-//! The heaviest matching among some of a problem's edges, by the fastest method that applies.
+//! The heaviest matching of a problem's edges, by the fastest solver that applies.
 
-use matching_core::Blossom;
+use matching_core::{Aim, Assigner, Blossom};
 
-use super::assignment::Assignment;
-use super::{EdgeSet, Oracle, Problem, small_assignment};
+use super::{EdgeSet, Problem, Work};
 
-/// An edge that may be matched, and what that gains.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Bid {
-    pub edge: u32,
-    pub gain: f64,
+/// A matrix is solved whole if one cell in this many has an edge, or it has at most so many cells.
+const CELLS_PER_EDGE: usize = 4;
+const FEW_CELLS: usize = 256;
+/// What a call costs, and each cell of a matrix, edge of a list, and edge of a general graph.
+const CALL_WORK: Work = 300.0;
+const CELL_WORK: Work = 9.0;
+const EDGE_WORK: Work = 35.0;
+const BLOSSOM_EDGE_WORK: Work = 70.0;
+
+/// Which matching of the residual a Frank-Wolfe or greedy step takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Oracle {
+    /// The heaviest. With it, FCFW converges on every demand that fits.
+    #[default]
+    MaxWeight,
+    /// The heaviest among the largest, as in the paper's code. It is often shorter on dense
+    /// demands, and stalls on those that need small matchings.
+    MaxCardinality,
 }
 
-/// Collects bids and matches them. Its buffers are reused from call to call.
+/// Buffers that are reused from call to call.
 #[derive(Debug, Default)]
 pub(crate) struct Matcher {
-    bids: Vec<Bid>,
-    assignment: Assignment,
+    matrix: Vec<f64>,
+    assigner: Assigner,
     blossom: Blossom,
 }
 
+fn is_dense(problem: &Problem, edges: usize) -> bool {
+    problem.rows() * problem.columns() <= FEW_CELLS.max(CELLS_PER_EDGE * edges)
+}
+
 impl Matcher {
-    /// Each edge may bid once. A gain of 0 or less is ignored.
-    pub fn bid(&mut self, edge: u32, gain: f64) {
-        if gain > 0.0 {
-            self.bids.push(Bid { edge, gain });
-        }
+    /// What one matching of all the edges costs, with working out their gains.
+    pub fn work(problem: &Problem) -> Work {
+        CALL_WORK
+            + match problem.edges() {
+                edges if !problem.is_bipartite() => BLOSSOM_EDGE_WORK * edges as f64,
+                edges if !is_dense(problem, edges) => EDGE_WORK * edges as f64,
+                _ => CELL_WORK * (problem.rows() * problem.columns()) as f64,
+            }
     }
 
-    /// The heaviest matching of the bids, which are then forgotten. `bonus` is empty, or gives for
-    /// each node about how much of its edges' gains is due to it alone; that only saves time.
-    pub fn heaviest(&mut self, problem: &Problem, bonus: &[f64]) -> EdgeSet {
-        let set = if problem.is_bipartite() {
-            small_assignment::solve(problem, &self.bids)
-                .unwrap_or_else(|| self.assignment.solve(problem, &self.bids, bonus))
-        } else {
+    /// The heaviest matching. An edge that gains nothing is left out. `bonus` is empty, or gives
+    /// for each node about how much of its edges' gains is due to it alone; that only saves time.
+    pub fn heaviest(
+        &mut self,
+        problem: &Problem,
+        bonus: &[f64],
+        gain: impl FnMut(usize) -> f64,
+    ) -> EdgeSet {
+        self.heaviest_of(problem, 0..problem.edges(), bonus, gain)
+    }
+
+    /// The same among some of the edges.
+    pub fn heaviest_of(
+        &mut self,
+        problem: &Problem,
+        edges: impl ExactSizeIterator<Item = usize>,
+        bonus: &[f64],
+        mut gain: impl FnMut(usize) -> f64,
+    ) -> EdgeSet {
+        if !problem.is_bipartite() {
             let mut gains = vec![0.0; problem.edges()];
-            for bid in &self.bids {
-                gains[bid.edge as usize] = bid.gain;
+            edges.for_each(|edge| gains[edge] = gain(edge));
+            return self.by_blossom(problem, Oracle::MaxWeight, gains);
+        }
+        let (rows, columns, cells) = (problem.rows(), problem.columns(), &problem.cells[..]);
+        let found = if is_dense(problem, edges.len()) {
+            self.matrix.clear();
+            self.matrix.resize(rows * columns, 0.0);
+            let matrix = &mut self.matrix[..];
+            for edge in edges {
+                matrix[cells[edge].0 as usize * columns + cells[edge].1 as usize] = gain(edge);
             }
-            problem.blossom_matching(&mut self.blossom, Oracle::MaxWeight, gains)
+            self.assigner.dense(matrix, columns, Aim::Heaviest)
+        } else {
+            if !bonus.is_empty() {
+                self.assigner.start_from(problem.sides[1].iter().map(|&node| bonus[node]));
+            }
+            let cell = |edge: usize| (cells[edge].0 as usize, cells[edge].1 as usize, gain(edge));
+            self.assigner.sparse(rows, columns, edges.map(cell), Aim::Heaviest)
         };
-        self.bids.clear();
+        let mut set = EdgeSet::with_capacity(rows);
+        // Demands are bounded, so no gain is NaN and the solver has nothing to refuse.
+        if let Ok(found) = found {
+            for (row, column) in found.pairs() {
+                set.extend(problem.edge_between(problem.sides[0][row], problem.sides[1][column]));
+            }
+        }
+        set.sort_unstable();
         set
     }
 
     /// The oracle's matching under these edge weights. Ties fall as the blossom algorithm has
     /// them, as in the paper's tables, unless the demand is large enough for speed to matter.
     pub fn oracle(&mut self, problem: &Problem, oracle: Oracle, weights: Vec<f64>) -> EdgeSet {
-        if oracle == Oracle::MaxWeight && problem.is_large() && problem.is_bipartite() {
-            for (edge, weight) in weights.into_iter().enumerate() {
-                self.bid(edge as u32, weight);
-            }
-            return self.heaviest(problem, &[]);
+        if oracle == Oracle::MaxWeight && problem.is_large() {
+            return self.heaviest(problem, &[], |edge| weights[edge]);
         }
-        problem.blossom_matching(&mut self.blossom, oracle, weights)
+        self.by_blossom(problem, oracle, weights)
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use matching_core::Demand;
-    use rand::rngs::Xoshiro256PlusPlus;
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-
-    #[test]
-    fn assignment_agrees_with_the_blossom_algorithm() {
-        let (mut rng, mut matcher) = (Xoshiro256PlusPlus::seed_from_u64(1), Matcher::default());
-        for round in 0..2000 {
-            let (rows, columns) = (rng.random_range(1..24), rng.random_range(1..24));
-            let mut cell = || f64::from(rng.random_range(-4..9).max(0)) / 7.0;
-            let matrix: Vec<Vec<f64>> =
-                (0..rows).map(|_| (0..columns).map(|_| cell()).collect()).collect();
-            let problem = Problem::new(&Demand::from_bipartite(&matrix).unwrap()).unwrap();
-            let bonus: Vec<f64> = (0..problem.nodes() * (round % 2)).map(|_| cell()).collect();
-            for (edge, &gain) in problem.demand().iter().enumerate() {
-                matcher.bid(edge as u32, gain);
-            }
-            let found = matcher.heaviest(&problem, &bonus);
-            let best = problem.blossom_matching(
-                &mut Blossom::new(),
-                Oracle::MaxWeight,
-                problem.demand().to_vec(),
-            );
-            let weight = |set: &EdgeSet| {
-                set.iter().map(|&edge| problem.demand()[edge as usize]).sum::<f64>()
-            };
-            assert!((weight(&found) - weight(&best)).abs() < 1e-9);
-            let used = problem.loads(|edge| i64::from(found.contains(&(edge as u32))));
-            assert!(used.iter().all(|&edges| edges <= 1));
-        }
+    fn by_blossom(&mut self, problem: &Problem, oracle: Oracle, weights: Vec<f64>) -> EdgeSet {
+        let Ok(graph) = problem.graph.with_weights(weights) else { return EdgeSet::new() };
+        let matching = match oracle {
+            Oracle::MaxWeight => self.blossom.max_weight(&graph),
+            Oracle::MaxCardinality => self.blossom.max_cardinality(&graph),
+        };
+        matching.edges().iter().filter_map(|&(u, v)| problem.edge_between(u, v)).collect()
     }
 }

@@ -33,6 +33,29 @@ impl Misfit {
 }
 
 impl Mix {
+    /// Terms in ticks, of which `scale` make the horizon.
+    pub fn of_ticks(terms: &[(EdgeSet, i64)], scale: f64) -> Self {
+        terms.iter().map(|(set, ticks)| (set.clone(), *ticks as f64 / scale)).collect()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (&EdgeSet, f64)> {
+        self.sets.iter().zip(self.weights.iter().copied())
+    }
+
+    /// The first terms, up to so many.
+    pub fn first(&self, count: usize) -> Self {
+        self.terms().take(count).map(|(set, weight)| (set.clone(), weight)).collect()
+    }
+
+    /// Per edge, the time that it gets. Unlike a residual, this keeps a short time beside a huge demand.
+    pub fn service(&self, edges: usize) -> Vec<f64> {
+        let mut service = vec![0.0; edges];
+        for (set, weight) in self.terms() {
+            set.iter().for_each(|&edge| service[edge as usize] += weight);
+        }
+        service
+    }
+
     pub fn len(&self) -> usize {
         self.sets.len()
     }

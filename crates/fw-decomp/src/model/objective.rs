@@ -19,6 +19,9 @@ pub(crate) trait Objective {
     /// Whether `new` should replace `old` as the best.
     fn prefers(&self, new: Self::Score, old: Self::Score) -> bool;
 
+    /// Whether a preferred score is enough of a gain to count as progress.
+    fn is_gain(&self, new: Self::Score, old: Self::Score) -> bool;
+
     /// Whether nothing can be better, so that the search may end.
     fn is_proven(&self, score: Self::Score) -> bool;
 
@@ -32,4 +35,16 @@ pub(crate) struct Standing {
     pub length: usize,
     pub error: f64,
     pub target_met: bool,
+    pub makespan: Option<f64>,
+}
+
+impl std::fmt::Display for Standing {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { length, error, target_met, makespan } = *self;
+        match makespan {
+            Some(time) => write!(f, "{length} terms, makespan {time:.6e}, {error:.4e} unserved"),
+            None if target_met => write!(f, "{length} terms, error {error:.2e}"),
+            None => write!(f, "{length} terms, error {error:.2e}, off target"),
+        }
+    }
 }

@@ -1,26 +1,13 @@
 //! The demand in the form that the algorithms work on.
 
-use matching_core::{Blossom, Demand, Error as InputError, Graph, Matching};
+use std::ops::AddAssign;
 
-use super::Amount;
+use matching_core::{Demand, Error as InputError, Graph, Matching};
 
 /// Above this many edges the searches no longer run from the cache, and take fewer, longer tries.
 const LARGE_EDGES: usize = 2000;
-
-/// A blossom search takes about this many times as long as an assignment of as many edges.
-const BLOSSOM_WORK: f64 = 10.0;
-
-/// Which matching of the residual a Frank-Wolfe or greedy step takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Oracle {
-    /// The heaviest. With it, FCFW converges on every demand that fits.
-    #[default]
-    MaxWeight,
-    /// The heaviest among the largest, as in the paper's code. It is often shorter on dense
-    /// demands, and stalls on those that need small matchings.
-    MaxCardinality,
-}
+/// Up to this many nodes, a table gives the edge between any two.
+const MAX_TABLED_NODES: usize = 256;
 
 /// An edge as one of its ends sees it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +20,11 @@ pub(crate) struct Link {
 impl Link {
     /// The seat of a node that has no partner.
     pub const IDLE: Self = Self { node: u32::MAX, edge: u32::MAX };
+
+    #[inline(always)]
+    pub fn is_idle(self) -> bool {
+        self.edge == u32::MAX
+    }
 }
 
 /// The edge indices of a matching, in ascending order.
@@ -50,7 +42,17 @@ pub(crate) struct Problem {
     pub in_odd_component: Vec<bool>,
     /// Outside those components, every edge has one end for which this is true.
     pub is_left: Vec<bool>,
+    /// For each node, the first node of its component.
+    component: Vec<usize>,
     bipartite: bool,
+    /// In a bipartite problem, the nodes of its rows and of its columns, and each edge's cell.
+    pub sides: [Vec<usize>; 2],
+    pub cells: Vec<(u32, u32)>,
+    /// In a lottery, whether every term must serve each node. Otherwise it is empty.
+    pub full: Vec<bool>,
+    /// Node by node, the edge to each other node. It is empty for a large problem.
+    between: Box<[u32]>,
+    nodes: usize,
     /// See [`Demand::error_factor`].
     pub error_factor: f64,
 }
@@ -78,13 +80,83 @@ impl Problem {
             stars[u].push(Link { node: v as u32, edge: edge as u32 });
             stars[v].push(Link { node: u as u32, edge: edge as u32 });
         }
-        let (is_left, in_odd_component) = two_colouring(&stars);
-        let bipartite = !in_odd_component.contains(&true);
-        Ok(Self { graph, original, stars, in_odd_component, is_left, bipartite, error_factor })
+        let nodes = stars.len();
+        let mut problem = Self {
+            graph,
+            original,
+            stars,
+            in_odd_component: vec![false; nodes],
+            is_left: vec![false; nodes],
+            component: vec![usize::MAX; nodes],
+            bipartite: true,
+            sides: Default::default(),
+            cells: Vec::new(),
+            full: Vec::new(),
+            between: vec![u32::MAX; if nodes <= MAX_TABLED_NODES { nodes * nodes } else { 0 }]
+                .into(),
+            nodes,
+            error_factor,
+        };
+        problem.colour_nodes();
+        problem.index_edges();
+        Ok(problem)
+    }
+
+    /// Finds the components, and gives each node a side.
+    fn colour_nodes(&mut self) {
+        let mut members = Vec::with_capacity(self.nodes);
+        for root in 0..self.nodes {
+            if self.component[root] != usize::MAX {
+                continue;
+            }
+            (self.component[root], self.is_left[root]) = (root, true);
+            members.push(root);
+            let (mut visited, mut clash) = (0, false);
+            while let Some(&u) = members.get(visited) {
+                visited += 1;
+                for v in self.stars[u].iter().map(|link| link.node as usize) {
+                    if self.component[v] == usize::MAX {
+                        (self.component[v], self.is_left[v]) = (root, !self.is_left[u]);
+                        members.push(v);
+                    }
+                    clash |= self.is_left[v] == self.is_left[u];
+                }
+            }
+            members.drain(..).for_each(|node| self.in_odd_component[node] = clash);
+            self.bipartite &= !clash;
+        }
+    }
+
+    fn index_edges(&mut self) {
+        let edges = self.graph.edges();
+        for (edge, &(u, v)) in edges.iter().enumerate().take(self.between.len()) {
+            self.between[u * self.nodes + v] = edge as u32;
+            self.between[v * self.nodes + u] = edge as u32;
+        }
+        if self.bipartite {
+            let mut places = Vec::with_capacity(self.nodes);
+            for node in 0..self.nodes {
+                let side = &mut self.sides[usize::from(!self.is_left[node])];
+                places.push(side.len() as u32);
+                side.push(node);
+            }
+            let cell = |&(u, v): &(usize, usize)| {
+                if self.is_left[u] { (places[u], places[v]) } else { (places[v], places[u]) }
+            };
+            self.cells = edges.iter().map(cell).collect();
+        }
     }
 
     pub fn nodes(&self) -> usize {
-        self.stars.len()
+        self.nodes
+    }
+
+    pub fn rows(&self) -> usize {
+        self.sides[0].len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.sides[1].len()
     }
 
     pub fn edges(&self) -> usize {
@@ -99,11 +171,6 @@ impl Problem {
         self.bipartite
     }
 
-    /// What a heaviest matching costs, in edges of an assignment problem.
-    pub fn matching_work(&self) -> f64 {
-        self.edges() as f64 * if self.bipartite { 1.0 } else { BLOSSOM_WORK }
-    }
-
     pub fn largest_degree(&self) -> usize {
         self.stars.iter().map(Vec::len).max().unwrap_or(0)
     }
@@ -116,7 +183,12 @@ impl Problem {
         self.graph.edges()[edge as usize]
     }
 
+    #[inline(always)]
     pub fn edge_between(&self, u: usize, v: usize) -> Option<u32> {
+        if self.nodes <= MAX_TABLED_NODES {
+            let edge = self.between[u * self.nodes + v];
+            return if edge == u32::MAX { None } else { Some(edge) };
+        }
         let star = &self.stars[u];
         star.binary_search_by_key(&(v as u32), |link| link.node).ok().map(|at| star[at].edge)
     }
@@ -134,8 +206,8 @@ impl Problem {
     }
 
     /// For each node, the sum of `amount` over its edges.
-    pub fn loads<A: Amount>(&self, amount: impl Fn(usize) -> A) -> Vec<A> {
-        let mut loads = vec![A::ZERO; self.nodes()];
+    pub fn loads<A: Copy + Default + AddAssign>(&self, amount: impl Fn(usize) -> A) -> Vec<A> {
+        let mut loads = vec![A::default(); self.nodes()];
         for (edge, &(u, v)) in self.graph.edges().iter().enumerate() {
             let amount = amount(edge);
             loads[u] += amount;
@@ -144,20 +216,30 @@ impl Problem {
         loads
     }
 
-    /// The oracle's matching under these edge weights.
-    pub(super) fn blossom_matching(
-        &self,
-        blossom: &mut Blossom,
-        oracle: Oracle,
-        weights: Vec<f64>,
-    ) -> EdgeSet {
-        // Demands are bounded, so weights derived from them are finite.
-        let Ok(graph) = self.graph.with_weights(weights) else { return EdgeSet::new() };
-        let matching = match oracle {
-            Oracle::MaxWeight => blossom.max_weight(&graph),
-            Oracle::MaxCardinality => blossom.max_cardinality(&graph),
+    /// Each node's demands, largest first.
+    pub fn descending_stars(&self) -> Vec<Vec<f64>> {
+        let of_star = |star: &Vec<Link>| {
+            let mut amounts =
+                Vec::from_iter(star.iter().map(|link| self.demand()[link.edge as usize]));
+            amounts.sort_unstable_by(|a, b| b.total_cmp(a));
+            amounts
         };
-        matching.edges().iter().filter_map(|&(u, v)| self.edge_between(u, v)).collect()
+        self.stars.iter().map(of_star).collect()
+    }
+
+    /// The least that amounts on the edges can add up to, if those at each node add up to `at`.
+    /// The nodes of one side share no edge, and otherwise an edge is counted at most twice.
+    pub fn least_total(&self, at: impl Fn(usize) -> f64) -> f64 {
+        let mut parts = vec![([0.0; 2], 0.0f64); self.nodes];
+        for node in 0..self.nodes {
+            let (sides, largest) = &mut parts[self.component[node]];
+            sides[usize::from(self.is_left[node])] += at(node);
+            *largest = largest.max(at(node));
+        }
+        let of_part = |(([left, right], largest), &is_odd): (([f64; 2], f64), &bool)| {
+            if is_odd { largest.max((left + right) / 2.0) } else { left.max(right) }
+        };
+        parts.into_iter().zip(&self.in_odd_component).map(of_part).sum()
     }
 }
 
@@ -165,32 +247,4 @@ impl Problem {
 pub(crate) fn edge_set(demand: &Demand, matching: &Matching) -> Result<EdgeSet, (usize, usize)> {
     let index = |&(u, v): &_| demand.graph().edge_index(u, v).map(|e| e as u32).ok_or((u, v));
     matching.edges().iter().map(index).collect()
-}
-
-/// For each node, its side, and whether its component has an edge within one side.
-fn two_colouring(stars: &[Vec<Link>]) -> (Vec<bool>, Vec<bool>) {
-    let mut side = vec![None; stars.len()];
-    let mut odd = vec![false; stars.len()];
-    for root in 0..stars.len() {
-        if side[root].is_some() {
-            continue;
-        }
-        side[root] = Some(false);
-        let (mut members, mut visited, mut clash) = (vec![root], 0, false);
-        while let Some(&u) = members.get(visited) {
-            visited += 1;
-            for link in &stars[u] {
-                let v = link.node as usize;
-                clash |= side[v] == side[u];
-                if side[v].is_none() {
-                    side[v] = side[u].map(|side| !side);
-                    members.push(v);
-                }
-            }
-        }
-        for node in members {
-            odd[node] = clash;
-        }
-    }
-    (side.into_iter().map(|side| side == Some(false)).collect(), odd)
 }

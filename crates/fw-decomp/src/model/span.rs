@@ -1,11 +1,10 @@
 //! The objective of `cover`: all the demand in the least time, or the most in a given time.
 
+use super::rounding::{LONG_SUM, SAME_TIME, shortfall};
 use super::{EdgeSet, Mix, Objective, Problem, Standing};
 
-/// An edge that lacks no more than this part of its demand is served: the rest is rounding.
-pub(crate) const SERVED_ROUNDING: f64 = 1e-12;
-/// Two makespans, or a makespan and its bound, that are this close count as equal.
-pub(crate) const SAME_TIME: f64 = 1e-10;
+/// A cost that falls by less than this part of the makespan, or of the demand, is no progress.
+const LEAST_GAIN: f64 = 1e-4;
 
 /// The rules that a cover keeps, in the units of its problem.
 #[derive(Debug, Clone, Copy)]
@@ -15,6 +14,13 @@ pub(crate) struct Frame {
     pub switches: usize,
     /// Whether every duration is a whole number.
     pub whole: bool,
+}
+
+impl Frame {
+    /// The same for all the demand on one switch.
+    pub fn alone(&self) -> Self {
+        Self { window: None, switches: 1, ..*self }
+    }
 }
 
 /// A cover while it is being worked on.
@@ -79,11 +85,6 @@ impl Rota {
     }
 }
 
-/// What an edge still lacks, given its demand and its residual.
-pub(crate) fn shortfall(demand: f64, left: f64) -> f64 {
-    if left > SERVED_ROUNDING * demand { left } else { 0.0 }
-}
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Span {
     pub frame: Frame,
@@ -104,7 +105,7 @@ impl Span {
     /// The figure to make small; infinite if the rota breaks the frame's rules.
     pub fn cost(&self, timing: Timing) -> f64 {
         match self.frame.window {
-            Some(window) if timing.makespan <= window * (1.0 + SERVED_ROUNDING) => timing.unserved,
+            Some(window) if timing.makespan <= window * (1.0 + LONG_SUM) => timing.unserved,
             None if timing.unserved == 0.0 => timing.makespan,
             _ => f64::INFINITY,
         }
@@ -123,7 +124,12 @@ impl Objective for Span {
         let timing = Timing {
             length: rota.len(),
             makespan: rota.totals(&self.frame).into_iter().fold(0.0, f64::max),
-            unserved: if lacking > 0.0 { lacking / problem.total_demand() } else { 0.0 },
+            // Even a share too small for a float is not nothing.
+            unserved: if lacking > 0.0 {
+                (lacking / problem.total_demand()).max(f64::MIN_POSITIVE)
+            } else {
+                0.0
+            },
         };
         (rota, timing)
     }
@@ -135,12 +141,18 @@ impl Objective for Span {
             || (cost.is_finite() && cost <= old_cost * (1.0 + SAME_TIME) && new.length < old.length)
     }
 
+    fn is_gain(&self, new: Timing, old: Timing) -> bool {
+        let unit = if self.frame.window.is_some() { 1.0 } else { new.makespan };
+        self.cost(new) < self.cost(old) - LEAST_GAIN * unit
+    }
+
     fn is_proven(&self, timing: Timing) -> bool {
         self.cost(timing) <= self.enough * (1.0 + SAME_TIME)
     }
 
     fn standing(&self, timing: Timing) -> Standing {
         let target_met = self.cost(timing).is_finite();
-        Standing { length: timing.length, error: timing.unserved, target_met }
+        let makespan = Some(timing.makespan);
+        Standing { length: timing.length, error: timing.unserved, target_met, makespan }
     }
 }

@@ -3,15 +3,13 @@
 use super::flow::Capacity;
 use super::odd_sets::{Query, overloaded_sets};
 use super::{Stopped, edges_within};
-use crate::model::Problem;
+use crate::model::{Problem, rounding};
 use crate::{Demand, Error};
 
 /// A demand with no grid is counted in units that give the busiest node this many.
 const FINE_LOAD: f64 = (1u64 << 57) as f64;
 /// Keeps that unit finite.
 const LEAST_LOAD: f64 = 1e-280;
-/// The excess that adding up some thousands of floats can produce.
-const ROUNDING: f64 = 1e-12;
 
 /// The part of a demand that needs the longest horizon.
 #[derive(Debug, Clone, PartialEq)]
@@ -106,7 +104,7 @@ impl Amounts {
     fn rounded_down(problem: &Problem) -> Self {
         let scale = FINE_LOAD / problem.largest_load().max(LEAST_LOAD);
         let per_edge = problem.demand().iter().map(|demand| (demand * scale) as Capacity).collect();
-        Self { per_edge, scale, rounding: ROUNDING }
+        Self { per_edge, scale, rounding: rounding::LONG_SUM }
     }
 }
 

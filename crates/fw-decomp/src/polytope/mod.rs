@@ -3,36 +3,35 @@
 mod feasibility;
 mod flow;
 mod odd_sets;
+mod snap;
 mod trim;
 
 pub use feasibility::{Overload, min_horizon, overload};
 pub(crate) use feasibility::{find_overload, least_horizon};
+pub(crate) use snap::{rounded_flows, snapped};
 pub(crate) use trim::trim;
 
 use crate::model::{Link, Problem, Remainder};
 use odd_sets::{Query, overloaded_sets};
-
-/// Below this many horizons an overload is a sliver, such as rounding or a solver leaves.
-pub(crate) const SLIVER: f64 = 1.001;
 
 /// The check was told to stop before it had an answer.
 #[derive(Debug)]
 pub(crate) struct Stopped;
 
 /// Whether every odd set fits. Each node must fit.
-pub(crate) fn fits(problem: &Problem, remainder: &Remainder<i64>) -> bool {
+pub(crate) fn fits(problem: &Problem, remainder: &Remainder) -> bool {
     overloaded_set(problem, remainder).is_none()
 }
 
 /// An odd set that does not fit. Each node must fit.
-pub(crate) fn overloaded_set(problem: &Problem, remainder: &Remainder<i64>) -> Option<Vec<usize>> {
+pub(crate) fn overloaded_set(problem: &Problem, remainder: &Remainder) -> Option<Vec<usize>> {
     sets_of(problem, remainder, false, &|| false).ok()?.pop()
 }
 
 /// As many overloaded odd sets as one sweep shows, or only the first. Each node must fit.
 pub(crate) fn sets_of(
     problem: &Problem,
-    remainder: &Remainder<i64>,
+    remainder: &Remainder,
     many: bool,
     stop: &dyn Fn() -> bool,
 ) -> Result<Vec<Vec<usize>>, Stopped> {

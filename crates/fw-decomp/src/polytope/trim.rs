@@ -6,7 +6,7 @@ use crate::model::{Problem, Remainder};
 /// Takes each node's and each odd set's excess off its largest edges.
 pub(crate) fn trim(
     problem: &Problem,
-    remainder: &mut Remainder<i64>,
+    remainder: &mut Remainder,
     stop: &dyn Fn() -> bool,
 ) -> Result<(), Stopped> {
     for star in &problem.stars {
@@ -24,11 +24,7 @@ pub(crate) fn trim(
 }
 
 /// Makes `edges` fit in `lanes` horizons.
-fn cut(
-    Remainder { amounts, horizon, .. }: &mut Remainder<i64>,
-    mut edges: Vec<usize>,
-    lanes: usize,
-) {
+fn cut(Remainder { amounts, horizon, .. }: &mut Remainder, mut edges: Vec<usize>, lanes: usize) {
     let total: i128 = edges.iter().map(|&edge| i128::from(amounts[edge])).sum();
     let mut excess = total - i128::from(*horizon) * lanes as i128;
     if excess <= 0 {

@@ -43,6 +43,9 @@ pub(super) fn summary(demand: &Demand, schedule: &Schedule) -> String {
 /// Why a schedule falls short, in sentences.
 pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
     let mut sentences = Vec::new();
+    if schedule.is_interrupted() {
+        sentences.push("the search was interrupted, and this is the best schedule so far".into());
+    }
     if let Some(overload) = schedule.overload() {
         let (part, needed, horizon) =
             (overloaded(demand, overload), overload.min_horizon(), demand.horizon());

@@ -1,21 +1,8 @@
 //! Numbers, tables and pairs as plain text, in the style of a [`Report`](super::Report).
 
+pub(super) use crate::words::percent_served;
+pub use crate::words::{count, number, service};
 use crate::{Demand, Matching};
-
-/// Six significant digits, without trailing zeros.
-pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-/// A number with its noun, as in `1 pair` or `2 pairs`.
-pub fn count(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// Columns padded to one width; the last is left as it is.
 pub fn table(rows: &[Vec<String>]) -> String {
@@ -44,8 +31,9 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-/// `a - b`, or `a -> b` from a row to a column.
-pub(super) fn pair(demand: &Demand, (u, v): (usize, usize)) -> String {
+/// A pair as it was given: `a - b`, or `a -> b` from a row to a column.
+pub fn pair(demand: &Demand, pair: (usize, usize)) -> String {
+    let (u, v) = demand.directed(pair);
     let link = if demand.sides().is_some() { "->" } else { "-" };
     format!("{} {link} {}", demand.side_name(u), demand.side_name(v))
 }
@@ -58,26 +46,4 @@ pub fn pairs(demand: &Demand, matching: &Matching) -> String {
 /// The heading over a column of pairs.
 pub(super) fn pair_heading(demand: &Demand, noun: &str) -> String {
     format!("{noun}{}", if demand.sides().is_some() { " (row -> column)" } else { "" })
-}
-
-/// Only rounding separates a share this close to 1 from all.
-const ALL_BUT_ROUNDING: f64 = 1e-12;
-
-/// A share as a percentage, with enough digits that less than all never reads as 100%.
-pub(super) fn percent_served(unserved: f64) -> String {
-    if unserved <= ALL_BUT_ROUNDING {
-        return "100%".into();
-    }
-    let decimals = (-unserved.log10()).ceil().max(2.0) as usize - 1;
-    format!("{:.decimals$}%", 100.0 * (1.0 - unserved))
-}
-
-/// Says what share of the demand is served, and how many pairs get no time.
-pub fn service(unserved: f64, unserved_pairs: usize) -> String {
-    let pairs = match unserved_pairs {
-        0 => "every pair gets time".into(),
-        1 => "1 pair gets no time".into(),
-        pairs => format!("{pairs} pairs get no time"),
-    };
-    format!("{} of the demand is served, and {pairs}", percent_served(unserved))
 }

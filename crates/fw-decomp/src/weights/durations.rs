@@ -1,16 +1,13 @@
 //! The best durations for a cover's matchings.
 
 use super::simplex::Program;
-use crate::model::{Frame, Problem, Rota, SERVED_ROUNDING, shortfall};
+use crate::model::rounding::{FEW_DIGITS, LONG_SUM, SHORT_SUM, shortfall};
+use crate::model::{Frame, Problem, Rota};
 
 /// Above this many terms, the linear program costs more than it gives.
 const MAX_FITTED: usize = 600;
 /// Durations are cut to this many digits, so that 5 is not printed as 4.999999999999999.
 const DIGITS: i32 = 14;
-/// A duration below this part of the longest is what rounding leaves of 0.
-const NOISE: f64 = 1e-14;
-/// A duration within this many slots of a whole number is that number.
-const SLOT_ROUNDING: f64 = 1e-6;
 
 /// Fits the durations by a linear program, and [settles](settle) them. Returns the entries looked at.
 pub(crate) fn fit(
@@ -26,7 +23,7 @@ pub(crate) fn fit(
             x.push(rota.totals(frame).into_iter().fold(0.0, f64::max));
         }
         work = program(problem, frame, rota).minimise(&mut x, stop);
-        let noise = NOISE * x.iter().copied().fold(0.0, f64::max);
+        let noise = SHORT_SUM * x.iter().copied().fold(0.0, f64::max);
         for (duration, fitted) in rota.mix.weights.iter_mut().zip(x) {
             *duration = if fitted > noise { shortened(fitted) } else { 0.0 };
         }
@@ -83,7 +80,7 @@ fn program(problem: &Problem, frame: &Frame, rota: &Rota) -> Program {
 
 /// The part of some spare time that durations can fill.
 pub(crate) fn usable(frame: &Frame, time: f64) -> f64 {
-    if frame.whole { (time * (1.0 + SERVED_ROUNDING / 2.0)).floor() } else { time }
+    if frame.whole { (time * (1.0 + LONG_SUM / 2.0)).floor() } else { time }
 }
 
 /// Makes the durations keep the frame's rules, and takes out whatever serves nothing.
@@ -93,55 +90,59 @@ pub(crate) fn settle(problem: &Problem, frame: &Frame, rota: &mut Rota) {
         rota.mix
             .weights
             .iter_mut()
-            .for_each(|duration| *duration = (*duration + SLOT_ROUNDING).floor());
+            .for_each(|duration| *duration = (*duration + FEW_DIGITS).floor());
     }
     let mut order: Vec<usize> = (0..rota.len()).collect();
     order.sort_by(|&a, &b| rota.mix.weights[a].total_cmp(&rota.mix.weights[b]));
-    let mut left = match frame.window {
+    match frame.window {
         Some(window) => fit_window(problem, frame, window, rota),
         None => serve_all(problem, rota, &order),
-    };
-    let demand = problem.demand();
+    }
+
+    // Service is only ever added up. Taking a long duration off it again would lose a tiny demand.
+    let (demand, mut service) = (problem.demand(), vec![0.0; problem.edges()]);
+    let mut from_longer = Vec::new();
+    for &term in order.iter().rev() {
+        for &edge in rota.mix.sets[term].iter().rev() {
+            from_longer.push(service[edge as usize]);
+            service[edge as usize] += rota.mix.weights[term];
+        }
+    }
+    service.fill(0.0);
     for term in order {
         let (set, duration) = (&mut rota.mix.sets[term], &mut rota.mix.weights[term]);
+        let mut needed = 0.0f64;
         set.retain(|&edge| {
-            let without = left[edge as usize] + *duration;
-            let needed = shortfall(demand[edge as usize], without) > 0.0;
-            if !needed {
-                left[edge as usize] = without;
-            }
-            needed
+            let others = service[edge as usize] + from_longer.pop().unwrap_or(0.0);
+            let lacks = shortfall(demand[edge as usize], demand[edge as usize] - others);
+            needed = needed.max(lacks);
+            lacks > 0.0
         });
-        let spare = set.iter().map(|&edge| -left[edge as usize]).fold(*duration, f64::min);
-        let spare = if frame.whole { spare.floor() } else { spare };
-        if spare > SERVED_ROUNDING * *duration {
-            *duration -= spare;
-            set.iter().for_each(|&edge| left[edge as usize] += spare);
+        let needed = if frame.whole { needed.ceil() } else { needed };
+        if needed < *duration * (1.0 - LONG_SUM) {
+            *duration = needed;
         }
+        set.iter().for_each(|&edge| service[edge as usize] += *duration);
     }
 }
 
-/// Lengthens terms, from the longest down, until nothing is short. Returns the residual.
-fn serve_all(problem: &Problem, rota: &mut Rota, shortest_first: &[usize]) -> Vec<f64> {
-    let demand = problem.demand();
-    let mut left = rota.mix.residual(demand);
+/// Lengthens terms, from the longest down, until nothing is short.
+fn serve_all(problem: &Problem, rota: &mut Rota, shortest_first: &[usize]) {
+    let (demand, mut service) = (problem.demand(), rota.mix.service(problem.edges()));
     for &term in shortest_first.iter().rev() {
-        let set = &rota.mix.sets[term];
-        let lacks = set.iter().map(|&edge| shortfall(demand[edge as usize], left[edge as usize]));
+        let edges = rota.mix.sets[term].iter().map(|&edge| edge as usize);
+        let lacks = edges.clone().map(|edge| shortfall(demand[edge], demand[edge] - service[edge]));
         let most = lacks.fold(0.0, f64::max);
         rota.mix.weights[term] += most;
-        set.iter().for_each(|&edge| left[edge as usize] -= most);
+        edges.for_each(|edge| service[edge] += most);
     }
-    for edge in 0..left.len() {
-        if left[edge] == demand[edge] {
-            rota.push(vec![edge as u32], std::mem::take(&mut left[edge]), 0);
-        }
+    for edge in (0..service.len()).filter(|&edge| service[edge] == 0.0) {
+        rota.push(vec![edge as u32], demand[edge], 0);
     }
-    left
 }
 
-/// Shortens what overruns the window, and hands out whole slots that are spare. Returns the residual.
-fn fit_window(problem: &Problem, frame: &Frame, window: f64, rota: &mut Rota) -> Vec<f64> {
+/// Shortens what overruns the window, and hands out whole slots that are spare.
+fn fit_window(problem: &Problem, frame: &Frame, window: f64, rota: &mut Rota) {
     let mut spare = Vec::new();
     for mut own in rota.by_switch(frame) {
         let durations = &mut rota.mix.weights;
@@ -172,5 +173,4 @@ fn fit_window(problem: &Problem, frame: &Frame, window: f64, rota: &mut Rota) ->
             rota.mix.sets[term].iter().for_each(|&edge| left[edge as usize] -= 1.0);
         }
     }
-    left
 }

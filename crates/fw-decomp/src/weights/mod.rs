@@ -65,11 +65,12 @@ impl WeightProblem {
     }
 
     /// Counts one edge, which these matchings share.
-    pub(crate) fn add_edge(&mut self, matchings: impl Iterator<Item = usize> + Clone, demand: f64) {
-        for row in matchings.clone() {
+    pub(crate) fn add_edge(&mut self, matchings: &[usize], demand: f64) {
+        for &row in matchings {
             self.linear[row] += demand;
-            for column in matchings.clone() {
-                self.gram[row][column] += 1.0;
+            let row = &mut self.gram[row][..];
+            for &column in matchings {
+                row[column] += 1.0;
             }
         }
     }
@@ -115,10 +116,15 @@ pub trait WeightSolver: Send {
 /// Four running sums let the compiler vectorise, with the same result on every machine.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    let (a, b) = (a[..length].chunks_exact(4), b[..length].chunks_exact(4));
+    let (a_rest, b_rest, mut sums) = (a.remainder(), b.remainder(), [0.0; 4]);
+    for (a, b) in a.zip(b) {
+        sums = [
+            sums[0] + a[0] * b[0],
+            sums[1] + a[1] * b[1],
+            sums[2] + a[2] * b[2],
+            sums[3] + a[3] * b[3],
+        ];
     }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -1,7 +1,7 @@
 //! A growing list of matchings, with its Gram matrix.
 
 use super::{ActiveSet, WeightProblem};
-use crate::model::{EdgeSet, Mix, edge_set};
+use crate::model::{EdgeSet, Mix, Problem, Work};
 use crate::{Demand, Error, Matching};
 
 #[derive(Debug)]
@@ -29,12 +29,17 @@ impl<'a> Pool<'a> {
     pub fn of_matchings(demand: &'a Demand, matchings: &[Matching]) -> Result<Self, Error> {
         let mut pool = Self::new(demand.graph().weights());
         for (index, matching) in matchings.iter().enumerate() {
-            pool.push(edge_set(demand, matching).map_err(|edge| Error::InvalidTerm {
-                term: index + 1,
-                cause: format!("uses the edge {edge:?}, which has no demand"),
-            })?);
+            pool.push(crate::schedule::demanded(demand, matching, index + 1)?);
         }
         Ok(pool)
+    }
+
+    /// What a [`refit`](Self::refit) costs: the overlaps, the factorisation, and judging the result.
+    pub fn work(problem: &Problem, terms: usize) -> Work {
+        let (edges, nodes) = (problem.edges() as f64, problem.nodes() as f64);
+        let fitted = if terms <= super::MAX_REFIT { terms as f64 } else { 0.0 };
+        fitted * fitted * (edges / 100.0 + fitted / 5.0 + 10.0)
+            + 10.0 * (terms as f64 * nodes + edges)
     }
 
     /// The same matchings with their best weights, tidied.

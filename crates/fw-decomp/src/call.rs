@@ -1,0 +1,150 @@
+//! One call of a [`Decomposer`](crate::Decomposer): picks the job, and checks its answer.
+
+use crate::jobs::paper::{self, Efcfw, Ending, Fault, Fcfw, Fw, Greedy, Parts, Step};
+use crate::jobs::{exact, lottery, schedule};
+use crate::model::{Goal, Misfit, Mix, rounding, split_to_fill};
+use crate::schedule::matching;
+use crate::search::Driver;
+use crate::{CurvePoint, Demand, Error, Method, Overload, Schedule, Status, Target};
+
+/// The edges that may be looked at for the history, some hundredths of a second's worth.
+const MAX_HISTORY_WORK: usize = 20_000_000;
+
+pub(crate) struct Call<'a> {
+    pub driver: &'a Driver<'a>,
+    pub demand: &'a Demand,
+    pub target: Target,
+    pub goal: Goal,
+    pub overload: Option<Overload>,
+}
+
+impl Call<'_> {
+    /// Runs the job, from `start` if there is one.
+    pub fn run(
+        self,
+        method: Method,
+        parts: &mut Parts,
+        start: Option<&Mix>,
+    ) -> Result<Schedule, Error> {
+        let Self { driver, demand, goal, .. } = self;
+        let (problem, load) = (driver.problem, self.load());
+        let mut stepwise = |method: &mut dyn Step| paper::solve(driver, goal, method, parts);
+        let ending = match (start, method) {
+            (Some(start), _) => {
+                let goal = Goal { length: goal.length.min(start.len()), ..goal };
+                schedule::refine(driver, demand, goal, load, start)
+            }
+            _ if self.target.exact => return self.exactly(),
+            _ if self.target.lottery => lottery::solve(driver, demand, goal, load),
+            (_, Method::Fcfw) => stepwise(&mut Fcfw::new(problem, &Mix::default())),
+            (_, Method::Efcfw) => stepwise(&mut Efcfw::new(demand, problem, driver.seed)),
+            (_, Method::Fw) => stepwise(&mut Fw::new(problem)),
+            (_, Method::Greedy) => stepwise(&mut Greedy::new(problem)),
+            (_, Method::Auto) => schedule::solve(driver, demand, goal, load, parts),
+        };
+        self.finish(ending, method)
+    }
+
+    /// The horizons that the demand needs, or 1 if it fits.
+    fn load(&self) -> f64 {
+        self.overload.as_ref().map_or(1.0, |part| part.load(self.demand).max(1.0 + f64::EPSILON))
+    }
+
+    fn exactly(self) -> Result<Schedule, Error> {
+        let mut whole = exact::solve(self.driver, self.demand, self.goal, self.load());
+        if self.target.lottery {
+            let spare = whole.scale as i64 - whole.terms.iter().map(|term| term.1).sum::<i64>();
+            split_to_fill(&mut whole.terms, spare);
+            whole.terms = exact::merged(whole.terms);
+        }
+        let mut terms = Vec::new();
+        for (set, ticks) in &whole.terms {
+            terms.push((matching(self.demand, set)?, *ticks as u64));
+        }
+        let mut schedule = Schedule::from_ticks(self.demand, whole.scale, terms)?;
+        schedule.status = whole.status;
+        self.note_beginnings(&Mix::of_ticks(&whole.terms, whole.scale as f64));
+        self.checked(schedule, whole.lower_bound)
+    }
+
+    /// The best schedule of an approximate job, with the status that it has earned.
+    fn finish(self, ending: Ending, method: Method) -> Result<Schedule, Error> {
+        let Ending { best, mut outcome, lower_bound } = ending;
+        let mut schedule = Schedule::from_mix(self.demand, &best)?;
+        // A backend that is interrupted while it waits reports that as its failure.
+        if outcome.is_err() && self.driver.is_cancelled() {
+            outcome = Ok(Status::Cancelled);
+        }
+        // When the least error is all that is asked, finishing the search is meeting the target.
+        let searched = |status| match status {
+            Status::Cancelled | Status::IterationLimit => false,
+            Status::TimeLimit => !schedule.is_empty(),
+            _ => true,
+        };
+        let met = self.goal.is_met(Misfit::of(schedule.residual()));
+        schedule.status = match outcome {
+            Err(_) => Status::Failed,
+            Ok(status) if met || (self.goal.least_error && searched(status)) => Status::Converged,
+            Ok(status) => status,
+        };
+        if method == Method::Auto {
+            self.note_beginnings(&best);
+        }
+        let best = self.checked(schedule, lower_bound)?;
+        match outcome {
+            Ok(_) => Ok(best),
+            Err(Fault { component, source }) => {
+                Err(Error::Component { component, source, best: Box::new(best) })
+            }
+        }
+    }
+
+    /// The final check. The schedule has been built anew from its matchings, so its figures owe
+    /// nothing to the search, and it has converged only if they meet the target as it was stated.
+    fn checked(self, mut schedule: Schedule, lower_bound: usize) -> Result<Schedule, Error> {
+        if schedule.status == Status::Converged && !self.target.is_met_by(&schedule)? {
+            schedule.status = self.driver.stop_reason().unwrap_or(Status::Stalled);
+        }
+        let is_met = schedule.status == Status::Converged;
+        let forgiven = is_met && self.load() < rounding::SLIVER && !self.target.exact;
+        if self.overload.is_some() && !forgiven && schedule.status != Status::Failed {
+            schedule.status = Status::Infeasible;
+        }
+        let is_bounded = !self.goal.least_error
+            && !matches!(schedule.status, Status::Infeasible | Status::Rounded);
+        let is_refuted = is_met && lower_bound > schedule.len();
+        debug_assert!(!is_bounded || !is_refuted, "a false bound");
+        schedule.lower_bound = (is_bounded && !is_refuted).then_some(lower_bound);
+        schedule.history = self.history(&schedule);
+        schedule.interrupted = self.driver.is_cancelled();
+        (schedule.seed, schedule.overload) = (self.driver.seed, self.overload);
+        schedule.target = self.target.or_default();
+        Ok(schedule)
+    }
+
+    /// A search that shortens from above never visits the short lengths. So a mix's first term, its
+    /// first two, and so on, are added to the curve of error against length.
+    fn note_beginnings(&self, mix: &Mix) {
+        let stride = 1 + mix.len() * self.driver.problem.edges() / MAX_HISTORY_WORK;
+        let mut residual = self.driver.problem.demand().to_vec();
+        for (index, (set, weight)) in mix.terms().enumerate() {
+            set.iter().for_each(|&edge| residual[edge as usize] -= weight);
+            if index % stride == 0 {
+                self.driver.note(index + 1, Misfit::of(&residual));
+            }
+        }
+    }
+
+    /// The lengths at which the error fell, ending with the schedule's own.
+    fn history(&self, schedule: &Schedule) -> Vec<CurvePoint> {
+        let mut points: Vec<CurvePoint> = Vec::new();
+        for (length, misfit) in self.driver.curve_below(schedule.len()) {
+            let point = CurvePoint::new(length, misfit, self.demand);
+            if points.last().is_none_or(|last| point.error < last.error) {
+                points.push(point);
+            }
+        }
+        points.push(schedule.fit());
+        points
+    }
+}

@@ -1,0 +1,229 @@
+//! Lotteries with quotas: few allocations whose mix is a matrix of chances.
+
+mod draw;
+mod network;
+mod peel;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+pub(crate) use draw::draw;
+pub(crate) use network::QuotaNetwork;
+use peel::{ARC_WORK, Taste, peel};
+
+use crate::jobs::exact::merged;
+use crate::model::{
+    Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Terms, Work, rng, rounding,
+};
+use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
+
+/// A sum this close to a whole number is that number, if the target allows. A solver's noise in
+/// several cells adds up to more than its noise in one.
+pub(crate) const NOISE: f64 = 2e-5;
+/// The finest grid, on which a million cells still add up within 64 bits.
+const FINEST_SCALE: i64 = 1 << 42;
+/// The demand's own grid is taken if it is at most this many times as fine as the target needs.
+const OWN_GRID_LEAD: i64 = 8;
+/// The work of effort 1 and of the default, in runs of the start, and their limits.
+const THOROUGH_RUNS: f64 = 2000.0;
+const MAX_WORK: Work = 6e9;
+const QUICK_RUNS: f64 = 100.0;
+const MAX_QUICK_WORK: Work = 6e8;
+/// The runs in a step: a fixed number, so that the result does not depend on the threads.
+const RUNS: u64 = 2;
+
+/// A goal for terms that may be empty, and whose weights sum to 1.
+struct Drawable(Goal);
+
+impl Objective for Drawable {
+    type Candidate = Mix;
+    type Score = Fit;
+
+    fn assess(&self, problem: &Problem, mix: &Mix) -> (Mix, Fit) {
+        let (mut mix, total) =
+            (mix.first(self.0.length), mix.weights.iter().take(self.0.length).sum::<f64>());
+        mix.weights.iter_mut().for_each(|weight| *weight /= total);
+        let fit = self.0.fit(problem, &mix, mix.len() > 0);
+        (mix, fit)
+    }
+
+    fn prefers(&self, new: Fit, old: Fit) -> bool {
+        self.0.prefers(new, old)
+    }
+
+    fn is_gain(&self, new: Fit, old: Fit) -> bool {
+        self.0.is_gain(new, old)
+    }
+
+    fn is_proven(&self, fit: Fit) -> bool {
+        self.0.is_proven(fit)
+    }
+
+    fn standing(&self, fit: Fit) -> Standing {
+        self.0.standing(fit)
+    }
+}
+
+struct Allocating<'a> {
+    run: Run<'a, Drawable>,
+    network: &'a QuotaNetwork,
+    start: Remainder,
+    /// The shortest whole peeling, in the order that it was made.
+    terms: Terms,
+}
+
+impl Job for Allocating<'_> {
+    type Objective = Drawable;
+
+    fn run(&self) -> &Run<'_, Drawable> {
+        &self.run
+    }
+}
+
+impl Allocating<'_> {
+    /// Offers as few of a peeling's heaviest terms as will do.
+    fn offer(&mut self, terms: &Terms) {
+        let mut mix = Mix::of_ticks(&merged(terms.clone()), self.start.horizon as f64);
+        while self.run.consider(&mix).is_met {
+            mix.remove(mix.len() - 1);
+        }
+    }
+
+    fn run_work(&self, terms: usize) -> Work {
+        ARC_WORK * (terms * self.network.arcs.len()) as f64
+    }
+}
+
+/// Keeps a beginning of the best peeling, and peels the rest afresh with another taste.
+struct Repeel {
+    runs: u64,
+}
+
+impl Heuristic<Allocating<'_>> for Repeel {
+    fn name(&self) -> &'static str {
+        "peel allocations again"
+    }
+
+    fn price(&self, job: &Allocating<'_>) -> Option<Work> {
+        (job.terms.len() > 2).then(|| RUNS as f64 * job.run_work(job.terms.len() / 2))
+    }
+
+    fn step(&mut self, job: &mut Allocating<'_>, _: Work) -> Work {
+        let (network, seed, interrupt) = (job.network, job.run.seed, job.run.interrupt);
+        let (start, best) = (&job.start, &job.terms);
+        let run = |number: u64| {
+            let mut rng = rng(seed, number);
+            let kept = (rng.random::<f64>().powi(2) * (best.len() - 2) as f64) as usize;
+            let mut rest = start.clone();
+            for (cells, ticks) in &best[..kept] {
+                let served = network.flows(cells.iter().map(|&cell| (cell as usize, *ticks)));
+                rest.amounts.iter_mut().zip(served).for_each(|(left, served)| *left -= served);
+                rest.horizon -= ticks;
+            }
+            let taste = Taste {
+                shift: 10f64.powf(rng.random_range(-3.0..0.5)),
+                noise: rng.random::<f64>().powi(2),
+            };
+            let ending = peel(network, rest, taste, best.len() - kept, &mut rng, interrupt);
+            (ending.len(), [&best[..kept], &ending].concat())
+        };
+        let found: Vec<_> = (self.runs..self.runs + RUNS).into_par_iter().map(run).collect();
+        self.runs += RUNS;
+        let work = found.iter().map(|run| job.run_work(run.0)).sum();
+        for (_, terms) in found {
+            job.offer(&terms);
+            // An equal one takes over, so that the search drifts.
+            if terms.len() <= job.terms.len()
+                && terms.iter().map(|term| term.1).sum::<i64>() == job.start.horizon
+            {
+                job.terms = terms;
+            }
+        }
+        work
+    }
+}
+
+/// The coarsest whole flows that meet the goal, with as much noise forgiven as it allows. If there
+/// are none, the finest.
+fn whole_flows(
+    problem: &Problem,
+    network: &QuotaNetwork,
+    goal: &Goal,
+    own_scale: Option<i64>,
+) -> Option<Remainder> {
+    let chances = problem.demand();
+    let window =
+        if goal.least_error { rounding::FEW_DIGITS } else { goal.window(chances.len()).min(1.0) };
+    let is_close = |whole: &Remainder| goal.least_error || goal.is_met(whole.misfit(chances));
+    let coarsest = (0.5 / window).clamp(1.0, FINEST_SCALE as f64) as i64;
+    let finer = std::iter::successors(Some(coarsest), |&scale| {
+        (scale < FINEST_SCALE).then(|| (2 * scale).min(FINEST_SCALE))
+    });
+    let own = own_scale.filter(|&scale| scale <= OWN_GRID_LEAD * coarsest);
+    for noise in [NOISE, 2.0 * rounding::SOLVER_NOISE, 0.0] {
+        let ranges = network.ranges(chances, noise);
+        for scale in own.into_iter().chain(finer.clone().take(5)) {
+            let reach = (window.min(noise) * scale as f64) as i64;
+            if let Some(whole) = network.in_ticks(chances, &ranges, scale, reach).filter(is_close) {
+                return Some(whole);
+            }
+        }
+    }
+    network.in_ticks(chances, &network.ranges(chances, 0.0), FINEST_SCALE, FINEST_SCALE >> 32)
+}
+
+/// A term gives a quota at most its ceiling of cells, and each cell that the goal cannot spare
+/// needs some term. `k` terms give at most `2^k` different chances.
+pub(crate) fn lower_bound(problem: &Problem, network: &QuotaNetwork, goal: &Goal) -> usize {
+    let (chances, reach) =
+        (problem.demand(), goal.worst.min(goal.squares.sqrt()).max(goal.rounding));
+    let needed =
+        chances.iter().map(|&chance| usize::from(chance > reach * (1.0 + rounding::MARGIN)));
+    let counts = network.flows(needed.enumerate()).into_iter().zip(network.ranges(chances, 0.0));
+    let by_places =
+        counts.map(|(cells, (_, most))| cells.div_ceil(most.max(1) as usize)).fold(1, usize::max);
+    let mut values = chances.to_vec();
+    values.sort_unstable_by(|a, b| b.total_cmp(a));
+    (by_places..).find(|&k| !crate::bounds::too_few_levels(&values, k, goal)).unwrap_or(by_places)
+}
+
+/// The allocations, heaviest first. The goal has its lower bound.
+pub(crate) fn solve<'a>(
+    driver: &'a Driver<'a>,
+    network: &'a QuotaNetwork,
+    goal: Goal,
+    own_scale: Option<i64>,
+) -> Mix {
+    let Some(start) = whole_flows(driver.problem, network, &goal, own_scale) else {
+        return Mix::default();
+    };
+    let taste = Taste { shift: 0.1, noise: 0.0 };
+    let mut terms = peel(
+        network,
+        start.clone(),
+        taste,
+        usize::MAX,
+        &mut rng(driver.seed, u64::MAX),
+        driver.interrupt,
+    );
+    if terms.is_empty() {
+        // However soon it is stopped, there is something to draw.
+        terms = peel(
+            network,
+            start.clone(),
+            taste,
+            1,
+            &mut rng(driver.seed, u64::MAX),
+            Default::default(),
+        );
+    }
+    let mut job =
+        Allocating { run: Run::new(driver, Drawable(goal)), network, start, terms: terms.clone() };
+    job.offer(&terms);
+    job.run.report_start();
+    let run = job.run_work(terms.len());
+    let (quick, thorough) =
+        ((QUICK_RUNS * run).min(MAX_QUICK_WORK), (THOROUGH_RUNS * run).min(MAX_WORK));
+    Search::new(Allowance { quick, thorough }).with(1.0, Repeel { runs: 0 }).finish(&mut job);
+    job.run.into_best()
+}

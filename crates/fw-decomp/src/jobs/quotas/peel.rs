@@ -1,0 +1,85 @@
+//! Peels allocations off whole flows, each for as long as any could run.
+//!
+//! An arc must be rounded up for some of the ticks that are left, and down for the rest. Every term
+//! uses up one of those on some arc, so there are no more terms than arcs.
+
+use matching_core::Circulation;
+use rand::RngExt;
+
+use super::QuotaNetwork;
+use crate::model::{Remainder, Rng, Terms, Work};
+use crate::search::Interrupt;
+
+/// What a term costs, for each arc.
+pub(super) const ARC_WORK: Work = 900.0;
+
+/// How to choose among the allocations that run longest.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Taste {
+    /// Leaving `x` ticks of a way to round, where `r` were, gains the logarithm of
+    /// `(r + shift) / (x + shift)`. So a small shift prizes finishing it.
+    pub shift: f64,
+    /// Each gain is multiplied by up to 1 plus this, so that runs differ.
+    pub noise: f64,
+}
+
+/// The terms that finish `rest`, unless they number more than `most` or are interrupted.
+pub(super) fn peel(
+    network: &QuotaNetwork,
+    mut rest: Remainder,
+    taste: Taste,
+    most: usize,
+    rng: &mut Rng,
+    interrupt: Interrupt<'_>,
+) -> Terms {
+    let mut terms = Terms::new();
+    let Some(mut flow) = network.circulation() else { return terms };
+    while rest.horizon > 0 && terms.len() < most && !interrupt.is_due() {
+        let Some(ticks) = longest(&mut flow, &rest) else { break };
+        let mut gain = |left: i64| {
+            let ratio = (left as f64 + taste.shift) / ((left - ticks) as f64 + taste.shift);
+            ratio.ln() * (1.0 + taste.noise * rng.random::<f64>())
+        };
+        if !solve(&mut flow, &rest, ticks, |up, down| gain(down) - gain(up)) {
+            break;
+        }
+        rest.amounts.iter_mut().zip(flow.flows()).for_each(|(left, count)| *left -= count * ticks);
+        rest.horizon -= ticks;
+        let cells = (0..network.cells() as u32).filter(|&cell| flow.flows()[cell as usize] > 0);
+        terms.push((cells.collect(), ticks));
+    }
+    terms
+}
+
+/// Finds the cheapest allocation that can run for `ticks`. `cost` is that of rounding an arc up
+/// and not down, given the ticks for which it must still be rounded each way.
+fn solve(
+    flow: &mut Circulation,
+    rest: &Remainder,
+    ticks: i64,
+    mut cost: impl FnMut(i64, i64) -> f64,
+) -> bool {
+    for (arc, amount) in rest.amounts.iter().enumerate() {
+        let (floor, up) = (amount / rest.horizon, amount % rest.horizon);
+        let down = rest.horizon - up;
+        let range = floor + i64::from(down < ticks)..=floor + i64::from(up >= ticks);
+        let cost = if up.min(down) >= ticks { cost(up, down) } else { 0.0 };
+        if flow.set(arc, range, cost).is_err() {
+            return false;
+        }
+    }
+    flow.solve()
+}
+
+/// The greatest duration of any allocation, by bisection.
+fn longest(flow: &mut Circulation, rest: &Remainder) -> Option<i64> {
+    let ups = rest.amounts.iter().map(|amount| amount % rest.horizon);
+    let reach = ups.clone().map(|up| up.max(rest.horizon - up)).fold(rest.horizon, i64::min);
+    let mut durations = Vec::from_iter(ups.map(|up| up.min(rest.horizon - up)).filter(|&t| t > 0));
+    durations.push(reach);
+    durations.sort_unstable();
+    durations.dedup();
+    flow.start_from([]);
+    let working = durations.partition_point(|&ticks| solve(flow, rest, ticks, |_, _| 0.0));
+    durations.get(working.checked_sub(1)?).copied()
+}

@@ -1,0 +1,273 @@
+//! Schedules: the fewest terms that come close enough to the demand.
+
+pub(crate) mod curve;
+mod grid;
+mod heuristics;
+mod noise;
+mod palette;
+mod rematch;
+mod serving;
+mod shorten;
+mod subsets;
+
+use matching_core::Demand;
+
+use heuristics::{DropLightest, Peel};
+use noise::Denoise;
+use palette::Palette;
+use rematch::Rematch;
+use serving::{Fill, Serve};
+use shorten::Shorten;
+
+use crate::bounds::{TwoNodes, bounded};
+use crate::jobs::cover::colouring;
+use crate::jobs::exact::{self, Grid, Peelings, Peels, Recover, Slivers, Widen};
+use crate::jobs::paper::{Efcfw, Ending, Fault, Fcfw, Parts, drive};
+use crate::model::{EdgeSet, Goal, Mix, Remainder, Status, Work, rounding};
+use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
+use crate::weights::{MAX_REFIT, Pool};
+
+/// The work for each edge and term, and its limit: at effort 1, and by default.
+const WORK_PER_EDGE_AND_TERM: Work = 3e6;
+const MAX_WORK: Work = 6e9;
+const QUICK_WORK_PER_EDGE: Work = 1.5e6;
+const MAX_QUICK_WORK: Work = 5e8;
+/// Dropping one term in this many between re-fits lets the others take over their work.
+const DROP_ONE_IN: usize = 4;
+
+pub(crate) struct Scheduling<'a> {
+    pub run: Run<'a>,
+    /// Whether any mix has met the target, even one that is longer than allowed.
+    reached: bool,
+    own: Option<Peelings>,
+    coarse: Option<Peelings>,
+    /// Mixes that miss the target but are short, for heuristics to build on.
+    seeds: Vec<Mix>,
+}
+
+impl Job for Scheduling<'_> {
+    type Objective = Goal;
+
+    fn run(&self) -> &Run<'_> {
+        &self.run
+    }
+}
+
+impl Peels for Scheduling<'_> {
+    fn peelings(&self, grid: Grid) -> Option<&Peelings> {
+        if grid == Grid::Own { self.own.as_ref() } else { self.coarse.as_ref() }
+    }
+
+    fn update(&mut self, grid: Grid, change: impl FnOnce(&mut Peelings)) {
+        let Some(peelings) = (if grid == Grid::Own { &mut self.own } else { &mut self.coarse })
+        else {
+            return;
+        };
+        let before = (peelings.best.complete, peelings.best.terms.len());
+        change(peelings);
+        if before != (peelings.best.complete, peelings.best.terms.len()) {
+            let mix = peelings.mix();
+            self.offer(&mix);
+        }
+    }
+
+    /// An exact peeling that is a little longer than the best may still lose its lightest terms.
+    fn most_terms(&self, grid: Grid) -> usize {
+        let known = self.peelings(grid).map(|found| &found.best).filter(|best| best.complete);
+        let near_best = self.run.best().len() + self.run.best().len() / DROP_ONE_IN + 1;
+        known.map_or(near_best, |best| near_best.min(best.terms.len().saturating_sub(1)))
+    }
+}
+
+impl Heuristic<Scheduling<'_>> for TwoNodes {
+    fn name(&self) -> &'static str {
+        "two-node bound"
+    }
+
+    fn price(&self, _: &Scheduling<'_>) -> Option<Work> {
+        self.next_work()
+    }
+
+    fn step(&mut self, job: &mut Scheduling<'_>, _: Work) -> Work {
+        self.raise(job.run.driver.problem, &mut job.run.objective.lower_bound)
+    }
+}
+
+impl<'a> Scheduling<'a> {
+    pub fn new(driver: &'a Driver<'a>, goal: Goal) -> Self {
+        let run = Run::new(driver, goal);
+        Self { reached: run.is_met(), run, own: None, coarse: None, seeds: Vec::new() }
+    }
+
+    /// Offers a mix, cut down if it is longer than allowed. Says whether it meets the target.
+    pub fn offer(&mut self, mix: &Mix) -> bool {
+        let fit = self.run.offer(mix);
+        if fit.length > self.run.objective.length {
+            self.run.offer(&self.truncated(mix, self.run.objective.length));
+        }
+        self.reached |= fit.is_met;
+        fit.is_met
+    }
+
+    /// At most `length` of the terms, re-fitted. Those that serve least are dropped first.
+    pub fn truncated(&self, mix: &Mix, length: usize) -> Mix {
+        let worth = |(set, weight): &(EdgeSet, f64)| weight * weight * set.len() as f64;
+        let mut mix = mix.clone();
+        loop {
+            let keep = (mix.len() - mix.len() / DROP_ONE_IN).saturating_sub(1).max(length);
+            let mut terms: Vec<_> = mix.sets.into_iter().zip(mix.weights).collect();
+            terms.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+            mix = terms.into_iter().take(keep).collect();
+            if mix.len() <= MAX_REFIT && !self.run.is_stopped() {
+                mix = Pool::refit(self.run.problem.demand(), &mix);
+            }
+            if mix.len() <= length {
+                return mix;
+            }
+        }
+    }
+
+    /// The length to work at: below the best if that meets the goal, or else the most allowed.
+    fn next_length(&self, stride: usize) -> Option<usize> {
+        let (best, goal) = (self.run.best().len(), &self.run.objective);
+        let length = if self.run.is_met() {
+            Some(best.saturating_sub(stride).max(goal.lower_bound)).filter(|&length| length < best)
+        } else {
+            (goal.length < usize::MAX).then(|| goal.length.min(self.run.problem.edges()))
+        };
+        length.filter(|&length| length > 0)
+    }
+
+    /// Peels whole amounts, and keeps them for the exact heuristics.
+    pub fn peel(&mut self, grid: Grid, amounts: Remainder) {
+        let found = exact::start(self.run.problem, &amounts, self.run.interrupt);
+        *(if grid == Grid::Own { &mut self.own } else { &mut self.coarse }) =
+            Some(Peelings::new(amounts));
+        self.update(grid, |peelings| peelings.offer(found));
+    }
+
+    /// Peels the coarsest grid of a bipartite demand that meets the goal, if there is one.
+    pub fn peel_coarsely(&mut self) {
+        grid::coarsest(&self.run).into_iter().for_each(|amounts| self.peel(Grid::Coarse, amounts));
+    }
+
+    /// The sure start: from the quickest construction to the surest, until one meets the target.
+    fn start(&mut self, load: f64, parts: &mut Parts) -> Result<(), Fault> {
+        let (driver, goal) = (self.run.driver, self.run.objective);
+        let problem = driver.problem;
+        let coloured = colouring::cover(problem, problem.demand());
+        self.offer(&coloured);
+        self.seeds.push(coloured);
+        if problem.is_bipartite() && !goal.least_error && !self.run.is_proven() {
+            self.peel_coarsely();
+        }
+        if load < rounding::SLIVER && !self.reached {
+            Peel::default().greedily(self);
+        }
+        if !self.reached && !(goal.least_error && load < rounding::SLIVER) && !driver.is_stopped() {
+            let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
+            let from = Pool::refit(problem.demand(), self.run.best());
+            let ending =
+                drive(&mut Fcfw::new(problem, &from), &mut run, parts, parts.max_iterations);
+            self.offer(run.best());
+            ending?;
+        }
+        Ok(())
+    }
+
+    /// The heuristics of a schedule, of which each says for itself when it applies.
+    pub fn search<'h>(&mut self, demand: &Demand, load: f64) -> Search<'h, Self> {
+        let (problem, goal) = (self.run.driver.problem, self.run.objective);
+        let (edges, terms) = (problem.edges() as f64, self.run.best().len() as f64);
+        let thorough = (WORK_PER_EDGE_AND_TERM * edges * terms).min(MAX_WORK);
+        let quick = (QUICK_WORK_PER_EDGE * edges).min(MAX_QUICK_WORK).min(thorough);
+        let search = Search::new(Allowance { quick, thorough });
+        self.run.report_start();
+        if !self.run.searches() || self.run.is_proven() || self.run.is_stopped() {
+            return search;
+        }
+        let ticks = demand.ticks();
+        if let Some(ticks) = ticks.as_ref().filter(|_| load <= 1.0 && self.own.is_none()) {
+            self.own = Some(Peelings::new(Remainder::of_ticks(ticks)));
+        }
+        search
+            .with(1.0, DropLightest::default())
+            .with(1.0, Recover::new(problem))
+            .with(1.0, Denoise::new(problem, ticks))
+            .with(0.25, TwoNodes::new(problem, goal))
+            .with(0.5, Widen::mixes())
+            .with(1.0, Peel::default())
+            .with(1.0, Rematch::default())
+            .with(1.0, Widen::new(Grid::Coarse))
+            .with(1.0, Slivers::new(Grid::Coarse))
+            .with(1.0, Fill::default())
+            .with(4.0, Serve::default())
+            .with(4.0, Palette::default())
+            .with(4.0, Shorten::default())
+    }
+
+    /// If the demand does not fit, the goal is to be as close as the closest, in fewer terms.
+    fn settle_for_closest(&mut self, load: f64) {
+        let (driver, goal) = (self.run.driver, self.run.objective);
+        let is_bound_by_length = self.reached || self.run.best().len() >= goal.length;
+        if load > 1.0 && !self.run.is_met() && !is_bound_by_length && !goal.ignores_excess() {
+            let squares = self.run.score().misfit.squares * (1.0 + rounding::MARGIN);
+            let reachable = Goal { squares, worst: f64::INFINITY, lacking: f64::INFINITY, ..goal };
+            let run = Run::new(driver, bounded(driver.problem, reachable, &|| driver.is_stopped()));
+            let closest = std::mem::replace(&mut self.run, run).into_best();
+            self.run.offer(&closest);
+        }
+    }
+
+    pub fn ending(self, outcome: Result<(), Fault>) -> Ending {
+        let is_cut = self.run.best().len() >= self.run.objective.length;
+        let missed = if is_cut { Status::LengthLimit } else { Status::Stalled };
+        let outcome = outcome.map(|()| self.run.stop_reason().unwrap_or(missed));
+        Ending { lower_bound: self.run.objective.lower_bound, best: self.run.into_best(), outcome }
+    }
+}
+
+/// `load` is the horizons that the demand needs, or 1 if it fits.
+pub(crate) fn solve<'a>(
+    driver: &'a Driver<'a>,
+    demand: &'a Demand,
+    goal: Goal,
+    load: f64,
+    parts: &mut Parts,
+) -> Ending {
+    let mut job = Scheduling::new(driver, goal);
+    let mut outcome = if job.reached { Ok(()) } else { job.start(load, parts) };
+    job.settle_for_closest(load);
+    let mut search = job.search(demand, load);
+    if outcome.is_ok() && parts.sampler.is_some() {
+        search.begin(&mut job);
+        if !job.run.is_proven() {
+            // Sampling may be paid for, so it stops once it cannot give a shorter schedule.
+            let iterations = parts.max_iterations.min(job.run.best().len());
+            let mut efcfw = Efcfw::new(demand, driver.problem, driver.seed);
+            outcome = drive(&mut efcfw, &mut job.run, parts, iterations).map(drop);
+        }
+    }
+    if outcome.is_ok() {
+        search.finish(&mut job);
+    }
+    job.ending(outcome)
+}
+
+/// The same search, from a given start.
+pub(crate) fn refine<'a>(
+    driver: &'a Driver<'a>,
+    demand: &Demand,
+    goal: Goal,
+    load: f64,
+    start: &Mix,
+) -> Ending {
+    let mut job = Scheduling::new(driver, goal);
+    job.offer(start);
+    if start.len() <= MAX_REFIT {
+        job.offer(&Pool::refit(driver.problem.demand(), start));
+    }
+    job.settle_for_closest(load);
+    job.search(demand, load).finish(&mut job);
+    job.ending(Ok(()))
+}

@@ -1,0 +1,260 @@
+//! The ways to look for a closer mix of a given length.
+
+use std::ops::Range;
+
+use rand::seq::IndexedRandom;
+use rand::{Rng as _, RngExt};
+
+use super::forest::{self, Forest};
+use super::moves::{MixMoves, sweep_work};
+use crate::model::{Goal, Mix, Problem, Rng, Work};
+use crate::peel::Beam;
+use crate::search::{Cooling, Interrupt, anneal};
+
+/// A demand with fewer edges than this for each node is mostly a forest.
+const SPARSE_EDGES_PER_NODE: usize = 2;
+/// Peeling again needs work for at least this many terms.
+const REPEEL_TERMS: f64 = 4.0;
+/// After cooling come a few sweeps that cool by this factor in all, and one more for every so many.
+const QUENCH_SWEEPS: usize = 2;
+const QUENCH: f64 = 0.05;
+const SWEEPS_PER_QUENCH: usize = 30;
+/// Annealing from nothing needs this many sweeps, and gets nowhere with more terms than this.
+const MELT_SWEEPS: usize = 30;
+const MELT_TERMS: usize = 40;
+/// Every edge moves freely at this part of the largest demand's square.
+const MOLTEN: f64 = 0.01;
+/// Reheating goes up to this part of the way to molten, on a log scale. More forgets the start.
+const MAX_REHEAT: f64 = 0.6;
+/// Cooling ends at this part of the aim, so that the mean square settles below the aim.
+const COLD: f64 = 0.5;
+/// Under a limit per edge, every edge must end inside it, so all must be this much colder.
+const LIMIT_CHILL: f64 = 0.05;
+/// The part of the terms that is peeled again, and the part of the work that goes to that.
+const REDONE: Range<f64> = 0.2..1.0;
+const PEEL_SHARE: f64 = 0.5;
+/// Varying the window varies the peeling.
+const WINDOW_SPREAD: Range<f64> = 0.8..1.3;
+/// A fresh peeling is polished from this many times the aim, which leaves its heavy terms alone.
+const POLISH_HEAT: Range<f64> = 3.0..20.0;
+/// After each jump of the weights, the forests are solved between so many and so many times.
+const MIN_PASSES: usize = 2;
+const MAX_PASSES: usize = 30;
+/// The passes end early in two cases: one lowers the error by less than `SETTLED` of it, or
+/// `PASSES_AHEAD` more at that pace would still leave `OUT_OF_REACH` times the error before the jump.
+const SETTLED: f64 = 1e-3;
+const PASSES_AHEAD: f64 = 4.0;
+const OUT_OF_REACH: f64 = 1.2;
+/// The typical relative loss that a hop accepts.
+const HOP_TEMPERATURE: f64 = 0.1;
+/// The limits on the ratio of the heaviest blank term to the lightest, and the powers that vary it.
+const MIN_SPAN: f64 = 2.0;
+const MAX_SPAN: f64 = 1e4;
+const SPAN_POWER: Range<f64> = 0.6..1.2;
+/// A term to drop is drawn from this many of the lightest, heavily biased to the very lightest.
+const DROP_CHOICES: f64 = 8.0;
+const DROP_BIAS: i32 = 4;
+
+/// The search gives each tactic work as far as it pays.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Tactic {
+    /// Warms a known mix part of the way, and cools it again.
+    Reheat,
+    /// Keeps the heavier terms of a known mix, peels the rest afresh, and polishes.
+    Repeel,
+    /// Anneals from empty matchings.
+    Melt,
+    /// Jumps between weights, solving for the matchings on forests.
+    Hop,
+}
+
+impl Tactic {
+    pub const COUNT: usize = Self::Hop as usize + 1;
+
+    /// For the ablation.
+    pub fn name(self) -> &'static str {
+        ["reheat", "peel again", "melt", "solve forests"][self as usize]
+    }
+}
+
+/// A mix of the length in hand, and how far it is from the goal.
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub mix: Mix,
+    pub energy: f64,
+}
+
+/// What the attempts of one round share.
+pub(super) struct Round<'a> {
+    pub problem: &'a Problem,
+    pub goal: Goal,
+    pub interrupt: Interrupt<'a>,
+    /// The best schedule so far, heaviest term first.
+    pub incumbent: &'a Mix,
+    pub length: usize,
+    /// What each attempt may spend.
+    pub work: Work,
+    /// The mean squared residual to aim for.
+    pub aim: f64,
+}
+
+impl Round<'_> {
+    /// The tactics that can do something useful with this much work.
+    pub fn tactics(&self) -> Vec<Tactic> {
+        let (problem, length) = (self.problem, self.length);
+        let sparse = problem.edges() < SPARSE_EDGES_PER_NODE * problem.nodes()
+            && length <= forest::MAX_TERMS;
+        let usable = [
+            (Tactic::Reheat, true),
+            (
+                Tactic::Repeel,
+                self.work * PEEL_SHARE > REPEEL_TERMS * Beam::near_state_work(problem),
+            ),
+            (Tactic::Hop, sparse && self.goal.free_residual(problem.edges()) == 0.0),
+            (Tactic::Melt, self.sweeps(self.work) >= MELT_SWEEPS && length <= MELT_TERMS),
+        ];
+        usable.into_iter().filter_map(|(tactic, usable)| usable.then_some(tactic)).collect()
+    }
+
+    /// `known` is an earlier candidate of this length to build on.
+    pub fn attempt(&self, tactic: Tactic, known: Option<&Mix>, rng: &mut Rng) -> Candidate {
+        let start = known.cloned().unwrap_or_else(|| self.cut_down(self.incumbent.clone(), rng));
+        let molten = (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim);
+        match tactic {
+            Tactic::Reheat => {
+                let hot = self.aim * (molten / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
+                self.anneal(&start, hot, self.work, rng)
+            }
+            Tactic::Melt => self.anneal(&self.blank(rng), molten, self.work, rng),
+            Tactic::Repeel => {
+                self.repeel(start, (self.length as f64 * rng.random_range(REDONE)) as usize, rng)
+            }
+            Tactic::Hop => self.hop(&start, rng),
+        }
+    }
+
+    /// An attempt that owes nothing to earlier ones.
+    pub fn afresh(&self, tactics: &[Tactic], rng: &mut Rng) -> Candidate {
+        let tactic = if tactics.contains(&Tactic::Hop) {
+            Some(&Tactic::Hop)
+        } else {
+            tactics.get(1..).and_then(|others| others.choose(rng))
+        };
+        match tactic {
+            Some(Tactic::Hop) => self.hop(&self.blank(rng), rng),
+            Some(Tactic::Repeel) => {
+                self.repeel(self.cut_down(self.incumbent.clone(), rng), self.length, rng)
+            }
+            _ => self.attempt(*tactic.unwrap_or(&Tactic::Reheat), None, rng),
+        }
+    }
+
+    fn sweeps(&self, work: f64) -> usize {
+        (work / sweep_work(self.problem, self.length)) as usize
+    }
+
+    fn anneal(&self, start: &Mix, hot: f64, work: f64, rng: &mut Rng) -> Candidate {
+        let free = self.goal.free_residual(self.problem.edges());
+        let chill = if free > 0.0 { LIMIT_CHILL } else { 1.0 };
+        let (hot, cold, sweeps) = (hot * chill, COLD * self.aim * chill, self.sweeps(work).max(1));
+        let mut moves = MixMoves::new(self.problem, start, self.goal);
+        // Copies are worth making only in the last third.
+        moves.cold = cold * (hot / cold).max(1.0).cbrt();
+        if anneal(&mut moves, Cooling { hot, cold, sweeps }, rng, self.interrupt).is_continue() {
+            let sweeps = QUENCH_SWEEPS + sweeps / SWEEPS_PER_QUENCH;
+            let quench = Cooling { hot: cold, cold: QUENCH * QUENCH * cold, sweeps };
+            let _ = anneal(&mut moves, quench, rng, self.interrupt);
+        }
+        moves.best
+    }
+
+    fn meets_goal(&self, mix: &Mix) -> bool {
+        self.goal.is_met(mix.misfit(self.problem.demand()))
+    }
+
+    /// Peels up to `redone` terms again, as far as the work allows.
+    fn repeel(&self, start: Mix, redone: usize, rng: &mut Rng) -> Candidate {
+        let problem = self.problem;
+        let peel_work = self.work * PEEL_SHARE;
+        let window = Goal::window_for(self.aim) * rng.random_range(WINDOW_SPREAD);
+        let beam = Beam::within(problem, &self.goal, window, self.interrupt);
+        let redone = redone.min((peel_work / beam.state_work()) as usize).clamp(1, self.length);
+        let mut terms: Vec<_> = start.sets.into_iter().zip(start.weights).collect();
+        terms.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        let mut mix: Mix = terms.into_iter().take(self.length - redone).collect();
+
+        beam.extend(&mut mix, beam.width_for(redone, peel_work), redone, rng.next_u64());
+        let hot = self.aim * rng.random_range(POLISH_HEAT);
+        self.anneal(&self.cut_down(mix, rng), hot, self.work - peel_work, rng)
+    }
+
+    fn hop(&self, start: &Mix, rng: &mut Rng) -> Candidate {
+        let problem = self.problem;
+        let mut passes = self.work / Forest::pass_work(problem, self.length);
+        let mut forest = Forest::new(problem, start);
+        let mut best =
+            Candidate { mix: start.clone(), energy: start.misfit(problem.demand()).squares };
+        let (mut current_weights, mut current_energy) = (forest.weights.clone(), best.energy);
+        while passes > 0.0 && !self.meets_goal(&best.mix) && !self.interrupt.is_due() {
+            // Settle for as long as the pace of gains could still carry it past the current point.
+            let mut energy = f64::INFINITY;
+            for pass in 0..MAX_PASSES {
+                let before = std::mem::replace(&mut energy, forest.pass(rng));
+                passes -= 1.0;
+                if energy < best.energy {
+                    best = Candidate { mix: forest.to_mix(), energy };
+                }
+                let gain = before - energy;
+                if pass >= MIN_PASSES
+                    && (gain < SETTLED * energy
+                        || energy - PASSES_AHEAD * gain > current_energy * OUT_OF_REACH)
+                {
+                    break;
+                }
+            }
+            if energy < current_energy * (1.0 - HOP_TEMPERATURE * rng.random::<f64>().ln()) {
+                (current_weights, current_energy) = (forest.weights.clone(), energy);
+            }
+            forest.weights = self.jolted(&current_weights, rng);
+            forest.chosen.fill(0);
+        }
+        best
+    }
+
+    /// Weights near these: some weight is moved from one term to another, once or a few times.
+    fn jolted(&self, weights: &[f64], rng: &mut Rng) -> Vec<f64> {
+        let mut weights = weights.to_vec();
+        for _ in 0..rng.random_range(1..=2) {
+            let [from, to] = [(); 2].map(|()| rng.random_range(0..weights.len()));
+            let moved = weights[from] * rng.random::<f64>().powi(3);
+            weights[from] -= moved;
+            weights[to] += if from == to { 2.0 * moved * rng.random::<f64>() } else { moved };
+        }
+        weights
+    }
+
+    /// Empty matchings with roughly geometric weights that add up to the busiest node's load.
+    fn blank(&self, rng: &mut Rng) -> Mix {
+        let (load, length) = (self.problem.largest_load().min(1.0), self.length as f64);
+        let span = (load / self.aim.sqrt() / length)
+            .clamp(MIN_SPAN, MAX_SPAN)
+            .powf(rng.random_range(SPAN_POWER));
+        let weight = |term| span.powf((term as f64 + rng.random::<f64>()) / length);
+        let weights: Vec<f64> = (0..self.length).map(weight).collect();
+        let total: f64 = weights.iter().sum();
+        weights.into_iter().map(|weight| (Vec::new(), weight * load / total)).collect()
+    }
+
+    /// A mix at the length in hand: padded, or without some of its last terms.
+    fn cut_down(&self, mut mix: Mix, rng: &mut Rng) -> Mix {
+        while mix.len() > self.length {
+            let from_last = (rng.random::<f64>().powi(DROP_BIAS)
+                * (mix.len() as f64).min(DROP_CHOICES)) as usize;
+            mix.remove(mix.len() - 1 - from_last);
+        }
+        for _ in mix.len()..self.length {
+            mix.push(Vec::new(), 0.0);
+        }
+        mix
+    }
+}

@@ -1,0 +1,264 @@
+//! Beam search over peelings: each step takes one matching off the remainder for some ticks.
+//!
+//! A pass costs a few matchings for each state and term, and holds `width` remainders at a time.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use matching_core::derive_seed;
+use rayon::prelude::*;
+
+use super::face;
+use super::moves::{Explorer, Guide, Move};
+use crate::model::{EdgeSet, Goal, Matcher, Mix, Problem, Remainder, Terms, Work, rounding};
+use crate::polytope::fits;
+use crate::search::Interrupt;
+
+/// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
+const WIDEST_WINDOW: f64 = 0.5;
+/// The ticks in the largest demand, when a peeling is approximate.
+const FINE_TICKS: f64 = (1u64 << 44) as f64;
+/// A check of the odd sets takes as long as this many matchings.
+const ODD_SET_MATCHINGS: f64 = 4.0;
+/// The least work that is worth a task on another thread.
+const TASK_WORK: Work = 2e5;
+/// The amounts that a beam may hold, which keeps it within a few hundred megabytes, and the
+/// overhead of a state in the same unit.
+const MAX_AMOUNTS: usize = 20_000_000;
+const STATE_OVERHEAD: usize = 100;
+
+/// The settings of a search.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Beam<'a> {
+    pub problem: &'a Problem,
+    pub guide: Guide,
+    /// An edge is finished once it is this close to its demand. With 0, every remainder must fit.
+    pub window: i64,
+    /// The part of the window that may be counted on to make the demand fit.
+    pub allowance: i64,
+    pub interrupt: Interrupt<'a>,
+    /// Whether other threads may help.
+    pub parallel: bool,
+}
+
+/// The outcome of a search.
+#[derive(Debug, Clone)]
+pub(crate) struct Peeling {
+    pub terms: Terms,
+    /// How many of the terms' ticks make one tick of the start.
+    pub subdivision: i64,
+    /// Whether every edge is finished.
+    pub complete: bool,
+    pub work: Work,
+}
+
+impl Default for Peeling {
+    fn default() -> Self {
+        Self { terms: Terms::new(), subdivision: 1, complete: false, work: 0.0 }
+    }
+}
+
+/// The last term of a path through the search. Paths that die out are freed.
+struct Trail {
+    before: Option<Arc<Trail>>,
+    set: EdgeSet,
+    ticks: i64,
+    subdivision: i64,
+}
+
+impl Drop for Trail {
+    /// In a loop, since a path may be longer than the stack is deep.
+    fn drop(&mut self) {
+        while let Some(mut before) = self.before.take().and_then(Arc::into_inner) {
+            self.before = before.before.take();
+        }
+    }
+}
+
+struct State {
+    remainder: Remainder,
+    trail: Option<Arc<Trail>>,
+}
+
+impl<'a> Beam<'a> {
+    pub fn exact(problem: &'a Problem, guide: Guide, interrupt: Interrupt<'a>) -> Self {
+        Self { problem, guide, window: 0, allowance: 0, interrupt, parallel: false }
+    }
+
+    /// A search that brings each edge to within `window`, a fraction of the horizon.
+    pub fn within(
+        problem: &'a Problem,
+        goal: &Goal,
+        window: f64,
+        interrupt: Interrupt<'a>,
+    ) -> Self {
+        let limit = if goal.least_error { f64::INFINITY } else { goal.widest_window() };
+        let (largest, scale) = (problem.largest_demand(), fine_scale(problem));
+        let window = window.min(limit).clamp(rounding::LONG_SUM * largest, WIDEST_WINDOW * largest);
+        let allowance = (goal.free_residual(problem.edges()).min(window) * scale) as i64;
+        let guide = Guide::near(problem);
+        Self {
+            window: (window * scale) as i64 - 1,
+            allowance,
+            ..Self::exact(problem, guide, interrupt)
+        }
+    }
+
+    /// What one state costs at one depth.
+    pub fn state_work(&self) -> Work {
+        (self.guide.branching + 2) as f64 * Matcher::work(self.problem)
+    }
+
+    /// The same for a search [within a window](Self::within).
+    pub fn near_state_work(problem: &Problem) -> Work {
+        Beam::exact(problem, Guide::near(problem), Interrupt::default()).state_work()
+    }
+
+    /// The width at which so many terms cost `budget`.
+    pub fn width_for(&self, terms: usize, budget: Work) -> usize {
+        ((budget / (terms.max(1) as f64 * self.state_work())) as usize).clamp(1, self.widest())
+    }
+
+    pub fn widest(&self) -> usize {
+        (MAX_AMOUNTS / (self.problem.edges() + STATE_OVERHEAD)).max(1)
+    }
+
+    /// For a search [within a window](Self::within): adds up to `most` terms to a mix.
+    pub fn extend(&self, mix: &mut Mix, width: usize, most: usize, seed: u64) -> Work {
+        let scale = fine_scale(self.problem);
+        let ticks = |fraction: f64| (fraction * scale).min(Remainder::MAX_HORIZON as f64) as i64;
+        let amounts = mix.residual(self.problem.demand()).into_iter().map(ticks).collect();
+        let rest = Remainder::new(amounts, ticks(1.0 - mix.weights.iter().sum::<f64>()));
+        let found = self.search(&rest, width, most, seed);
+        found.terms.into_iter().for_each(|(set, ticks)| mix.push(set, ticks as f64 / scale));
+        found.work
+    }
+
+    /// Keeps the `width` most promising states at each depth. Gives up at `most` terms or when
+    /// interrupted, and then returns the most promising path so far.
+    pub fn search(&self, start: &Remainder, width: usize, most: usize, seed: u64) -> Peeling {
+        let mut beam = vec![State { remainder: start.clone(), trail: None }];
+        let (mut explorer, mut work) = (Explorer::default(), 0.0);
+        for depth in 0.. {
+            if let Some(state) = beam.iter().find(|state| state.remainder.is_finished(self.window))
+            {
+                return state.unwind(true, work);
+            }
+            if depth >= most || self.interrupt.is_due() {
+                break;
+            }
+            let seed = derive_seed(seed, depth as u64);
+            let moves = self.all_moves(&beam, &mut explorer, most - depth, seed, &mut work);
+            if self.interrupt.is_due() {
+                break;
+            }
+            let mut next = self.survivors(&beam, moves, width, &mut work);
+            if next.is_empty() {
+                work += 2.0 * ODD_SET_MATCHINGS * Matcher::work(self.problem);
+                next.extend(self.forced(&beam[0], seed));
+            }
+            if next.is_empty() {
+                break;
+            }
+            beam = next;
+        }
+        beam[0].unwind(false, work)
+    }
+
+    /// The moves from every state, best first.
+    fn all_moves(
+        &self,
+        beam: &[State],
+        explorer: &mut Explorer,
+        terms_left: usize,
+        seed: u64,
+        work: &mut Work,
+    ) -> Vec<Move> {
+        let grain = self.grain(&beam[0].remainder);
+        let per_task = 1 + (TASK_WORK / self.state_work()) as usize;
+        let explore = |explorer: &mut Explorer, first: usize, states: &[State]| {
+            let mut moves = Vec::new();
+            explorer.matchings = 0;
+            for (state, parent) in states.iter().zip(first..) {
+                let question = (grain, terms_left, derive_seed(seed, parent as u64));
+                explorer.explore(self, &state.remainder, parent, question, &mut moves);
+            }
+            (moves, explorer.matchings)
+        };
+        let found: Vec<(Vec<Move>, usize)> = if self.parallel && beam.len() > per_task {
+            let tasks = beam.par_chunks(per_task).enumerate();
+            let task = |explorer: &mut Explorer, (task, states)| {
+                explore(explorer, task * per_task, states)
+            };
+            tasks.map_init(Explorer::default, task).collect()
+        } else {
+            vec![explore(explorer, 0, beam)]
+        };
+        *work +=
+            found.iter().map(|task| task.1).sum::<usize>() as f64 * Matcher::work(self.problem);
+        let mut moves: Vec<Move> = found.into_iter().flat_map(|task| task.0).collect();
+        moves.sort_unstable_by_key(|found| (found.score, found.fingerprint, found.parent));
+        moves
+    }
+
+    /// The best distinct states that the moves lead to. In an exact search, they must fit.
+    fn survivors(
+        &self,
+        beam: &[State],
+        moves: Vec<Move>,
+        width: usize,
+        work: &mut Work,
+    ) -> Vec<State> {
+        let (mut seen, mut next) = (HashSet::new(), Vec::new());
+        let has_odd_sets = self.window == 0 && !self.problem.is_bipartite();
+        for Move { parent, set, ticks, fingerprint, .. } in moves {
+            if next.len() == width {
+                break;
+            }
+            if seen.insert(fingerprint) {
+                let state = beam[parent].after(beam[parent].remainder.clone(), set, ticks);
+                *work += f64::from(has_odd_sets) * ODD_SET_MATCHINGS * Matcher::work(self.problem);
+                if !has_odd_sets || fits(self.problem, &state.remainder) {
+                    next.push(state);
+                }
+            }
+        }
+        next
+    }
+
+    /// A step for when no guided one exists.
+    fn forced(&self, from: &State, seed: u64) -> Option<State> {
+        let amounts = &from.remainder.amounts;
+        if self.window == 0 {
+            let (remainder, set, ticks) = face::step(self.problem, &from.remainder, seed)?;
+            return Some(from.after(remainder, set, ticks));
+        }
+        let open = |edge: usize| f64::from(amounts[edge] > self.window) * amounts[edge] as f64;
+        let set = Matcher::default().heaviest(self.problem, &[], open);
+        let ticks = set.iter().map(|&edge| amounts[edge as usize]).min()?;
+        Some(from.after(from.remainder.clone(), set, ticks))
+    }
+}
+
+/// The ticks in the horizon of an approximate peeling.
+fn fine_scale(problem: &Problem) -> f64 {
+    (FINE_TICKS / problem.largest_demand()).min(f64::MAX)
+}
+
+impl State {
+    /// `remainder` is this state's, perhaps on a finer grid.
+    fn after(&self, mut remainder: Remainder, set: EdgeSet, ticks: i64) -> Self {
+        remainder.take(&set, ticks);
+        let (before, subdivision) = (self.trail.clone(), remainder.subdivision);
+        Self { remainder, trail: Some(Arc::new(Trail { before, set, ticks, subdivision })) }
+    }
+
+    fn unwind(&self, complete: bool, work: Work) -> Peeling {
+        let subdivision = self.remainder.subdivision;
+        let steps = std::iter::successors(self.trail.as_deref(), |step| step.before.as_deref());
+        let term = |step: &Trail| (step.set.clone(), step.ticks * (subdivision / step.subdivision));
+        let mut terms: Terms = steps.map(term).collect();
+        terms.reverse();
+        Peeling { terms, subdivision, complete, work }
+    }
+}
