@@ -36,8 +36,16 @@ impl Failure {
 
     /// A component's error, which may turn out to be the user's setting, or a limit they set.
     pub fn classify(error: &(dyn Error + 'static)) -> Self {
+        // A component's own error is in the message, and so is not offered as the source.
+        let first = match error.downcast_ref() {
+            Some(
+                fw_decomp::Error::Component { source, .. }
+                | fw_decomp::Error::CoverSampler { source, .. },
+            ) => &**source,
+            _ => error,
+        };
         let status =
-            std::iter::successors(Some(error), |&error| error.source()).find_map(|cause| {
+            std::iter::successors(Some(first), |&error| error.source()).find_map(|cause| {
                 match (cause.downcast_ref(), cause.downcast_ref()) {
                     (
                         Some(

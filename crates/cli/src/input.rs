@@ -1,15 +1,21 @@
 //! The flags that say how to read a demand.
 
+use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use fw_decomp::io::{CoverFile, DecimalMark, Format, Loaded, ReadError, Reader, ScheduleFile};
+use fw_decomp::io::{
+    AllocationsFile, CoverFile, DecimalMark, Format, Loaded, ReadError, Reader, ScheduleFile,
+};
 use fw_decomp::report::text::number;
-use fw_decomp::{Balanced, Demand, Schedule};
+use fw_decomp::{Allocations, Balanced, Demand, Schedule, Target};
 
 use crate::failure::Failure;
 use crate::output::tell;
+
+/// No solver's noise is larger than this.
+pub const MAX_NOISE: f64 = 1e-4;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -72,6 +78,15 @@ pub struct Given {
 pub enum Stored {
     Schedule(ScheduleFile),
     Cover(CoverFile),
+    Allocations(AllocationsFile),
+}
+
+/// The nodes that a table may name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Rows,
+    Columns,
+    Both,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -126,11 +141,62 @@ impl HorizonFlag {
 }
 
 fn open(path: &Path) -> std::io::Result<Box<dyn Read>> {
-    Ok(if path == Path::new("-") {
-        Box::new(std::io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path)?)
-    })
+    if path == Path::new("-") {
+        return Ok(Box::new(std::io::stdin()));
+    }
+    let file = std::fs::File::open(path)?;
+    if file.metadata()?.len() > matching_core::io::MAX_BYTES {
+        return Err(std::io::Error::other("it is larger than the limit of 1 GiB"));
+    }
+    Ok(Box::new(file))
+}
+
+/// The value that a table `node,value` gives each node that it names.
+pub fn by_node(path: &Path, demand: &Demand, side: Side) -> Result<Vec<(usize, String)>, Failure> {
+    let table = open(path).map_err(ReadError::from).and_then(|file| Reader::new().read_pairs(file));
+    let rows = demand.sides().map_or(0, |sides| sides.0);
+    let (nodes, noun) = match side {
+        Side::Rows => (0..rows, "row"),
+        Side::Columns => (rows..demand.node_count(), "column"),
+        Side::Both => (0..demand.node_count(), "node"),
+    };
+    let mut named = HashMap::<_, Vec<usize>>::new();
+    for node in nodes {
+        let name = if side == Side::Both { demand.name(node) } else { demand.side_name(node) };
+        named.entry(name).or_default().push(node);
+    }
+    let (mut values, mut unknown) = (Vec::new(), Vec::new());
+    for (line, (name, value)) in
+        table.map_err(|error| Failure::about(path, error))?.into_iter().enumerate()
+    {
+        match named.get(name.as_str()) {
+            Some(nodes) => values.extend(nodes.iter().map(|&node| (node, value.clone()))),
+            // The first line may be a header.
+            None => unknown.extend((line > 0).then_some(name)),
+        }
+    }
+    let example = unknown.first().map_or(String::new(), |name| format!(", such as {name:?}"));
+    if values.is_empty() {
+        return Err(Failure::about(
+            path,
+            format!("none of its names{example}, is a {noun} of the matrix"),
+        ));
+    }
+    if !unknown.is_empty() {
+        tell(format!(
+            "warning: {}: {} of its names{example}, are no {noun} of the matrix",
+            path.display(),
+            unknown.len()
+        ));
+    }
+    Ok(values)
+}
+
+/// The negative chance that a lottery's target lets pass for 0.
+pub fn noise(target: Target, has_quotas: bool) -> f64 {
+    let usual = if has_quotas { Allocations::DEFAULT_EDGE_ERROR } else { MAX_NOISE };
+    let allowed = target.max_edge_error.or(target.tolerance.map(f64::sqrt)).unwrap_or(usual);
+    if (target.lottery || has_quotas) && !target.exact { allowed.min(MAX_NOISE) } else { 0.0 }
 }
 
 pub fn read_text(path: &Path) -> Result<String, Failure> {
@@ -145,7 +211,7 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
 fn with_notes_told<T>(loaded: Loaded<T>) -> Loaded<T> {
     tell(format!("read: {}", loaded.summary));
     for note in loaded.notes.iter().filter(|&note| !loaded.summary.ends_with(note)) {
-        tell(format!("note: {note}"));
+        tell(format!("{}: {note}", if note.ends_with("no demand") { "warning" } else { "note" }));
     }
     loaded
 }
@@ -212,19 +278,35 @@ impl Input {
         self.given(self.read(|reader, file| reader.read_demand(file))?, self.balance)
     }
 
+    /// The same for a lottery, with so much `noise` forgiven. Quotas are of rows and columns.
+    pub fn chances(&self, noise: f64, has_quotas: bool) -> Result<Given, Failure> {
+        let bipartite = has_quotas || self.bipartite || self.balance;
+        self.given(
+            self.read(|reader, file| reader.bipartite(bipartite).noise(noise).read_demand(file))?,
+            self.balance,
+        )
+    }
+
     pub fn demands(&self) -> Result<Vec<Given>, Failure> {
         let all = self.read(|reader, file| reader.read_demands(file))?;
         all.into_iter().map(|loaded| self.given(loaded, self.balance)).collect()
     }
 
     /// The graph, and an empty demand that names its nodes.
-    pub fn graph(&self) -> Result<(fw_decomp::Graph, Demand), Failure> {
+    /// If 0 is not a weight, that is said only if `zeros_matter`.
+    pub fn weighted(
+        &self,
+        keep_zeros: bool,
+        zeros_matter: bool,
+    ) -> Result<(fw_decomp::Graph, Demand), Failure> {
         if self.balance {
             let demand = self.demand()?.demand;
             return Ok((demand.graph().clone(), demand));
         }
-        let Loaded { value: (graph, names), rows, .. } =
-            with_notes_told(self.read(|reader, file| reader.read_graph(file))?);
+        let mut loaded =
+            self.read(|reader, file| reader.keep_zeros(keep_zeros).read_graph(file))?;
+        loaded.notes.retain(|note| zeros_matter || !note.contains("--keep-zeros"));
+        let Loaded { value: (graph, names), rows, .. } = with_notes_told(loaded);
         let named = Demand::from_edges(names.len(), [])?.with_names(names)?;
         Ok((graph, rows.into_iter().try_fold(named, Demand::with_rows)?))
     }
@@ -238,6 +320,8 @@ impl Input {
         let text = read_text(path)?;
         let stored = if CoverFile::is_one(text.as_bytes()) {
             CoverFile::parse(text.as_bytes()).map(Stored::Cover)
+        } else if AllocationsFile::is_one(text.as_bytes()) {
+            AllocationsFile::parse(text.as_bytes()).map(Stored::Allocations)
         } else {
             ScheduleFile::parse(text.as_bytes()).map(Stored::Schedule)
         };
@@ -249,11 +333,21 @@ impl Input {
             Stored::Cover(_) if horizon.horizon.is_some() => {
                 return Err(Failure::usage("a cover has no horizon"));
             }
+            Stored::Allocations(_) if horizon.horizon.is_some() => {
+                return Err(Failure::usage("a lottery with quotas has no horizon"));
+            }
+            Stored::Allocations(_) => (true, false, 1.0),
             Stored::Cover(file) => (file.is_bipartite(), self.balance, 1.0),
         };
         let bipartite = bipartite || balance || self.bipartite;
-        let loaded = self
-            .read(|reader, file| reader.bipartite(bipartite).absolute(balance).read_demand(file))?;
+        let noise = match &stored {
+            Stored::Schedule(file) => noise(file.target(), false),
+            Stored::Allocations(file) => noise(file.target(), true),
+            Stored::Cover(_) => 0.0,
+        };
+        let loaded = self.read(|reader, file| {
+            reader.bipartite(bipartite).absolute(balance).noise(noise).read_demand(file)
+        })?;
         let mut given = self.given(loaded, balance)?;
         given.demand = horizon.apply(given.demand, usual)?;
         Ok((given, stored))
@@ -266,7 +360,10 @@ impl Input {
         horizon: HorizonFlag,
     ) -> Result<(Given, Schedule), Failure> {
         let (given, Stored::Schedule(file)) = self.with_stored(path, horizon)? else {
-            return Err(Failure::about(path, "the file holds a cover, not a schedule of solve"));
+            return Err(Failure::about(
+                path,
+                "the file holds a cover or a lottery with quotas, not a schedule of solve",
+            ));
         };
         let schedule =
             file.to_schedule(&given.demand).map_err(|error| Failure::about(path, error))?;

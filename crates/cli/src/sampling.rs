@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
-use matching_samplers::{AnnealSampler, RandomSampler};
+use matching_samplers::{AnnealSampler, BestSampler, BitStrings, RandomSampler};
 use qaoa_sim::{
     Angles, Backend, Circuit, Mps, Precision, QaoaSampler, Samples, Selection, Simulator,
     StateVector,
@@ -18,6 +18,8 @@ pub enum SamplerName {
     Random,
     Anneal,
     Qaoa,
+    /// The heaviest matchings, exactly
+    Best,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -101,6 +103,7 @@ pub enum Sampler {
     Random(RandomSampler),
     Anneal(AnnealSampler),
     Qaoa(QaoaSampler),
+    Best,
 }
 
 impl Sampler {
@@ -109,6 +112,7 @@ impl Sampler {
             Self::Random(sampler) => Box::new(sampler),
             Self::Anneal(sampler) => Box::new(sampler),
             Self::Qaoa(sampler) => Box::new(sampler),
+            Self::Best => Box::new(BestSampler::new()),
         }
     }
 
@@ -117,6 +121,7 @@ impl Sampler {
             Self::Random(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
             Self::Anneal(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
             Self::Qaoa(sampler) => sampler.measure(graph, seed),
+            Self::Best => Ok(BitStrings::new(graph.edge_count()).into()),
         }
     }
 }
@@ -169,7 +174,12 @@ impl Sampling {
             None if self.shots.is_some() || self.selection() != Selection::new() => {
                 "--shots, --repair and --overlap-penalty need --sampler"
             }
-            Some(SamplerName::Random | SamplerName::Anneal) if quantum => {
+            Some(SamplerName::Best)
+                if self.shots.is_some() || self.selection() != Selection::new() =>
+            {
+                "--sampler best takes no --shots, --repair or --overlap-penalty"
+            }
+            Some(SamplerName::Random | SamplerName::Anneal | SamplerName::Best) if quantum => {
                 "--backend, --angles, --layers, --precision and --max-bond need --sampler qaoa"
             }
             _ if !self.is_noisy() && (self.noise_scale.is_some() || self.noise_draws.is_some()) => {
@@ -201,6 +211,7 @@ impl Sampling {
             SamplerName::Anneal => {
                 Sampler::Anneal(AnnealSampler::new().shots(shots).selection(selection))
             }
+            SamplerName::Best => Sampler::Best,
             SamplerName::Qaoa => {
                 let backend = match device {
                     None if self.is_noisy() => {

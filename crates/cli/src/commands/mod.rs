@@ -6,6 +6,7 @@ pub mod cover;
 pub mod draw;
 pub mod generate;
 pub mod matching;
+pub mod quotas;
 pub mod report;
 pub mod sample;
 pub mod solve;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use fw_decomp::Decomposer;
-use fw_decomp::report::Report;
+use fw_decomp::report::{AllocationsReport, Report};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{HorizonFlag, Input, Stored};
@@ -33,6 +33,15 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     match stored {
         Stored::Schedule(file) => {
             write(args, &Report::new(demand, &file.to_schedule(demand).map_err(about)?)?)
+        }
+        Stored::Allocations(_) if args.svg.is_some() => {
+            Err(Failure::usage("a lottery with quotas has no figures"))
+        }
+        Stored::Allocations(file) => {
+            let (quotas, lottery) = file.verify(demand).map_err(about)?;
+            args.destination
+                .write(&AllocationsReport::new(&quotas, &lottery)?.page(&args.input.title()))?;
+            Ok(Outcome::Met)
         }
         Stored::Cover(file) => {
             write(args, &Report::of_cover(demand, &file.to_cover(demand).map_err(about)?)?)

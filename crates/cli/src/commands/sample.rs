@@ -32,6 +32,9 @@ pub struct Args {
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let name =
         args.sampling.choose(args.sampler, Some(SamplerName::Qaoa))?.unwrap_or(SamplerName::Qaoa);
+    if name == SamplerName::Best {
+        return Err(Failure::usage("the best matchings are no shots; match --best K lists them"));
+    }
     args.hardware.check(&args.sampling)?;
     let demand = args.input.demand()?.demand;
     let graph = demand.graph();

@@ -7,10 +7,11 @@ use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
 use fw_decomp::report::{Report, text};
 use fw_decomp::{Decomposer, Demand, Error, MatchingSampler, Method, Schedule, Status};
 
+use super::quotas::{self, QuotaFlags};
 use super::submission::Exports;
 use crate::failure::{Failure, Outcome};
 use crate::hardware::{Hardware, Meter};
-use crate::input::{Given, HorizonFlag, Input};
+use crate::input::{Given, HorizonFlag, Input, noise};
 use crate::output::{Destination, tell, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
@@ -40,6 +41,8 @@ pub struct Args {
     prove: Option<std::time::Duration>,
     #[command(flatten)]
     target: TargetFlags,
+    #[command(flatten)]
+    quotas: QuotaFlags,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -72,13 +75,18 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
             "--prove needs HiGHS: install cmake and libclang, then run `cargo install fw-decomp-cli --features highs`",
         ));
     }
+    if args.quotas.quotas {
+        return args.allocate(sampler.is_some(), seed);
+    }
     let (loaded, given) = match &args.from {
         Some(path) => args
             .input
             .with_schedule(path, args.horizon)
             .map(|(loaded, given)| (loaded, Some(given)))?,
         None => {
-            let mut loaded = args.input.demand()?;
+            let mut loaded = args
+                .input
+                .chances(noise(args.target.stated().unwrap_or_default(), false), false)?;
             loaded.demand = args.horizon.apply(loaded.demand, 1.0)?;
             (loaded, None)
         }
@@ -150,6 +158,37 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
 }
 
 impl Args {
+    fn allocate(&self, has_sampler: bool, seed: u64) -> Result<Outcome, Failure> {
+        let is_plain = !(self.refine
+            || self.curve
+            || has_sampler
+            || self.hardware.dry_run
+            || self.exports.are_wanted());
+        if !is_plain || self.from.is_some() || self.prove.is_some() || self.checkpoint.is_some() {
+            return Err(Failure::usage(
+                "--quotas takes a target, an effort or a time limit, and no other search or export",
+            ));
+        }
+        let target = self.target.stated();
+        let quotas = self
+            .quotas
+            .of(&self.input.chances(noise(target.unwrap_or_default(), true), true)?.demand)?;
+        let (decomposer, progress) =
+            (self.search.decomposer(self.method, target, seed), ProgressLine::start());
+        let lottery = decomposer
+            .observer(progress.observer())
+            .cancel_flag(interrupt_flag())
+            .allocate(&quotas)?;
+        drop(progress);
+        self.destination.write(&quotas::shown(&quotas, &lottery, self.json, self.csv)?)?;
+        if self.search.is_default() && !lottery.is_optimal() && !lottery.is_interrupted() {
+            tell(
+                "note: a shorter lottery may exist; --effort 1 or --time-limit SECONDS searches for longer",
+            );
+        }
+        Ok(Outcome::met_if(lottery.status() == Status::Converged))
+    }
+
     fn boxed_sampler(
         &self,
         sampler: Option<SamplerName>,

@@ -25,6 +25,10 @@ pub struct Exports {
 }
 
 impl Exports {
+    pub fn are_wanted(&self) -> bool {
+        self.qoblib_solution.is_some() || self.qoblib_submission.is_some()
+    }
+
     pub fn write(
         &self,
         demand: &Demand,

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use fw_decomp::report::{Report, text};
-use fw_decomp::{Cover, Demand, Schedule};
+use fw_decomp::report::Report;
+use fw_decomp::{Allocations, Cover, Demand, Quotas, Schedule};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -31,6 +31,10 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
     let about = |error| Failure::about(&args.schedule, error);
     match stored {
         Stored::Schedule(file) => show_schedule(args, &file.verify(&given.demand).map_err(about)?),
+        Stored::Allocations(file) => {
+            let (quotas, lottery) = file.verify(&given.demand).map_err(about)?;
+            show_allocations(args, &quotas, &lottery)
+        }
         Stored::Cover(_) if args.target.stated().is_some() => Err(Failure::usage(
             "a cover takes no target: it serves everything, or fills its window",
         )),
@@ -38,6 +42,27 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
             show_cover(args, &given.demand, &file.verify(&given.demand).map_err(about)?)
         }
     }
+}
+
+fn show_allocations(
+    args: &Args,
+    quotas: &Quotas,
+    lottery: &Allocations,
+) -> Result<Outcome, Failure> {
+    let met = lottery.meets(quotas, args.target.stated().unwrap_or(lottery.target()))?;
+    print(&if args.json {
+        let result = json!({
+            "kind": "allocations", "format": 1, "valid": true, "target_met": met, "length": lottery.len(),
+            "max_edge_error": lottery.max_edge_error(), "lower_bound": lottery.lower_bound(),
+        });
+        format!("{result}\n")
+    } else {
+        format!(
+            "valid, and every quota is kept: {lottery}; it {} the target\n",
+            if met { "meets" } else { "misses" }
+        )
+    })?;
+    Ok(Outcome::met_if(met))
 }
 
 fn show_cover(args: &Args, demand: &Demand, cover: &Cover) -> Result<Outcome, Failure> {
@@ -68,20 +93,16 @@ fn show_schedule(args: &Args, schedule: &Schedule) -> Result<Outcome, Failure> {
             "format": 1, "valid": true, "target_met": met, "length": length, "error": error,
             "max_edge_error": worst, "total_weight": schedule.total_weight(),
             "unserved": schedule.unserved(), "unserved_pairs": schedule.unserved_pairs(),
-            "lower_bound": schedule.lower_bound(), "claimed_lower_bound": schedule.claimed_bound(),
+            "lower_bound": schedule.lower_bound(), "claimed_lower_bound": schedule.claimed_bound(), "optimal": schedule.is_optimal(),
         });
         format!("{result}\n")
     } else {
-        let (length, verdict) =
-            (text::count(length, "matching"), if met { "meets" } else { "misses" });
-        let service = text::service(schedule.unserved(), schedule.unserved_pairs());
+        let verdict = if met { "meets" } else { "misses" };
         let claim = schedule.claimed_bound().map_or(String::new(), |claim| {
             let proven = schedule.lower_bound().unwrap_or(0);
             format!("the lower bound {claim} is only the file's claim: {proven} is proven here\n")
         });
-        format!(
-            "valid: {service}: {length}, error {error:.2e}, largest edge error {worst:.2e}; it {verdict} the target\n{claim}"
-        )
+        format!("valid: {schedule}; it {verdict} the target\n{claim}")
     })?;
     Ok(Outcome::met_if(met))
 }

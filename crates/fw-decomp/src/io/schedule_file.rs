@@ -136,6 +136,11 @@ impl ScheduleFile {
         super::to_json(self)
     }
 
+    /// What the schedule was made for.
+    pub fn target(&self) -> Target {
+        self.target.or_default()
+    }
+
     /// The horizon that the schedule was made for. Give it to the demand before going on.
     pub fn horizon(&self) -> f64 {
         self.horizon.unwrap_or(1.0)

@@ -20,9 +20,8 @@ const GALLOP: usize = 4;
 const COUNTERS_PER_EDGE: usize = 256;
 const MAX_COUNTERS: usize = 1 << 22;
 
-pub fn tune(name: &'static str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
-}
+/// Only so many of the longest durations are drawn from.
+const LONGEST: usize = 48;
 
 /// How a beam scores a remainder, and which steps it tries.
 #[derive(Debug, Clone, Copy)]
@@ -46,32 +45,22 @@ pub(crate) struct Guide {
 
 impl Guide {
     /// Long steps first, and then those that finish edges or make their amounts equal.
-    pub fn exact(_problem: &Problem) -> Self {
-        Self {
-            per_edge: tune("PE", 0.1),
-            grain: tune("GR", 16.0),
-            per_copy: tune("PC", 0.05),
-            noise: tune("NO", 0.3),
-            branching: tune("BR", 8.0) as usize,
-            kept: tune("KE", 6.0) as usize,
-            front_bias: tune("FB", 2.0),
-            seeks_mix: false,
-        }
-    }
+    pub const EXACT: Self = Self {
+        per_edge: 0.12,
+        grain: 16.0,
+        per_copy: 0.055,
+        noise: 0.6,
+        branching: 8,
+        kept: 6,
+        front_bias: 3.0,
+        seeks_mix: false,
+    };
 
-    /// The same, for edges that need only come near.
+    /// The same, for edges that need only come near. A large demand has so many good moves that
+    /// fewer tries find one.
     pub(super) fn near(problem: &Problem) -> Self {
-        let branching = if problem.is_large() { 4 } else { tune("ABR", 6.0) as usize };
-        Self {
-            per_edge: tune("APE", 0.1),
-            grain: tune("AGR", 16.0),
-            per_copy: tune("APC", 0.0),
-            noise: tune("ANO", 0.6),
-            branching,
-            kept: branching,
-            front_bias: tune("AFB", 4.0),
-            seeks_mix: false,
-        }
+        let branching = if problem.is_large() { 3 } else { 6 };
+        Self { per_edge: 0.1, per_copy: 0.0, branching, front_bias: 4.0, ..Self::EXACT }
     }
 
     /// Fewer different amounts. In a mix of few matchings the amounts are sums of a few weights, and
@@ -355,7 +344,7 @@ impl Explorer {
         if beam.guide.seeks_mix {
             durations.sort_by_key(|&ticks| std::cmp::Reverse(self.counts.of(ticks)));
         } else {
-            durations.truncate(48);
+            durations.truncate(LONGEST);
         }
     }
 

@@ -97,7 +97,7 @@ pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> St
     let mut svg = Svg::new(
         CHART.0 * across as f64,
         CHART.1 * series.len().div_ceil(across).max(1) as f64,
-        "Error against length",
+        "Error against the number of matchings",
     );
     for (index, own) in series.iter().enumerate() {
         let axes = Axes {
@@ -106,7 +106,7 @@ pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> St
         };
         axes.draw(
             &mut svg,
-            ["error", "length"],
+            ["error", "matchings"],
             (low..=high).step_by(1 + (high - low) as usize / 9).map(level),
         );
         let place = |point: &CurvePoint| axes.at((point.length as f64).max(0.5), up(point.error));
@@ -144,7 +144,7 @@ pub fn error_against_length(series: &[Series<'_>], tolerance: Option<f64>) -> St
                     place(point),
                     3.0,
                     colour(index),
-                    &format!("length {}, error {:.2e}", point.length, point.error),
+                    &format!("{} matchings, error {:.2e}", point.length, point.error),
                 );
             }
         }

@@ -12,6 +12,7 @@
 //! # Ok::<(), fw_decomp::Error>(())
 //! ```
 
+mod allocations;
 mod charts;
 mod heat;
 mod layout;
@@ -26,6 +27,7 @@ pub mod text;
 mod timeline;
 
 use crate::{Cover, Demand, Error, Schedule};
+pub use allocations::AllocationsReport;
 pub use charts::{Series, error_against_length};
 use layout::View;
 use plan::Plan;
@@ -85,7 +87,7 @@ impl<'a> Report<'a> {
     /// One line: what is served, the length or the makespan, and its bound.
     pub fn summary(&self) -> String {
         match self.subject {
-            Subject::Schedule(schedule) => sentences::summary(self.plan.demand, schedule),
+            Subject::Schedule(schedule) => sentences::summary(schedule),
             Subject::Cover(cover) => sentences::cover_summary(cover),
         }
     }
@@ -156,7 +158,12 @@ impl<'a> Report<'a> {
             figure(
                 "timeline",
                 "Timeline",
-                &[partners, ", over time. White is idle.", &delays, &part],
+                &[
+                    partners,
+                    ", over time. The slots are numbered along the top, and white is idle.",
+                    &delays,
+                    &part,
+                ],
                 timeline::draw(plan, &view.nodes),
             ),
             figure(
@@ -177,8 +184,7 @@ impl<'a> Report<'a> {
             let chart = error_against_length(&curve, schedule.target().tolerance);
             figures.push(figure(
                 "error",
-                "Error against length",
-                &["The least error seen at each length."],
+                "Error against the number of matchings", &["The least error seen with each number of matchings. The error is the mean, over all the cells of the matrix, of the squared difference between the share of the period that a pair needs and gets."],
                 chart,
             ));
         }
@@ -192,7 +198,7 @@ impl<'a> Report<'a> {
             figure(
                 "durations",
                 "Durations",
-                &["The length of each slot."],
+                &["How long each slot lasts."],
                 charts::durations(plan),
             ),
             figure(

@@ -6,12 +6,14 @@ use super::{Figure, Report, tables};
 
 /// A table shows this many rows, and a figure this many matchings, before the rest folds away.
 const UNFOLDED: usize = 12;
+/// With more pairs than this in all its slots, the table only repeats the timeline, and folds away.
+const UNFOLDED_PAIRS: usize = 60;
 /// Keeps the page of a huge schedule to some megabytes. The CSV and the JSON have everything.
-const MAX_ROWS: usize = 1000;
-const MAX_PAIRS_IN_ROW: usize = 128;
+pub(super) const MAX_ROWS: usize = 1000;
+pub(super) const MAX_PAIRS_IN_ROW: usize = 128;
 
 pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
-    let (plan, title) = (&report.plan, escape(title));
+    let plan = &report.plan;
     let (slots, pairs) = (plan.slots.len(), plan.demand.graph().edge_count());
     let mut sections = String::new();
     for Figure { name, title, caption, svg } in report.figures() {
@@ -23,13 +25,23 @@ pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
         sections += &section(name, title, &caption, &svg);
         if name == "timeline" {
             let rows = tables::slots(plan, MAX_ROWS, MAX_PAIRS_IN_ROW);
+            let listed: usize = plan.slots.iter().map(|slot| slot.matching.len()).sum();
+            let mut table = long_table(&rows, slots, "slot");
+            if listed > UNFOLDED_PAIRS {
+                table = folded("Show the table", &table);
+            }
             sections += &section(
                 "schedule",
                 "Schedule",
                 "The pairs that are connected in each slot.",
-                &long_table(&rows, slots, "slot"),
+                &table,
             );
-            let caption = "The pairs that lack most come first.";
+            let caption = match tables::is_complete(plan) {
+                true => {
+                    "Every pair is served in full. Those that could send the most beyond their demand come first."
+                }
+                false => "The pairs that lack most come first.",
+            };
             sections += &section(
                 "pairs",
                 "Demanded and served",
@@ -38,26 +50,37 @@ pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
             );
         }
     }
-    let note = |note: String| format!("<p class=\"note\">Note: {}.</p>\n", escape(&note));
     let nodes = match plan.demand.sides() {
         Some((rows, columns)) => format!("{}, {}", count(rows, "row"), count(columns, "column")),
         None => count(plan.demand.node_count(), "node"),
     };
+    let notes = Vec::from_iter(report.notes().into_iter().chain(report.warning()));
+    let footer = format!("{nodes}, {}. {}.", count(pairs, "pair"), report.summary());
+    frame(&format!("Schedule for {title}"), opening, &notes, &sections, &footer)
+}
+
+/// A whole page. Only `sections` is HTML already.
+pub(super) fn frame(
+    title: &str,
+    opening: &str,
+    notes: &[String],
+    sections: &str,
+    footer: &str,
+) -> String {
+    let [title, opening, footer] = [title, opening, footer].map(escape);
+    let note = |note: &String| format!("<p class=\"note\">Note: {}.</p>\n", escape(note));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>Schedule for {title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-         <h1>Schedule for {title}</h1>\n<p class=\"opening\">{}</p>\n{}<main>\n{sections}</main>\n\
-         <footer>{nodes}, {}. {}.</footer>\n</body>\n</html>\n",
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
+         <h1>{title}</h1>\n<p class=\"opening\">{opening}</p>\n{}<main>\n{sections}</main>\n\
+         <footer>{footer}</footer>\n</body>\n</html>\n",
         include_str!("style.css"),
-        escape(opening),
-        report.notes().into_iter().chain(report.warning()).map(note).collect::<String>(),
-        count(pairs, "pair"),
-        escape(&report.summary()),
+        String::from_iter(notes.iter().map(note)),
     )
 }
 
-fn section(name: &str, title: &str, caption: &str, content: &str) -> String {
+pub(super) fn section(name: &str, title: &str, caption: &str, content: &str) -> String {
     format!(
         "<section id=\"{name}\">\n<h2>{title}</h2>\n<p>{}</p>\n{content}</section>\n",
         escape(caption)
@@ -69,7 +92,7 @@ fn folded(summary: &str, content: &str) -> String {
 }
 
 /// `rows` are a header and the first of `all` rows.
-fn long_table(rows: &[Vec<String>], all: usize, noun: &str) -> String {
+pub(super) fn long_table(rows: &[Vec<String>], all: usize, noun: &str) -> String {
     let (header, body) = (&rows[0], &rows[1..]);
     let (shown, rest) = body.split_at(body.len().min(UNFOLDED));
     let mut html = table(header, shown);

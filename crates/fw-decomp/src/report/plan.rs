@@ -59,12 +59,29 @@ impl<'a> Plan<'a> {
             switches: fabric.switches,
             delay: fabric.delay,
             end: fabric.window.unwrap_or(if cover.is_empty() { 1.0 } else { cover.makespan() }),
-            left: cover.left().to_vec(),
+            left: cover_left(demand, cover),
         })
     }
 }
 
-fn check_pairs(demand: &Demand, left: &[f64]) -> Result<(), InputError> {
+/// What each pair lacks or, as a negative amount, could send beyond its demand.
+fn cover_left(demand: &Demand, cover: &Cover) -> Vec<f64> {
+    let mut left =
+        Vec::from_iter(demand.graph().weights().iter().map(|share| share * demand.horizon()));
+    for term in cover.terms() {
+        for edge in
+            term.matching.edges().iter().filter_map(|&(u, v)| demand.graph().edge_index(u, v))
+        {
+            left[edge] -= term.duration * cover.fabric().rate;
+        }
+    }
+    left.iter()
+        .zip(cover.left())
+        .map(|(&left, &lacks)| if lacks > 0.0 { lacks } else { left.min(0.0) })
+        .collect()
+}
+
+pub(super) fn check_pairs(demand: &Demand, left: &[f64]) -> Result<(), InputError> {
     let is_own = left.len() == demand.graph().edge_count();
     InputError::check_setting(
         is_own,

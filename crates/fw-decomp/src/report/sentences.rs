@@ -1,10 +1,13 @@
 //! What there is to say about a result.
 
 use super::text::{count, number, pair, percent_served, service};
+use crate::model::rounding::FEW_DIGITS;
 use crate::{Cover, Demand, Overload, Schedule, Status, Target};
 
 /// An odd set is named by at most this many of its nodes.
 const NAMED_NODES: usize = 12;
+/// A sum above this is no slip in a row that should sum to 1.
+const WELL_ABOVE_ONE: f64 = 1.05;
 /// Idle time below this share of the horizon may be a typing error in the demand.
 const SUSPICIOUSLY_FULL: f64 = 0.999;
 
@@ -21,36 +24,32 @@ pub(super) fn lenient_target(schedule: &Schedule) -> Option<String> {
     })
 }
 
-pub(super) fn summary(demand: &Demand, schedule: &Schedule) -> String {
-    let bound = match (schedule.lower_bound(), schedule.claimed_bound()) {
-        _ if schedule.is_optimal() => " (optimal)".to_owned(),
-        (Some(bound), Some(claim)) => format!(" (lower bound {bound}; the file claims {claim})"),
-        (Some(bound), None) => format!(" (lower bound {bound})"),
-        (None, _) => String::new(),
-    };
-    format!(
-        "{}: {}{bound}, error {:.2e}, largest edge error {:.2e}, {} of horizon {} used: {}",
-        service(schedule.unserved(), schedule.unserved_pairs()),
-        count(schedule.len(), "matching"),
-        schedule.error(),
-        schedule.max_edge_error(),
-        number(schedule.total_weight() * demand.horizon()),
-        number(demand.horizon()),
-        schedule.status().name(),
-    )
+pub(super) fn summary(schedule: &Schedule) -> String {
+    let claim = schedule
+        .claimed_bound()
+        .map(|claim| format!("; the file's claim that {claim} are needed is not proven"));
+    format!("{schedule}{}", claim.unwrap_or_default())
+}
+
+/// Whether a matrix looks like chances whose sums are well above 1.
+fn has_quotas(demand: &Demand, overload: &Overload) -> bool {
+    let are_chances = demand.graph().weights().iter().all(|&chance| chance <= 1.0 + FEW_DIGITS);
+    demand.sides().is_some()
+        && demand.horizon() == 1.0
+        && are_chances
+        && overload.min_horizon() > WELL_ABOVE_ONE
 }
 
 /// Why a schedule falls short, in sentences.
 pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
     let mut sentences = Vec::new();
-    if schedule.is_interrupted() {
-        sentences.push("the search was interrupted, and this is the best schedule so far".into());
-    }
     if let Some(overload) = schedule.overload() {
         let (part, needed, horizon) =
             (overloaded(demand, overload), overload.min_horizon(), demand.horizon());
         sentences.push(if schedule.status() == Status::Converged {
             format!("{part} is overloaded by {:.1e} of the horizon, which the target allows for", needed / horizon - 1.0)
+        } else if schedule.target().lottery && has_quotas(demand, overload) {
+            format!("{part} sums to {}, so it takes several partners at once; pass --quotas", number(needed))
         } else {
             format!("the demand does not fit: {part} needs a horizon of {needed}, not {horizon}; try --horizon auto")
         });
@@ -97,37 +96,15 @@ pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
 }
 
 pub(super) fn cover_summary(cover: &Cover) -> String {
-    let fabric = cover.fabric();
     let claim = cover
         .claimed_bound()
-        .map_or(String::new(), |claim| format!("; the file claims {}", number(claim)));
-    let bound = match (cover.lower_bound(), cover.upper_bound()) {
-        _ if cover.is_optimal() => " (optimal)".to_owned(),
-        (Some(bound), _) => format!(" (lower bound {}{claim})", number(bound)),
-        (_, Some(bound)) => {
-            format!(" (no cover serves more than {}{claim})", percent_served(1.0 - bound))
-        }
-        _ => String::new(),
-    };
-    let switches = if fabric.switches > 1 {
-        format!(" on {} switches", fabric.switches)
-    } else {
-        String::new()
-    };
-    format!(
-        "{}: makespan {}{bound}, {}{switches}, each after a delay of {}",
-        service(1.0 - cover.served(), cover.unserved_pairs()),
-        number(cover.makespan()),
-        count(cover.len(), "matching"),
-        number(fabric.delay),
-    )
+        .map(|claim| format!("; the file's claim of a bound of {} is not proven", number(claim)));
+    format!("{cover}{}", claim.unwrap_or_default())
 }
 
 fn overloaded(demand: &Demand, overload: &Overload) -> String {
     match (overload.nodes(), demand.sides()) {
-        (&[node], Some((rows, _))) => {
-            format!("{} {:?}", if node < rows { "row" } else { "column" }, demand.side_name(node))
-        }
+        (&[node], Some(_)) => demand.describe(node),
         (&[node], None) => format!("node {:?}", demand.name(node)),
         (nodes, _) => {
             let names = Vec::from_iter(
@@ -141,9 +118,12 @@ fn overloaded(demand: &Demand, overload: &Overload) -> String {
 
 /// The opening of a page, for a reader who knows none of our terms.
 pub(super) fn plain(demand: &Demand, schedule: &Schedule) -> String {
+    let bound = schedule
+        .lower_bound()
+        .map(|bound| format!(" No schedule meets the target with fewer than {bound}."));
     let verdict = match schedule.status() {
         Status::Converged if schedule.is_optimal() => " No schedule meets the target with fewer.",
-        Status::Converged | Status::Given => "",
+        Status::Converged | Status::Given | Status::Rounded => bound.as_deref().unwrap_or(""),
         Status::Infeasible => " The whole demand cannot fit in that period.",
         _ => " It misses its target.",
     };

@@ -7,8 +7,9 @@ use super::text::{number, pair};
 const PAGE_WIDTH: f64 = 960.0;
 const MAX_NAME_WIDTH: f64 = 280.0;
 const RIGHT: f64 = 40.0;
-/// Room above each switch for its name and the times.
-const HEAD: f64 = 34.0;
+const NUMBER_FONT: f64 = 11.0;
+/// Room above each switch for its name, the times and the slots' numbers.
+const HEAD: f64 = 50.0;
 /// With more lines than this in all, they are drawn thin.
 const MAX_ROOMY_LINES: usize = 30;
 const MAX_SWITCHES: usize = 16;
@@ -74,12 +75,12 @@ impl Block<'_> {
 
     fn frame(&self, svg: &mut Svg, switch: usize) {
         if self.plan.switches > 1 {
-            svg.text((0.0, self.top - 14.0), 13.0, "start", INK, &format!("switch {switch}"));
+            svg.text((0.0, self.top - 30.0), 13.0, "start", INK, &format!("switch {switch}"));
         }
         for tick in ticks(self.plan.end) {
             let x = self.left + self.width(tick);
-            svg.lines([[(x, self.top - 6.0), (x, self.top + self.height())]], FAINT, 1.0, "");
-            svg.text((x, self.top - 14.0), 12.0, "middle", INK, &number(tick));
+            svg.lines([[(x, self.top - 22.0), (x, self.top + self.height())]], FAINT, 1.0, "");
+            svg.text((x, self.top - 30.0), 12.0, "middle", INK, &number(tick));
         }
         for (place, &node) in self.nodes.iter().enumerate() {
             let name = shortened(&self.plan.demand.name(node), self.font, MAX_NAME_WIDTH);
@@ -103,6 +104,16 @@ impl Block<'_> {
                 (delay, self.height()),
                 DELAY,
                 &format!("delay of {}", number(self.plan.delay)),
+            );
+        }
+        let label = (index + 1).to_string();
+        if width >= text_width(&label, NUMBER_FONT) {
+            svg.text(
+                (x + width / 2.0, self.top - 8.0),
+                NUMBER_FONT,
+                "middle",
+                colour(index),
+                &label,
             );
         }
         let ends = slot.matching.edges().iter().flat_map(|&(u, v)| [(u, v), (v, u)]);

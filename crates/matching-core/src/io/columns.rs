@@ -61,7 +61,7 @@ fn is_time(cell: &str) -> bool {
     is_date || is_clock(first) || rest.split(' ').any(is_clock)
 }
 
-fn is_epoch(rows: &[Row], column: usize) -> bool {
+pub(super) fn is_epoch(rows: &[Row], column: usize) -> bool {
     let in_range =
         |time: f64| [1.0, 1e3, 1e6, 1e9].iter().any(|unit| EPOCH_SECONDS.contains(&(time / unit)));
     table::column(rows, column).take(SAMPLE_ROWS).all(|cell| cell.parse().is_ok_and(in_range))
@@ -84,7 +84,9 @@ pub(super) struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub fn new(header: Option<Row>, rows: &'a [Row]) -> Self {
-        let width = header.as_ref().map_or_else(|| table::width(rows), Row::width);
+        // A header's last cell may be empty, as pandas leaves it over the values.
+        let headed = |header: &Row| header.width().max(header.cells.len().min(table::width(rows)));
+        let width = header.as_ref().map_or_else(|| table::width(rows), headed);
         let mut kinds: Vec<Kind> = (0..width).map(|column| Kind::of(rows, column)).collect();
         let left = rows.iter().chain(&header).map(Row::margin).min().unwrap_or(0);
         let heading = |column: usize| header.as_ref().map(|header| header.cell(column));
@@ -176,6 +178,11 @@ impl<'a> Columns<'a> {
         let weight = self.stated_weight(reader)?;
         let open: Vec<usize> =
             self.usable.iter().copied().filter(|&column| Some(column) != weight).collect();
+        let is_pairs =
+            self.kinds == [Kind::Text; 2] || (self.kinds.len() == 2 && reader.format.is_some());
+        if is_pairs && open.len() == 2 && table::width(self.rows) == 2 {
+            return Ok([0, 1]);
+        }
         if open.len() + usize::from(weight.is_some()) < 3 {
             return Err(match self.kinds.iter().position(|&kind| kind == Kind::Time) {
                 Some(column) => ambiguous(
@@ -267,16 +274,32 @@ impl<'a> Columns<'a> {
         }
     }
 
-    pub fn weight(&self, ends: [usize; 2], reader: &Reader) -> Result<usize, ReadError> {
+    /// `None` if the table only lists pairs.
+    pub fn weight(&self, ends: [usize; 2], reader: &Reader) -> Result<Option<usize>, ReadError> {
         if let Some(column) = self.stated_weight(reader)? {
             let taken =
                 || invalid("--weight-column", format!("column {} holds nodes", self.name(column)));
-            return if ends.contains(&column) { Err(taken()) } else { Ok(column) };
+            return if ends.contains(&column) { Err(taken()) } else { Ok(Some(column)) };
         }
         let mut candidates = self.header.as_ref().map_or(Vec::new(), headings::weights);
         candidates.retain(|column| !ends.contains(column));
-        let others: Vec<usize> =
-            self.usable.iter().copied().filter(|column| !ends.contains(column)).collect();
+        let is_other = |column: &usize| {
+            let heading = self.header.as_ref().map_or("", |header| header.cell(*column));
+            !ends.contains(column) && !headings::is_identifier(heading)
+        };
+        let others: Vec<usize> = self.usable.iter().copied().filter(is_other).collect();
+        let has_digits = |column: usize| {
+            table::column(self.rows, column)
+                .take(SAMPLE_ROWS)
+                .any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+        };
+        let is_remarks = |&column: &usize| self.header.is_some() && !has_digits(column);
+        if candidates.is_empty()
+            && others.iter().all(is_remarks)
+            && table::width(self.rows) <= self.kinds.len()
+        {
+            return Ok(None);
+        }
         if candidates.is_empty() {
             let has_numbers =
                 |column: &usize| table::column(self.rows, *column).take(SAMPLE_ROWS).any(is_number);
@@ -301,7 +324,7 @@ impl<'a> Columns<'a> {
             }
         }
         match (&candidates[..], others.iter().find(|&&column| column > ends[0].min(ends[1]))) {
-            (&[column], _) | (&[], Some(&column)) => Ok(column),
+            (&[column], _) | (&[], Some(&column)) => Ok(Some(column)),
             ([], None) => Err(invalid(self.top(), "an edge needs two names and a weight")),
             (&[first, second, ..], _) => {
                 let cause = format!(

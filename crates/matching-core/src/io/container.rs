@@ -71,6 +71,16 @@ pub(super) fn refuse_foreign_bytes(bytes: &[u8]) -> Result<(), ReadError> {
     kind.map_or(Ok(()), |kind| Err(invalid("the file", format!("it is {kind}"))))
 }
 
+/// `(1,2)  52`
+fn is_sparse_entry(line: &str) -> bool {
+    let parts = line.trim().strip_prefix('(').and_then(|rest| rest.split_once(')'));
+    parts.is_some_and(|(place, value)| {
+        let is_place =
+            place.split(',').map(|index| index.trim().parse::<u64>().is_ok()).eq([true; 2]);
+        is_place && value.trim().parse::<f64>().is_ok()
+    })
+}
+
 /// A text's format shows within this many characters.
 const HEAD: usize = 1000;
 
@@ -101,6 +111,9 @@ pub(super) fn refuse_foreign_text(text: &str) -> Result<(), ReadError> {
         }
         _ if head.starts_with("<compressed sparse") || head.starts_with("<coordinate sparse") => {
             "SciPy's print-out of a sparse matrix"
+        }
+        _ if head.lines().filter(|line| is_sparse_entry(line)).count() > 1 => {
+            "MATLAB's or SciPy's print-out of a sparse matrix"
         }
         _ if text.chars().take(HEAD).any(|c| c == '\0') => "binary data",
         _ => return Ok(()),

@@ -19,7 +19,9 @@ pub(super) fn read(
         return Ok(Entries { what: "edge list".into(), ..Entries::default() });
     }
     let ends = columns.ends(reader)?;
-    let column = columns.weight(ends, reader)?;
+    // Without weights, the column is one past the last, and each pair counts 1.
+    let weighted = columns.weight(ends, reader)?;
+    let column = weighted.unwrap_or(columns.kinds.len());
     // Files joined end to end repeat their header.
     let is_data = |row: &&Row| {
         header.is_none_or(|header| is_number(row.cell(column)) || !header.filled().eq(row.filled()))
@@ -34,7 +36,10 @@ pub(super) fn read(
     }
     let unit = common_unit(columns, &rows, ends, column)?;
     notes.extend(unit.map(|unit| format!("the weights are in {unit}")));
-    let amount = |row| amount(row, column, unit);
+    notes.extend(
+        weighted.is_none().then(|| "no column holds weights, so each pair counts 1".to_owned()),
+    );
+    let amount = |row| if weighted.is_some() { amount(row, column, unit) } else { "1" };
     let numbers = Numbers::detect(reader.decimal, table, rows.iter().map(|&row| amount(row)));
     let totals = total_lines(&rows, ends, |row| numbers.read(amount(row), row.place(column)).ok());
     rows.retain(|row| !totals.contains(&row.line));
@@ -46,7 +51,7 @@ pub(super) fn read(
     let far_side = usize::from(reader.bipartite);
     let mut entries = Vec::with_capacity(rows.len());
     for &row in &rows {
-        check_shape(row, header, ends, column)?;
+        check_shape(row, header, ends, weighted)?;
         entries.push(Entry {
             u: sides[0].number(&node_name(row.cell(ends[0]))),
             v: sides[far_side].number(&node_name(row.cell(ends[1]))),
@@ -54,7 +59,8 @@ pub(super) fn read(
             place: Place::Line(row.line),
         });
     }
-    let mut unweighted = rows.iter().filter(|row| row.cell(column).is_empty());
+    let mut unweighted =
+        rows.iter().filter(|row| weighted.is_some() && row.cell(column).is_empty());
     if let Some(row) = unweighted.next() {
         let count = 1 + unweighted.count();
         if count == rows.len() {
@@ -85,11 +91,12 @@ pub(super) fn read(
         rows: reader.bipartite.then_some(number[0].len()),
         entries,
         notes,
+        is_directed: true,
         what: format!(
             "edge list: {} to {}, weight {}",
             named(ends[0]),
             named(ends[1]),
-            named(column)
+            weighted.map_or("1".into(), named)
         ),
         ignored: (0..table::width(columns.rows))
             .filter(is_ignored)
@@ -208,11 +215,12 @@ fn check_shape(
     row: &Row,
     header: Option<&Row>,
     ends: [usize; 2],
-    weight: usize,
+    weight: Option<usize>,
 ) -> Result<(), ReadError> {
     if let Some(&end) = ends.iter().find(|&&end| row.cell(end).is_empty()) {
         return Err(invalid(row.place(end), "a node name is missing"));
     }
+    let Some(weight) = weight else { return Ok(()) };
     if row.cells.len() <= weight {
         return Err(invalid(row.place(weight), "the weight is missing"));
     }

@@ -57,6 +57,8 @@ pub(super) struct Entries {
     pub ignored: Vec<String>,
     /// Whether a row and a column are one node by their place, for want of names to compare.
     pub loops_by_position: bool,
+    /// Whether each entry says which way its pair goes, as in a list.
+    pub is_directed: bool,
 }
 
 impl Entries {
@@ -71,11 +73,18 @@ impl Entries {
         if nodes.max(columns) > Graph::MAX_NODES {
             return Err(crate::Error::TooManyNodes { nodes: nodes.max(columns) }.into());
         }
-        cells.retain(|cell| cell.weight != 0.0);
+        cells.retain(|cell| !(reader.signed && is_forbidden(cell)));
+        let (before, keeps_zeros) =
+            (cells.len(), reader.keep_zeros || cells.iter().any(|cell| cell.weight < 0.0));
+        cells.retain(|cell| cell.weight != 0.0 || (reader.signed && bipartite && keeps_zeros));
+        let dropped_zeros = reader.signed && bipartite && cells.len() < before;
         if let Some(cell) = cells.iter().find(|cell| !cell.weight.is_finite()) {
             return Err(invalid(cell.place, format!("{} is not a finite number", cell.weight)));
         }
         let mut notes = Vec::from_iter(mend_signs(&mut cells, reader, rows == columns)?);
+        notes.extend(dropped_zeros.then(|| {
+            "a cell of 0 was read as no pair; pass --keep-zeros if it is a weight".into()
+        }));
         if bipartite {
             cells.iter_mut().for_each(|cell| cell.v += rows);
         } else if rows != columns {
@@ -116,10 +125,12 @@ impl Entries {
         values: impl Iterator<Item = f64>,
         reader: &Reader,
     ) -> Result<Self, ReadError> {
-        let cells = values.enumerate().filter(|&(_, weight)| weight != 0.0).map(|(at, weight)| {
-            let (u, v) = (at / shape.1, at % shape.1);
-            Entry { u, v, weight, place: Place::Cell { row: u + 1, column: v + 1 } }
-        });
+        let cells = values.enumerate().filter(|&(_, weight)| weight != 0.0 || reader.signed).map(
+            |(at, weight)| {
+                let (u, v) = (at / shape.1, at % shape.1);
+                Entry { u, v, weight, place: Place::Cell { row: u + 1, column: v + 1 } }
+            },
+        );
         Self::from_matrix(shape, cells.collect(), reader)
     }
 
@@ -159,14 +170,14 @@ impl Entries {
             if self.rows.is_none()
                 && directed.iter().any(|&(u, v)| u != v && directed.contains(&(v, u)))
             {
-                "--sum-repeats to add them up, with --bipartite if direction matters"
+                "--sum-repeats to add them up, with --bipartite if a node can send and receive at once"
             } else {
                 "--sum-repeats to add them up"
             }
         } else if first.weight == again.weight {
-            "--bipartite if direction matters, or --sum-repeats only if the pair needs both amounts"
+            "--bipartite if a node can send and receive at once, or --sum-repeats only if the pair needs both amounts"
         } else {
-            "--sum-repeats to add them up, or --bipartite if direction matters"
+            "--sum-repeats to add them up, or --bipartite if a node can send and receive at once"
         };
         ambiguous(again.place, cause, flag)
     }
@@ -196,7 +207,9 @@ impl Entries {
 
     fn graph(&mut self, reader: &Reader) -> Result<Graph, ReadError> {
         let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
-        self.entries.retain(|entry| entry.u != entry.v || entry.weight != 0.0);
+        self.entries.retain(|entry| {
+            (entry.u != entry.v || entry.weight != 0.0) && !(reader.signed && is_forbidden(entry))
+        });
         self.notes.extend(mend_signs(&mut self.entries, reader, false)?);
         if reader.drop_loops {
             self.drop_loops();
@@ -241,6 +254,13 @@ impl Entries {
 
     pub fn into_demand(mut self, reader: &Reader) -> Result<Loaded<Demand>, ReadError> {
         let mut value = Demand::try_from(self.graph(reader)?)?;
+        if self.is_directed {
+            // The entries are in the order of their pairs, and the first of each gives its direction.
+            let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
+            let firsts = self.entries.chunk_by(|a, b| key(a) == key(b)).map(|same| same[0]);
+            value.reversed =
+                firsts.filter(|entry| entry.u > entry.v).map(|entry| key(&entry)).collect();
+        }
         if value.graph().edge_count() == 0 {
             self.notes.push("the file holds no demand".into());
         }
@@ -258,6 +278,10 @@ impl Entries {
         let pairs = value.graph().edge_count();
         Ok(self.loaded(value, pairs))
     }
+}
+
+fn is_forbidden(entry: &Entry) -> bool {
+    entry.weight.is_infinite() || entry.weight == super::tidy::FORBIDDEN
 }
 
 /// Leaves a demand no negative entry, with a note if any was changed.
@@ -278,7 +302,8 @@ fn mend_signs(
         )));
     }
     let largest = entries.iter().fold(0.0, |largest, entry| entry.weight.max(largest));
-    let rounding = (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest);
+    let rounding =
+        (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest).max(reader.noise);
     if let Some(entry) = negatives().find(|entry| entry.weight < -rounding) {
         let hint = if is_square { "; --balance takes absolute values and scales them" } else { "" };
         return Err(invalid(entry.place, format!("the demand {} is negative{hint}", entry.weight)));

@@ -4,11 +4,11 @@ use super::number::is_number;
 use super::table::Row;
 
 /// Each list is in order of preference.
-const SOURCES: [&str; 12] = [
-    "source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "u",
-    "exporter", "row",
+const SOURCES: [&str; 11] = [
+    "source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "exporter",
+    "row",
 ];
-const TARGETS: [&str; 15] = [
+const TARGETS: [&str; 14] = [
     "target",
     "to",
     "dst",
@@ -19,7 +19,6 @@ const TARGETS: [&str; 15] = [
     "node2",
     "nodeb",
     "site2",
-    "v",
     "sink",
     "importer",
     "col",
@@ -29,7 +28,8 @@ const WEIGHTS: [&str; 13] = [
     "weight", "demand", "value", "amount", "share", "fraction", "duration", "traffic", "volume",
     "flow", "w", "bytes", "octets",
 ];
-const TIMES: [&str; 6] = ["time", "timestamp", "date", "datetime", "ts", "epoch"];
+const TIMES: [&str; 9] =
+    ["time", "timestamp", "date", "datetime", "ts", "epoch", "year", "month", "hour"];
 const INDEXES: [&str; 5] = ["", "index", "id", "unnamed0", "no"];
 const UNITS: [&str; 3] = ["unit", "units", "uom"];
 const TOTALS: [&str; 13] = [
@@ -63,7 +63,10 @@ fn headed(header: &Row, words: &[&str]) -> Vec<usize> {
 /// if it has several pairs such as `src_ip` and `dst_ip`.
 pub(super) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
     let first = |words: &[&str]| headed(header, words).into_iter().find(|&column| usable(column));
-    if let (Some(source), Some(target)) = (first(&SOURCES), first(&TARGETS)) {
+    // A `v` is a node only beside a `u`. Elsewhere it is a value.
+    if let Some((source, target)) =
+        first(&SOURCES).zip(first(&TARGETS)).or(first(&["u"]).zip(first(&["v"])))
+    {
         return vec![[source, target]];
     }
     let subjects = |words: &[&str]| {
@@ -126,6 +129,17 @@ pub(super) fn is_time(heading: &str) -> bool {
 
 pub(super) fn is_index(heading: &str) -> bool {
     INDEXES.contains(&&*letters(heading))
+}
+
+/// Whether a column of numbers under this heading names or dates its rows, and holds no amounts.
+pub(super) fn is_identifier(heading: &str) -> bool {
+    let head = letters(heading);
+    let is_id = ["_id", " id", "_ID", " ID", "Id"].iter().any(|end| heading.ends_with(end));
+    // An edge list's time may well be how long a pair needs.
+    is_id
+        || head.starts_with("unnamed0")
+        || (!head.is_empty() && is_index(heading) && heading != "NO")
+        || (is_time(heading) && head != "time")
 }
 
 pub(super) fn is_unit(heading: &str) -> bool {

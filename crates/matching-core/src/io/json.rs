@@ -26,15 +26,28 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
             row.iter().take(2).all(|cell| !cell.is_string() || number(cell).is_some())
         })
     };
-    if let Some(rows) = root.as_array().filter(|rows| rows.iter().all(is_numbers)) {
+    let array = |cells: &Value| {
+        let rows = cells.as_array().filter(|rows| rows.iter().all(is_numbers))?;
         let shape = (rows.len(), rows.first().and_then(Value::as_array).map_or(0, Vec::len));
-        return layout::read_array(shape, values(&root, shape)?.into_iter(), reader);
+        Some(
+            values(cells, shape)
+                .and_then(|values| layout::read_array(shape, values.into_iter(), reader)),
+        )
+    };
+    if let Some(entries) = array(&root) {
+        return entries;
     }
     if let Some(links) = root.get("links").or(root.get("edges")).and_then(Value::as_array) {
         return node_link(&root, links, reader);
     }
     if is_instance(&root) {
         return instance(&root, "1", reader);
+    }
+    if let Some((key, cells)) = lone_matrix(&root) {
+        if let Some(entries) = array(cells) {
+            return entries
+                .map(|entries| Entries { what: format!("{key:?}, {}", entries.what), ..entries });
+        }
     }
     let keys = keys_of(&root);
     let listed = keys.iter().take(LISTED_KEYS).cloned().collect::<Vec<_>>().join(", ");
@@ -67,6 +80,14 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
             })?,
     };
     instance(&root[key], key, reader)
+}
+
+/// The one field that holds rows, unless the object is a data frame.
+fn lone_matrix(root: &Value) -> Option<(&String, &Value)> {
+    let fields =
+        root.as_object().filter(|_| !root["columns"].is_array() || !root["data"].is_array())?;
+    let mut matrices = fields.iter().filter(|(_, value)| value[0].is_array());
+    matrices.next().filter(|_| matrices.next().is_none())
 }
 
 /// The keys of a collection of instances; none for any other text.
@@ -149,6 +170,17 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
             ));
         }
     }
+    // Where the nodes have no ids, a number is a place in their list, as D3 has it.
+    let nodes = root["nodes"].as_array().map_or(&[][..], Vec::as_slice);
+    let are_places = nodes
+        .iter()
+        .all(|node| node.get("id").is_none() && node.get("name").unwrap_or(node).is_string());
+    let name = |end: &Value| match end.as_u64().and_then(|place| nodes.get(place as usize)) {
+        Some(node) if are_places => name(node.get("name").unwrap_or(node)),
+        _ => name(end),
+    };
+    let is_bare = |link: &Value| link.as_object().is_some_and(|fields| fields.len() == 2);
+    let (unweighted, one) = (links.iter().all(is_bare) && !links.is_empty(), Value::from(1));
     let mut entries = Vec::with_capacity(links.len());
     for (index, link) in links.iter().enumerate() {
         let place = Place::Link(index + 1);
@@ -164,7 +196,8 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
         let (u, v) = (end("source", 0)?, end("target", far_side)?);
         let weight = match &reader.weight_column {
             Some(attribute) => link.get(attribute),
-            None => link.get("weight").or(link.get("demand")),
+            None if unweighted => Some(&one),
+            None => link.get("weight").or(link.get("demand")).or(link.get("value")),
         };
         let weight =
             weight.ok_or_else(|| ambiguous(place, "it has no weight", "--weight-column NAME"))?;
@@ -181,6 +214,8 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
         rows,
         entries,
         what: "node-link data".into(),
+        is_directed: true,
+        notes: Vec::from_iter(unweighted.then(|| "no link has a weight, so each counts 1".into())),
         ..Entries::default()
     })
 }

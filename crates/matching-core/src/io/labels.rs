@@ -30,9 +30,11 @@ impl<'a> Labels<'a> {
         // pandas gives the name of a printed index a line of its own.
         if body.len() > 1
             && body[0].width() == 1
-            && [top, &body[0]]
-                .iter()
-                .all(|row| !row.cell(0).is_empty() && headings::is_corner(row.cell(0)))
+            && !top.cell(0).is_empty()
+            && (headings::is_corner(top.cell(0)) && headings::is_corner(body[0].cell(0))
+                || body.len() == top.width()
+                    && !bipartite
+                    && top.filled().all(|head| head != body[0].cell(0)))
         {
             body = &body[1..];
         }

@@ -8,7 +8,10 @@ use super::entries::{Entries, Place};
 use super::labels::{Labels, is_ascending, is_distinct, is_word};
 use super::number::{has_decimals, is_blank, is_missing, is_number, whole};
 use super::table::{self, Row, Table};
-use super::{Format, ReadError, Reader, ambiguous, edge_list, headings, invalid, matrix, titles};
+use super::{
+    Format, ReadError, Reader, ambiguous, edge_list, evidence, headings, invalid, matrix, tidy,
+    titles,
+};
 
 /// In a matrix of up to so many rows, a pattern among whole numbers may be chance.
 const FEW_ROWS: usize = 7;
@@ -54,6 +57,7 @@ enum Top {
 
 pub(super) fn read(mut table: Table, reader: &Reader) -> Result<Entries, ReadError> {
     table.has_header = reader.header.or(table.has_header);
+    tidy::apply(&mut table, reader);
     let mut notes = titles::remove(&mut table, reader)?;
     if table.rows.is_empty() {
         return Ok(Entries { what: "empty table".into(), ..Entries::default() });
@@ -110,7 +114,7 @@ fn best_reading(table: &Table, reader: &Reader) -> Result<Entries, ReadError> {
     Ok(entries)
 }
 
-/// Refuses a matrix whose first column may only count its rows, or time them.
+/// Refuses a matrix whose first column may only count or label its rows, or that is in other doubt.
 fn check_first_column(labels: &Labels<'_>, reader: &Reader) -> Result<(), ReadError> {
     let body = labels.body;
     let counts = || {
@@ -120,10 +124,6 @@ fn check_first_column(labels: &Labels<'_>, reader: &Reader) -> Result<(), ReadEr
     };
     let (cause, flag) = match labels.side {
         _ if reader.format.is_some() => return Ok(()),
-        Some(side) if Kind::of(body, side) == Kind::Time => (
-            "the rows are labelled with times",
-            "--format matrix --bipartite only if the times are nodes",
-        ),
         None if counts() => (
             "the first column only counts the rows, so remove it",
             "--format matrix only if it is demand",
@@ -138,7 +138,7 @@ fn check_first_column(labels: &Labels<'_>, reader: &Reader) -> Result<(), ReadEr
                 "--format matrix if it is demand",
             )
         }
-        _ => return Ok(()),
+        _ => return evidence::refuse_doubtful(labels),
     };
     Err(ambiguous(body[0].place(0), cause, flag))
 }
@@ -150,19 +150,25 @@ pub(super) fn read_array(
     reader: &Reader,
 ) -> Result<Entries, ReadError> {
     let is_listed = reader.format == Some(Format::EdgeList) || reader.node_columns.is_some();
-    if columns == 0 || !is_listed && (columns != 3 || rows == 3 || reader.format.is_some()) {
+    let may_be_list = (3..=evidence::MOST_COLUMNS).contains(&columns)
+        && rows != columns
+        && reader.format.is_none();
+    if columns == 0 || !(is_listed || may_be_list) {
         return Entries::from_dense((rows, columns), values, reader);
     }
     let values: Vec<f64> = values.collect();
     let row = |(index, row): (usize, &[f64])| Row::new(index + 1, row.iter().map(f64::to_string));
     let listed: Vec<Row> = values.chunks(columns).enumerate().map(row).collect();
-    if reader.bipartite && !is_listed {
-        return match [0, 1, 2].map(|column| Kind::of(&listed, column)) {
-            [Kind::Whole, Kind::Whole, Kind::Real] => {
-                Err(ambiguous("the array", EITHER, "--format edges or --format matrix"))
-            }
-            _ => Entries::from_dense((rows, columns), values.into_iter(), reader),
-        };
+    if (reader.bipartite || columns > 3) && !is_listed {
+        if (0..columns).map(|column| Kind::of(&listed, column)).eq([
+            Kind::Whole,
+            Kind::Whole,
+            Kind::Real,
+        ]) {
+            return Err(ambiguous("the array", EITHER, "--format edges or --format matrix"));
+        }
+        evidence::refuse_list(&listed, &Vec::from_iter(0..columns))?;
+        return Entries::from_dense((rows, columns), values.into_iter(), reader);
     }
     read(Table { rows: listed, has_header: Some(false), ..Table::default() }, reader)
 }
@@ -189,7 +195,7 @@ fn tie(table: &Table, tied: [&Reading<'_>; 2], reader: &Reader) -> ReadError {
     if table::width(columns.rows) == 2 {
         let cause =
             "two columns of whole numbers can be a matrix, or edges that lack their weights";
-        return ambiguous(place, cause, "--format matrix --bipartite if they are a matrix");
+        return ambiguous(place, cause, "--format edges, or --format matrix --bipartite");
     }
     let three = is_square && labels.body.len() == 3;
     ambiguous(
@@ -285,6 +291,18 @@ fn header_limit(columns: &Columns<'_>, first: &Row, is_stated: bool) -> Support 
             let ends = HashSet::<&str>::from_iter(first.filled().take(2));
             let is_node = |row: &Row| row.filled().take(2).any(|cell| ends.contains(cell));
             let is_failed_number = |cell: &str| cell.parse::<f64>().is_ok();
+            if first.width() == 2
+                && !rest.is_empty()
+                && table::width(rest) == 2
+                && !rest.iter().any(is_node)
+            {
+                // Two words above pairs of names are as likely one more pair.
+                return if Kind::of(rest, 1) == Kind::Text || has_header {
+                    Support::Likely
+                } else {
+                    Support::Stray
+                };
+            }
             if rest.is_empty() || rest.iter().any(is_node) || first.filled().any(is_failed_number) {
                 return if has_header { Support::Stray } else { Support::Possible };
             }
@@ -356,7 +374,7 @@ fn edge_support(columns: &Columns<'_>, reader: &Reader) -> Support {
     if has_gaps || kinds.iter().any(|kind| matches!(kind, Kind::Real | Kind::Empty)) {
         return Support::Stray;
     }
-    let Ok(weight) = columns.weight(ends, reader) else {
+    let Ok(Some(weight)) = columns.weight(ends, reader) else {
         // More columns of numbers: a matrix, unless the first two clearly list pairs.
         let lists_pairs =
             is_recurring(rows, ends, reader.bipartite) && columns.kinds.contains(&Kind::Real);
@@ -593,6 +611,8 @@ fn counter_is_header(
     } else if rest.len() == width && width > 3 {
         (!bipartite).then_some(true)
     } else {
-        Some(false)
+        // A first row of amounts that count up is chance only in a small or a regular matrix.
+        (width < 4 || counts_down_too || (rest.len() + 1 == width && width <= FEW_ROWS))
+            .then_some(false)
     }
 }

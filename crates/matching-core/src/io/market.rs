@@ -14,7 +14,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
             "%%matrixmarket",
             "matrix",
             layout @ ("coordinate" | "array"),
-            field @ ("real" | "double" | "integer" | "pattern"),
+            field @ ("real" | "double" | "integer" | "unsigned-integer" | "pattern"),
             symmetry @ ("general" | "symmetric" | "skew-symmetric"),
         ] => (
             layout == "coordinate",

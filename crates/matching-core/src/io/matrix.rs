@@ -4,7 +4,7 @@ use super::columns::Kind;
 use super::entries::{Entries, Entry, Place};
 use super::labels::{Labels, rows_of};
 use super::names::Names;
-use super::number::{Numbers, adds_up, is_missing, is_number};
+use super::number::{Numbers, adds_up, is_blank, is_missing, is_number};
 use super::table::{self, Row, Table};
 use super::{ReadError, Reader, ambiguous, headings, invalid};
 
@@ -104,10 +104,15 @@ impl Grid {
         };
         if let (Some(top), Some(names)) = (&labels.top, labels.row_labels()) {
             let rows = rows_of(&names, &Vec::from_iter(top.cells.iter().map(String::as_str)));
+            // Identifiers are whole numbers or times.
+            let is_key = |column: usize| {
+                headings::is_time(top.cell(column)) || Kind::of(body, column) == Kind::Whole
+            };
             let is_remarks = |&column: &usize| {
+                let is_text = Kind::of(body, column) == Kind::Text
+                    && !table::column(body, column).any(is_number);
                 rows[column].is_none()
-                    && Kind::of(body, column) == Kind::Text
-                    && !table::column(body, column).any(is_number)
+                    && (is_text || (headings::is_identifier(top.cell(column)) && is_key(column)))
             };
             let is_gap = |&column: &usize| {
                 top.cell(column).is_empty() && Kind::of(body, column) == Kind::Empty
@@ -139,7 +144,8 @@ impl Grid {
                     missing.push((cell, place));
                 } else if grid.columns.binary_search(&v).is_ok() {
                     let weight = numbers.read(cell, place)?;
-                    grid.cells.extend((weight != 0.0).then_some(Entry { u, v, weight, place }));
+                    let is_kept = weight != 0.0 || (reader.signed && !is_blank(cell));
+                    grid.cells.extend(is_kept.then_some(Entry { u, v, weight, place }));
                 }
             }
         }

@@ -18,6 +18,7 @@ mod columns;
 mod container;
 mod edge_list;
 mod entries;
+mod evidence;
 mod frame;
 mod headings;
 mod json;
@@ -32,6 +33,7 @@ mod number;
 mod split;
 mod table;
 mod text;
+mod tidy;
 mod titles;
 mod workbook;
 
@@ -139,6 +141,8 @@ pub struct Reader {
     header: Option<bool>,
     drop_loops: bool,
     absolute: bool,
+    keep_zeros: bool,
+    noise: f64,
     /// Whether negative weights are kept, as they are in a graph.
     signed: bool,
 }
@@ -228,12 +232,41 @@ impl Reader {
         self
     }
 
+    /// For [`read_graph`](Self::read_graph): takes a cell of 0 in a bipartite matrix as a pair of that
+    /// weight, and not as no pair. That is always so if any cell is negative.
+    #[must_use]
+    pub fn keep_zeros(mut self, keep: bool) -> Self {
+        self.keep_zeros = keep;
+        self
+    }
+
+    /// Reads a negative demand of up to this size as 0, as a solver leaves it. A millionth of the
+    /// largest demand, or of 1, always passes.
+    #[must_use]
+    pub fn noise(mut self, size: f64) -> Self {
+        self.noise = size;
+        self
+    }
+
+    /// Reads a table of two columns, such as each node's group or capacity. Any header is a row too.
+    pub fn read_pairs(&self, input: impl Read) -> Result<Vec<(String, String)>, ReadError> {
+        let bytes = container::unpacked(input)?;
+        container::refuse_foreign_bytes(&bytes)?;
+        let table = split::table(&decode(&bytes, self.encoding.as_deref())?.0)?;
+        let pair = |row: &table::Row| match row.width() {
+            2 => Ok((row.cell(0).to_owned(), row.cell(1).to_owned())),
+            _ => Err(invalid(entries::Place::Line(row.line), "expected a node and one value")),
+        };
+        table.rows.iter().map(pair).collect()
+    }
+
     /// Reads a demand.
     pub fn read_demand(&self, input: impl Read) -> Result<Loaded<Demand>, ReadError> {
         self.parse(&container::unpacked(input)?)?.into_demand(self)
     }
 
-    /// Reads a graph, whose weights may be negative, and the names of its nodes.
+    /// Reads a graph, whose weights may be negative, and the names of its nodes. An infinite weight
+    /// forbids its pair.
     pub fn read_graph(&self, input: impl Read) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
         let reader = Self { signed: true, ..self.clone() };
         reader.parse(&container::unpacked(input)?)?.into_graph(&reader)

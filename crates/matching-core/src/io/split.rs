@@ -111,7 +111,10 @@ fn likeliest_delimiter(text: &str) -> u8 {
     let score = |&delimiter: &u8| {
         let rows = records(&head, delimiter).map_while(Result::ok);
         let data = rows.filter(|row| row.filled().any(is_amount) || headings::is_header(row));
-        data.map(|row| row.cells.len().min(3) - 1).sum::<usize>()
+        let with_amounts = data.map(|row| row.cells.len().min(3) - 1).sum::<usize>();
+        // A list of pairs has no amount to go by.
+        let pairs = records(&head, delimiter).map_while(Result::ok).filter(|row| row.width() == 2);
+        (with_amounts, if with_amounts == 0 { pairs.count() } else { 0 })
     };
     b" ,|;\t".iter().copied().max_by_key(score).unwrap_or(b',')
 }

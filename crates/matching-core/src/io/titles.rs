@@ -66,12 +66,28 @@ fn cut_margin(rows: &mut [Row]) {
 /// The number of leading rows that are titles.
 fn count(table: &Table) -> usize {
     let usual = table.rows.last().map_or(0, Row::width);
+    if table.rows.len() > 1
+        && table
+            .rows
+            .iter()
+            .all(|row| row.filled().filter(|cell| is_word(cell)).count() == 2 && row.width() == 2)
+    {
+        return 0;
+    }
     let is_title = |&(index, row): &(usize, &Row)| {
         // pandas repeats the name of a pivot's values above every column.
         let repeats = row.margin() > 0
             && row.filled().all(|cell| is_word(cell) && cell == row.cell(row.margin()));
+        // A spreadsheet's pivot table names its values and its columns above the labels.
+        let over_labels = table.rows.get(index + 1).is_some_and(|next| {
+            let is_labels = next.filled().count() == usual && is_word(next.cell(0));
+            let has_labels =
+                next.filled().all(is_word) || headings::is_total(next.cell(usual.max(1) - 1));
+            row.width() == 2 && usual > 3 && row.filled().all(is_word) && is_labels && has_labels
+        });
         if !table.is_spaced() {
-            return repeats && row.filled().count() > 1
+            return over_labels
+                || repeats && row.filled().count() > 1
                 || row.filled().count() == 1
                     && row.filled().all(is_word)
                     && (row.width() == 1 || row.width() < usual);

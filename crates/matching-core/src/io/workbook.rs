@@ -1,11 +1,11 @@
 //! Excel workbooks (.xlsx).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 
-use super::entries::Entries;
+use super::entries::{Entries, Place};
 use super::table::{Row, Table, trimmed};
 use super::{MAX_BYTES, ReadError, Reader, ambiguous, container, invalid, layout};
 
@@ -92,16 +92,28 @@ fn filled_sheets(book: &mut Book<'_>) -> Vec<String> {
 }
 
 fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
+    let mut unsolved = formulas(book, name)?;
+    let merged = book.merge_cells_by_sheet_name(name).map_err(damaged)?;
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut lines, mut width, mut room) = (BTreeMap::<usize, Vec<_>>::new(), 0, MAX_BYTES);
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
+        if *cell.get_value() != DataRef::Empty {
+            unsolved.remove(&(row, column));
+        }
         // Many cells can share one long string.
         room = room.checked_sub(text.len() as u64).ok_or_else(container::too_large)?;
         if !text.is_empty() {
             width = width.max(column as usize + 1);
             lines.entry(row as usize + 1).or_default().push((column as usize, text));
         }
+    }
+    if let Some(&(row, column)) = unsolved.first() {
+        let place = Place::Cell { row: row as usize + 1, column: column as usize + 1 };
+        return Err(invalid(
+            place,
+            "its formula has no stored value; open the workbook in a spreadsheet, and save it",
+        ));
     }
     let last = lines.keys().last().copied().unwrap_or(0);
     if last.saturating_mul(width) > MAX_CELLS {
@@ -116,7 +128,31 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
         }
         rows.push(Row::new(line, cells));
     }
+    // A label that is merged down a column holds for each of its rows. An amount does not.
+    for area in merged
+        .iter()
+        .filter(|area| area.start.1 == area.end.1 && (area.start.1 as usize) + 1 < width)
+    {
+        let [first, end] = [area.start.0, area.end.0.saturating_add(1)]
+            .map(|at| rows.partition_point(|row| row.line <= at as usize));
+        let column = area.start.1 as usize;
+        if let Some([top, below @ ..]) = rows.get_mut(first..end) {
+            let size = (top.cell(column).len() * below.len()) as u64;
+            room = room.checked_sub(size + below.len() as u64).ok_or_else(container::too_large)?;
+            below.iter_mut().for_each(|row| row.cells[column] = top.cell(column).to_owned());
+        }
+    }
     Ok(Table { rows, hollow_lines, ..Table::default() })
+}
+
+/// The places of a sheet's formulas.
+fn formulas(book: &mut Book<'_>, name: &str) -> Result<BTreeSet<(u32, u32)>, ReadError> {
+    let (mut cells, mut places) =
+        (book.worksheet_cells_reader(name).map_err(damaged)?, BTreeSet::new());
+    while let Some(cell) = cells.next_formula().map_err(damaged)? {
+        places.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+    }
+    Ok(places)
 }
 
 fn text(value: &DataRef<'_>) -> String {

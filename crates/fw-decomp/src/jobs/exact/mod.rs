@@ -86,7 +86,7 @@ pub(crate) fn start(problem: &Problem, from: &Remainder, interrupt: Interrupt<'_
     if problem.is_bipartite() {
         return longest_first(problem, from, interrupt);
     }
-    Beam::exact(problem, Guide::exact(problem), interrupt).search(from, 1, usize::MAX, 0)
+    Beam::exact(problem, Guide::EXACT, interrupt).search(from, 1, usize::MAX, 0)
 }
 
 struct Exact<'a> {

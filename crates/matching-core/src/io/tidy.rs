@@ -1,0 +1,91 @@
+//! Rewrites the ways in which programs print a table into the plain one, where the shape is sure.
+
+use super::labels::is_word;
+use super::number::is_number;
+use super::table::{Row, Table};
+use super::{Reader, headings};
+
+/// Stands for an infinite cost while a table is read, since every layout rule knows numbers.
+pub(super) const FORBIDDEN: f64 = 1.234_567_890_123_456_7e308;
+
+pub(super) fn apply(table: &mut Table, reader: &Reader) {
+    if reader.signed {
+        mark_infinities(table);
+    }
+    drop_colons(&mut table.rows);
+    if table.has_header != Some(false) && reader.format != Some(super::Format::Matrix) {
+        name_series(&mut table.rows);
+    }
+    square_triangle(&mut table.rows);
+}
+
+fn mark_infinities(table: &mut Table) {
+    let is_infinite = |cell: &str| {
+        cell.parse().is_ok_and(f64::is_infinite) || cell.trim_start_matches('-') == "∞"
+    };
+    for cell in
+        table.rows.iter_mut().flat_map(|row| &mut row.cells).filter(|cell| is_infinite(cell))
+    {
+        // Without a decimal mark, so that it says nothing about the table's.
+        *cell = "12345678901234567e292".into();
+    }
+}
+
+/// `Oslo -> Bern: 12`. The colon is no part of a name if every row has one before its first number.
+fn drop_colons(rows: &mut [Row]) {
+    let colon = |row: &Row| {
+        row.cells.windows(2).position(|pair| pair[0].ends_with(':') && is_number(&pair[1]))
+    };
+    if rows.iter().all(|row| colon(row).is_some() || !row.filled().any(is_number)) {
+        for row in rows {
+            if let Some(place) = colon(row) {
+                row.cells[place].pop();
+                if row.cells[place].is_empty() {
+                    row.cells.remove(place);
+                }
+            }
+        }
+    }
+}
+
+/// pandas heads a stacked frame's two levels with nothing, and an unnamed series with `0`.
+fn name_series(rows: &mut [Row]) {
+    let [top, body @ ..] = rows else { return };
+    let Some(last) = top.width().checked_sub(1).filter(|last| (2..=3).contains(last)) else {
+        return;
+    };
+    let is_level = |cell: &str| cell.is_empty() || cell.starts_with("level_");
+    let has_levels = (0..last).all(|column| is_level(top.cell(column))) && body.len() > last;
+    let has_ends = headings::is_header(&Row::new(0, top.cells[..last].iter().cloned()));
+    let is_listed =
+        |row: &Row| row.width() <= last + 1 && (0..last).all(|column| !row.cell(column).is_empty());
+    if top.cell(last) == "0" && (has_ends || has_levels) && body.iter().all(is_listed) {
+        top.cells[last] = "weight".into();
+    }
+    if has_levels && is_word(top.cell(last)) && body.iter().all(is_listed) {
+        (top.cells[last - 2], top.cells[last - 1]) = ("source".into(), "target".into());
+    }
+}
+
+/// R prints distances without the first row and the last column, which would be empty.
+fn square_triangle(rows: &mut Vec<Row>) {
+    let [top, body @ ..] = &rows[..] else { return };
+    let heads = Vec::from_iter(top.filled().map(String::from));
+    let is_step = |(place, row): (usize, &Row)| {
+        row.width() == place + 2
+            && row.is_numeric_from(1)
+            && heads.get(place + 1).is_none_or(|head| head == row.cell(0))
+    };
+    let Some(last) = body.last().filter(|_| heads.len() == body.len() && heads.len() > 1) else {
+        return;
+    };
+    if body.iter().enumerate().all(is_step) && !heads.iter().any(|head| head == last.cell(0)) {
+        let (line, first, width) = (top.line, heads[0].clone(), heads.len() + 2);
+        rows[0] = Row::new(
+            line,
+            [String::new()].into_iter().chain(heads).chain([last.cell(0).to_owned()]),
+        );
+        rows.insert(1, Row::new(line, [first]));
+        rows.iter_mut().for_each(|row| row.cells.resize(width, String::new()));
+    }
+}
