@@ -16,6 +16,10 @@ use clap::{Parser, Subcommand};
 use commands::{circuit, compare, cover, draw, generate, matching, sample, solve, verify};
 use failure::{Failure, Outcome};
 
+/// A large table is millions of small strings, which this allocator reads in two thirds of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Splits a weighted graph into as few weighted matchings as possible.
 #[derive(Debug, Parser)]
 #[command(name = "fw-decomp", version, after_help = EXIT_STATUS)]

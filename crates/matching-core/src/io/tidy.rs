@@ -80,12 +80,16 @@ fn square_triangle(rows: &mut Vec<Row>) {
         return;
     };
     if body.iter().enumerate().all(is_step) && !heads.iter().any(|head| head == last.cell(0)) {
-        let (line, first, width) = (top.line, heads[0].clone(), heads.len() + 2);
-        rows[0] = Row::new(
-            line,
-            [String::new()].into_iter().chain(heads).chain([last.cell(0).to_owned()]),
-        );
-        rows.insert(1, Row::new(line, [first]));
-        rows.iter_mut().for_each(|row| row.cells.resize(width, String::new()));
+        let names = Vec::from_iter(heads.into_iter().chain([last.cell(0).to_owned()]));
+        let mut square = vec![Row::new(top.line, [String::new()].into_iter().chain(names.clone()))];
+        for (row, name) in names.iter().enumerate() {
+            let distance = |column: usize| match row.max(column) {
+                _ if row == column => "0".to_owned(),
+                later => body[later - 1].cell(1 + row.min(column)).to_owned(),
+            };
+            let cells = [name.clone()].into_iter().chain((0..names.len()).map(distance));
+            square.push(Row::new(rows[row].line, cells));
+        }
+        *rows = square;
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A term takes the heaviest edges that it has room for, and then serves every node of the largest
 //! degree by alternating paths. So a bipartite demand gets as few terms as any cover has (Kőnig).
-//! The time is that of the terms times the edges, and the memory is linear.
+//! The time is at most that of the terms times the edges, and the memory is linear.
 
 use std::collections::BinaryHeap;
 
@@ -11,18 +11,14 @@ use crate::model::{EdgeSet, Link, Mix, Problem, Work};
 /// What it costs to pass an edge in one term, and to sort it.
 const PASS_WORK: Work = 0.8;
 const SORT_WORK: Work = 60.0;
+/// One pass over the edges drafts this part of the terms, so that a dense demand needs few passes.
+const PASSES: usize = 64;
 
-#[derive(Clone, Copy)]
-struct Open {
-    u: u32,
-    v: u32,
-    edge: u32,
-}
-
-struct Colouring<'a> {
-    left: &'a [f64],
-    /// The edges that have no term yet, heaviest first, and the same by node.
-    open: Vec<Open>,
+/// Edges go by their rank here, 0 being the heaviest.
+struct Colouring {
+    ends: Vec<[u32; 2]>,
+    /// The edges that have no term yet, in order, and the same by node.
+    open: Vec<u32>,
     stars: Vec<Vec<Link>>,
     is_done: Vec<bool>,
     degrees: Vec<usize>,
@@ -31,6 +27,8 @@ struct Colouring<'a> {
     seen_in: Vec<usize>,
     reached_by: Vec<Link>,
     searches: usize,
+    /// Per node, its neighbours that must still be served: a search that goes there is about to end.
+    exits: Vec<i32>,
 }
 
 pub(crate) fn work(problem: &Problem) -> Work {
@@ -44,72 +42,113 @@ pub(crate) fn cover(problem: &Problem, left: &[f64]) -> Mix {
         (0..left.len()).filter(|&e| left[e] > 0.0).map(|e| (!left[e].to_bits(), e as u32)),
     );
     order.sort_unstable();
-    let open = order.into_iter().map(|(_, edge)| {
-        let (u, v) = problem.ends(edge);
-        Open { u: u as u32, v: v as u32, edge }
-    });
-    let mut colouring = Colouring {
-        left,
-        open: open.collect(),
-        stars: problem.stars.clone(),
-        is_done: left.iter().map(|&left| left <= 0.0).collect(),
-        degrees: problem.loads(|edge| usize::from(left[edge] > 0.0)),
-        mate: vec![Link::IDLE; problem.nodes()],
-        seen_in: vec![0; problem.nodes()],
-        reached_by: vec![Link::IDLE; problem.nodes()],
-        searches: 0,
-    };
-    let mut mix = Mix::default();
-    loop {
-        let set = colouring.next_term();
-        let Some(duration) = set.iter().map(|&edge| left[edge as usize]).reduce(f64::max) else {
-            return mix;
-        };
-        mix.push(set, duration);
-    }
-}
-
-impl Colouring<'_> {
-    fn next_term(&mut self) -> EdgeSet {
-        let nodes = self.mate.len();
-        let most = self.degrees.iter().copied().max().unwrap_or(0);
-        // Edges that are done stay in the list until they are a good part of it.
-        if 8 * self.open.len() > 5 * self.degrees.iter().sum::<usize>() {
-            self.open.retain(|open| !self.is_done[open.edge as usize]);
-        }
-        let mut is_busy = vec![false; nodes];
-        self.mate.fill(Link::IDLE);
-        for &Open { u, v, edge } in &self.open {
-            if !(is_busy[u as usize] | is_busy[v as usize]) && !self.is_done[edge as usize] {
-                (is_busy[u as usize], is_busy[v as usize]) = (true, true);
-                self.mate[u as usize] = Link { node: v, edge };
-                self.mate[v as usize] = Link { node: u, edge };
+    let ends = order.iter().map(|&(_, edge)| <[usize; 2]>::from(problem.ends(edge)));
+    let mut colouring = Colouring::new(problem.nodes(), ends.map(|e| e.map(|n| n as u32)).collect());
+    let (batch, mut mix) = ((1 + problem.largest_degree() / PASSES).min(64), Mix::default());
+    while !colouring.open.is_empty() {
+        for draft in colouring.drafts(batch) {
+            let ranks = colouring.term(&draft);
+            if let Some(&heaviest) = ranks.iter().min() {
+                let set = EdgeSet::from_iter(ranks.iter().map(|&rank| order[rank as usize].1));
+                mix.push(set, left[order[heaviest as usize].1 as usize]);
             }
         }
-        for node in 0..nodes {
-            if self.mate[node].is_idle() && self.degrees[node] == most {
+    }
+    mix
+}
+
+impl Colouring {
+    fn new(nodes: usize, ends: Vec<[u32; 2]>) -> Self {
+        let mut stars = vec![Vec::new(); nodes];
+        for (edge, &[u, v]) in (0..).zip(&ends) {
+            stars[u as usize].push(Link { node: v, edge });
+            stars[v as usize].push(Link { node: u, edge });
+        }
+        Self {
+            open: (0..ends.len() as u32).collect(),
+            is_done: vec![false; ends.len()],
+            degrees: stars.iter().map(Vec::len).collect(),
+            mate: vec![Link::IDLE; nodes],
+            seen_in: vec![0; nodes],
+            reached_by: vec![Link::IDLE; nodes],
+            searches: 0,
+            exits: vec![0; nodes],
+            stars,
+            ends,
+        }
+    }
+
+    /// Gives each open edge, heaviest first, the first of `count` terms in which its ends are free.
+    fn drafts(&mut self, count: usize) -> Vec<Vec<u32>> {
+        self.open.retain(|&edge| !self.is_done[edge as usize]);
+        let mut free = vec![u64::MAX >> (64 - count); self.mate.len()];
+        let mut drafts = vec![Vec::new(); count];
+        for &edge in &self.open {
+            let [u, v] = self.ends[edge as usize].map(|node| node as usize);
+            let both = free[u] & free[v];
+            if both != 0 {
+                let term = both.trailing_zeros();
+                free[u] ^= 1 << term;
+                free[v] ^= 1 << term;
+                drafts[term as usize].push(edge);
+            }
+        }
+        drafts
+    }
+
+    /// What is still open of a draft, changed to serve every node of the largest degree.
+    fn term(&mut self, draft: &[u32]) -> Vec<u32> {
+        self.mate.fill(Link::IDLE);
+        for &edge in draft.iter().filter(|&&edge| !self.is_done[edge as usize]) {
+            let [u, v] = self.ends[edge as usize];
+            self.mate[u as usize] = Link { node: v, edge };
+            self.mate[v as usize] = Link { node: u, edge };
+        }
+        let most = self.degrees.iter().copied().max().unwrap_or(0).max(1);
+        let is_due = |&node: &usize| self.mate[node].is_idle() && self.degrees[node] == most;
+        let due = Vec::from_iter((0..self.mate.len()).filter(is_due));
+        self.exits.fill(0);
+        for &node in &due {
+            self.count_exits(node, 1);
+        }
+        for &node in &due {
+            if self.mate[node].is_idle() {
                 self.serve(node, most);
             }
         }
-        let mut set = EdgeSet::new();
+        let mut edges = Vec::new();
         for (node, mate) in self.mate.iter().enumerate().filter(|(_, mate)| !mate.is_idle()) {
             self.degrees[node] -= 1;
             self.is_done[mate.edge as usize] = true;
-            set.extend((node < mate.node as usize).then_some(mate.edge));
+            edges.extend((node < mate.node as usize).then_some(mate.edge));
         }
-        set
+        edges
     }
 
-    /// Finds an alternating path to a free node, or to one that can wait, through the lightest
+    /// Drops the edges that are done from a node's star, once they are a good part of it.
+    fn tidy(&mut self, node: usize) {
+        if 8 * self.stars[node].len() > 9 * self.degrees[node] {
+            self.stars[node].retain(|link| !self.is_done[link.edge as usize]);
+        }
+    }
+
+    fn count_exits(&mut self, due: usize, change: i32) {
+        self.tidy(due);
+        for link in &self.stars[due] {
+            self.exits[link.node as usize] += change * i32::from(!self.is_done[link.edge as usize]);
+        }
+    }
+
+    /// Finds a short alternating path to a free node, or to one that can wait, through the lightest
     /// edges that will do. Past an odd cycle it may miss one.
     fn serve(&mut self, root: usize, most: usize) {
         self.searches += 1;
         self.seen_in[root] = self.searches;
-        let (mut near, mut lightest_first) = (root, BinaryHeap::new());
+        let (mut near, mut lightest_first, mut found) = (root, BinaryHeap::new(), Vec::new());
         let mut far = 'grow: loop {
-            self.stars[near].retain(|link| !self.is_done[link.edge as usize]);
+            self.tidy(near);
             for &Link { node: far, edge } in &self.stars[near] {
-                if self.seen_in[far as usize] != self.searches {
+                if self.seen_in[far as usize] != self.searches && !self.is_done[edge as usize] {
                     let mate = self.mate[far as usize];
                     self.seen_in[far as usize] = self.searches;
                     self.reached_by[far as usize] = Link { node: near as u32, edge };
@@ -117,16 +156,25 @@ impl Colouring<'_> {
                         break 'grow far;
                     }
                     self.seen_in[mate.node as usize] = self.searches;
-                    lightest_first.push((!self.left[mate.edge as usize].to_bits(), far));
+                    found.push((u64::from(mate.edge) << 32) | u64::from(far));
                 }
             }
-            let Some((_, far)) = lightest_first.pop() else { return };
+            let has_exit = |&key: &u64| self.exits[self.mate[key as u32 as usize].node as usize] > 0;
+            let best_exit = (0..found.len()).filter(|&at| has_exit(&found[at])).max_by_key(|&at| found[at]);
+            let next = best_exit.map(|at| found.swap_remove(at)).or_else(|| {
+                lightest_first.extend(found.drain(..));
+                lightest_first.pop()
+            });
+            let Some(far) = next.map(|key| key as u32) else { return };
             near = self.mate[far as usize].node as usize;
             if self.degrees[near] < most {
                 self.mate[near] = Link::IDLE;
                 break far;
             }
         };
+        if self.mate[far as usize].is_idle() && self.degrees[far as usize] == most {
+            self.count_exits(far as usize, -1);
+        }
         while far != Link::IDLE.node {
             let back = self.reached_by[far as usize];
             self.mate[far as usize] = back;
