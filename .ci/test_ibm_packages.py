@@ -57,9 +57,9 @@ def test_a_request_is_valid_and_its_circuit_uses_only_live_parts(family, nodes, 
             assert KINGSTON.target[gate.name][qubits].error < 1
 
 
-def probabilities(qasm):
+def probabilities(circuit):
     """By the value of the classical register, simulating only the qubits in use."""
-    circuit = qasm3.loads(qasm)
+    circuit = qasm3.loads(circuit) if isinstance(circuit, str) else circuit
     gates = [gate for gate in circuit.data if gate.name not in ("barrier", "delay")]
     used = list(dict.fromkeys(qubit for gate in gates for qubit in gate.qubits))
     compact, measured = QuantumCircuit(len(used)), {}
@@ -84,15 +84,19 @@ def test_routing_keeps_the_distribution_that_our_simulator_samples(angles):
 
 
 def executor_circuits(family, nodes, angles):
+    """The template, bound to each row of its arguments, and those rows."""
     flags = ["--backend=ibm", "--dry-run", "--program=executor", "--shots=250", angles, *DEVICE]
     request = on_generated(family, nodes, "sample", *flags)["request"]
     assert request["program_id"] == "executor"
-    ExecutorParams.model_validate_json(json.dumps(request["params"]), extra="forbid")
-    return request["params"]["quantum_program"]["circuits"]["data"]
+    params = ExecutorParams.model_validate_json(json.dumps(request["params"]), extra="forbid")
+    [template] = request["params"]["quantum_program"]["circuits"]["data"]
+    rows = params.quantum_program.items[0].circuit_arguments.to_numpy()
+    template = qasm3.loads(template)
+    return [template.assign_parameters(row) for row in rows], rows
 
 
 def test_an_executor_circuit_is_isa_and_leaves_no_gap_unfilled():
-    circuit = qasm3.loads(executor_circuits("heavy-hex", 50, ONE_LAYER)[0])
+    circuit = executor_circuits("heavy-hex", 50, ONE_LAYER)[0][0]
     assert is_isa_circuit(circuit, KINGSTON.target) == ""
     assert circuit.count_ops()["x"] > 100
 
@@ -113,13 +117,10 @@ def test_an_executor_circuit_is_isa_and_leaves_no_gap_unfilled():
 def test_decoupling_and_twirling_keep_the_distribution():
     plain = probabilities(on_generated("complete", 5, "circuit", TWO_LAYERS)["qasm"])
     masks = []
-    for qasm in executor_circuits("complete", 5, TWO_LAYERS):
-        lines = qasm.splitlines()
-        measures = [line for line in lines if "measure" in line]
-        before = lines[-2 * len(measures) : -len(measures)]
-        mask = sum(line.startswith("x ") << bit for bit, line in enumerate(before))
-        twirled = probabilities(qasm)
-        assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
+    for circuit, row in zip(*executor_circuits("complete", 5, TWO_LAYERS), strict=True):
+        mask = sum(int(angle == 0) << bit for bit, angle in enumerate(row))
+        twirled = probabilities(circuit)
+assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
         masks.append(mask)
     assert len(set(masks)) == 4 and masks[0] ^ masks[1] == len(plain) - 1
 

@@ -62,7 +62,13 @@ impl Failure {
                     _ => cause.is::<InputError>().then_some(2),
                 }
             });
-        Self { status: status.unwrap_or(1), message: error.to_string() }
+        let mut message = error.to_string();
+        for cause in std::iter::successors(first.source(), |&error| error.source()) {
+            if !message.contains(&cause.to_string()) {
+                message += &format!("\n  because {cause}");
+            }
+        }
+        Self { status: status.unwrap_or(1), message }
     }
 
     /// Says which file the failure is about.

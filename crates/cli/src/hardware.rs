@@ -42,7 +42,7 @@ enum ProgramName {
 #[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Hardware (with --backend ibm or noisy)")]
 pub struct Hardware {
-    /// The device's name [default: the least busy]; with --dry-run or --backend noisy, a configuration file
+    /// The device's name [default: the cheapest for a shot without errors]; with --dry-run or --backend noisy, a configuration file
     #[arg(long, requires = "backend")]
     device: Option<String>,
     /// The calibration that goes with a configuration file
@@ -66,6 +66,9 @@ pub struct Hardware {
     /// The name of an account saved by Qiskit
     #[arg(long, value_name = "NAME", requires = "backend")]
     account: Option<String>,
+    /// The CRN of the instance to bill, in place of the account's
+    #[arg(long, value_name = "CRN", requires = "backend")]
+    ibm_instance: Option<String>,
     /// The wait between looks at a job, and before a first retry [default: 1]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "backend")]
     poll: Option<Duration>,
@@ -100,7 +103,8 @@ impl Hardware {
             || self.mode.is_some()
             || self.program.is_some()
             || self.resend_lost
-            || self.account.is_some();
+            || self.account.is_some()
+            || self.ibm_instance.is_some();
         Err(Failure::usage(match (sampling.on_hardware(), sampling.is_noisy()) {
             (false, is_noisy) if for_jobs || (self.device.is_some() && !is_noisy) => {
                 "the hardware flags need --backend ibm"
@@ -130,7 +134,12 @@ impl Hardware {
         }
         timing.submissions_per_minute =
             self.jobs_per_minute.map_or(timing.submissions_per_minute, usize::from);
-        Ok(Client::new(Credentials::discover(self.account.as_deref())?)?.timing(timing))
+        let credentials =
+            Credentials::discover_with(self.account.as_deref(), self.ibm_instance.as_deref())?;
+        if self.dry_run {
+            tell(format!("using {credentials}"));
+        }
+        Ok(Client::new(credentials)?.timing(timing))
     }
 
     pub fn backend(
@@ -138,6 +147,7 @@ impl Hardware {
         cancel: Arc<AtomicBool>,
         checkpoint: Option<&Checkpoint>,
         meter: Meter,
+        seed: u64,
     ) -> Result<Box<dyn Backend>, Failure> {
         let mode = match self.mode {
             Some(ModeName::Batch) => Mode::Batch,
@@ -152,6 +162,7 @@ impl Hardware {
         let mut backend = IbmBackend::new(self.client()?.cancel_flag(cancel))
             .mode(mode)
             .program(program)
+            .route_seed(seed)
             .resend_lost(self.resend_lost)
             .on_notice(|notice| tell(notice))
             .on_charge(move |seconds| meter.store(seconds.to_bits(), Ordering::Relaxed));
@@ -174,16 +185,18 @@ impl Hardware {
         circuit: &Circuit,
         shots: usize,
         jobs: usize,
+        seed: u64,
         as_json: bool,
     ) -> Result<String, Failure> {
-        let routed =
-            |device: Device| Route::new(&device, circuit.ising(), 0).map(|route| (device, route));
+        let routed = |device: Device| {
+            Route::new(&device, circuit.ising(), seed).map(|route| (device, route))
+        };
         let (device, route) = match self.device.as_deref() {
             Some(file) if Path::new(file).is_file() => {
                 routed(read_device(file.as_ref(), self.properties.as_deref())?)?
             }
             Some(name) => routed(self.client()?.device(name)?)?,
-            None => self.client()?.route(circuit.ising())?,
+            None => self.client()?.best_route(circuit, shots, seed)?,
         };
         let qasm = route.qasm(circuit)?;
         let (name, qubits, each) = (
@@ -195,7 +208,9 @@ impl Hardware {
             (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
         let is_calibrated = self.properties.is_some()
             || !self.device.as_deref().is_some_and(|file| Path::new(file).is_file());
-        let valid_share = if is_calibrated { forecast(&device, graph, circuit)? } else { None };
+        let valid_share =
+            if is_calibrated { forecast(&device, graph, circuit, seed)? } else { None };
+        let by_wall_clock = matches!(self.mode, Some(ModeName::Session));
         if as_json {
             let mut request = JobRequest::new(name, qasm.text(), shots);
             if self.program == Some(ProgramName::Executor) {
@@ -205,7 +220,8 @@ impl Hardware {
                 serde_json::from_str(&request.to_json()).map_err(Failure::component)?;
             let summary = json!({
                 "format": 1, "device": name, "qubits": qubits, "two_qubit_depth": depth, "two_qubit_gates": gates,
-                "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "valid_share": valid_share, "request": request,
+                "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "billed_by": if by_wall_clock { "wall clock" } else { "qpu time" },
+                "valid_share": valid_share, "request": request,
             });
             return Ok(format!("{summary}\n"));
         }
@@ -222,18 +238,33 @@ impl Hardware {
             }
             None => "none without --properties".into(),
         };
+        let mut notes = String::new();
+        if by_wall_clock {
+            notes += "a session is billed by the wall clock, compilation and the search between jobs included, \
+                      so it costs more than this; --max-qpu-seconds caps that too\n";
+        }
+        if self.device.is_none() {
+            notes += &format!(
+                "the choice may change with the queue and the calibration; --device {name} pins it\n"
+            );
+        }
         Ok(format!(
             "{name}: {qubits} qubits, two-qubit depth {depth}, {gates} cz gates\n\
              estimated cost: about {jobs} jobs of {shots} shots at {each:.1} s each, {total:.0} QPU seconds in all\n\
              forecast: {forecast}\n\
-             nothing was submitted\n"
+                          {notes}nothing was submitted\n"
         ))
     }
 }
 
 /// The share of shots that are matchings, if that can be simulated in a few seconds.
-fn forecast(device: &Device, graph: &Graph, circuit: &Circuit) -> Result<Option<f64>, Failure> {
-    let noisy = Noisy::new(device.clone());
+fn forecast(
+    device: &Device,
+    graph: &Graph,
+    circuit: &Circuit,
+    seed: u64,
+) -> Result<Option<f64>, Failure> {
+    let noisy = Noisy::new(device.clone()).route_seed(seed);
     let draws = noisy.affordable_draws(circuit, FORECAST_SHOTS, FORECAST_WORK);
     if draws < FORECAST_DRAWS {
         return Ok(None);

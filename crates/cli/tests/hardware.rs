@@ -166,3 +166,60 @@ fn noise_lowers_the_share_of_matchings_as_the_dry_run_forecasts() {
     );
     assert_eq!(sample("--backend noisy").status, 2);
 }
+
+#[test]
+fn a_run_says_whom_it_bills_and_takes_the_route_of_circuit() {
+    let (fake, folder) = service();
+    folder.write("conf", &fake_runtime::device::configuration().to_string());
+    folder.write("props", &fake_runtime::device::properties().to_string());
+    let flags = "d --json --angles=-0.5,0.5 --seed 5";
+    let run = folder.run(&format!("sample {flags} --backend ibm --poll 0.002 --shots 10"));
+    assert!(run.err.contains(&format!("the key in QISKIT_IBM_TOKEN, instance {CRN}")));
+    let routed = |flags: &str| {
+        folder.run(&format!("circuit {flags} --device conf --properties props")).json(0)["qasm"]
+            .take()
+    };
+    let sent = fake.state().jobs[0].body["params"]["pubs"][0][0].clone();
+    assert!(sent == routed(flags) && sent != routed("d --json --angles=-0.5,0.5"));
+}
+
+#[test]
+fn the_device_is_chosen_by_cost_and_errors_and_then_by_its_queue() {
+    let (fake, folder) = service();
+    // The busier device has 250 µs between shots, and an error of 0.002.
+    for (idle, chosen) in
+        [((4000.0, 0.002), "ring"), ((250.0, 0.02), "ring"), ((255.0, 0.002), "idle")]
+    {
+        fake.state().idle_device = Some(idle);
+        let run = folder.run("sample d --angles=-0.5,0.5 --backend ibm --dry-run --mode session");
+        assert!(run.out.contains(&format!("--device fake_{chosen} pins it")), "{}", run.out);
+        assert!(run.out.contains("wall clock") && run.err.contains(CRN));
+    }
+    assert!(fake.state().jobs.is_empty());
+}
+
+#[test]
+fn a_batch_that_expires_is_replaced_and_a_session_keeps_to_its_plan() {
+    for (mode, longest) in [("batch", None), ("session", None), ("session", Some(900.0))] {
+        let (fake, folder) = service();
+        fake.state().longest_session = longest;
+        fake.state().faults =
+            vec![("POST /jobs", Fault::None), ("POST /jobs", Fault::ExpiryInQueue)];
+        let cap = if longest.is_some() { 1000 } else { 100_000 };
+        let schedule =
+            folder.run(&format!("{SOLVE} --mode {mode} --max-qpu-seconds {cap}")).json(0);
+        let state = fake.state();
+        assert_eq!(&(schedule, state.jobs.len() - 1), undisturbed());
+        assert_eq!(state.sessions, [false, false]);
+    }
+}
+
+#[test]
+fn a_failed_job_shows_what_to_do_or_its_results() {
+    for (fault, text) in [(Fault::FailJob, "Try again."), (Fault::FailSilently, "out of helium")] {
+        let (fake, folder) = service();
+        fake.state().faults = vec![("POST /jobs", fault)];
+        let run = folder.run(SOLVE);
+        assert!(run.status == 1 && run.err.contains(text), "{}", run.err);
+    }
+}

@@ -24,17 +24,17 @@ fn packed(bytes: &[u8]) -> String {
 }
 
 pub fn of_executor(circuits: &[Vec<f64>], shots: usize) -> Value {
-    let item = |(index, probabilities): (usize, &Vec<f64>)| {
-        let bits = probabilities.len().ilog2() as usize;
-        let mut bytes = vec![0u8; (shots * bits).div_ceil(8)];
-        for (shot, value) in draw(probabilities, shots, index as u64).enumerate() {
-            for at in (0..bits).filter(|bit| value >> bit & 1 == 1).map(|bit| shot * bits + bit) {
-                bytes[at / 8] |= 1 << (at % 8);
-            }
+    let bits = circuits[0].len().ilog2() as usize;
+    let mut bytes = vec![0u8; (circuits.len() * shots * bits).div_ceil(8)];
+    let values = (0..).zip(circuits).flat_map(|(seed, chances)| draw(chances, shots, seed));
+    for (shot, value) in values.enumerate() {
+        for at in (0..bits).filter(|bit| value >> bit & 1 == 1).map(|bit| shot * bits + bit) {
+            bytes[at / 8] |= 1 << (at % 8);
         }
-        json!({"results": {"c": {"dtype": "bool", "shape": [shots, bits], "data": packed(&bytes)}}, "metadata": {}})
-    };
-    let data = Vec::from_iter(circuits.iter().enumerate().map(item));
+    }
+    let tensor =
+        json!({"dtype": "bool", "shape": [circuits.len(), shots, bits], "data": packed(&bytes)});
+    let data = [json!({"results": {"c": tensor}, "metadata": {}})];
     json!({"schema_version": "v2.0", "data": data, "metadata": {"chunk_timing": []}})
 }
 

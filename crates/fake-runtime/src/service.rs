@@ -27,6 +27,10 @@ pub enum Fault {
     StallAfter,
     /// The job is accepted, and later fails.
     FailJob,
+    /// The job is accepted, and later fails with no reason but the text of its results.
+    FailSilently,
+    /// The job is accepted, and its session expires while it is queued.
+    ExpiryInQueue,
     /// The job is accepted and answered with 504, and is not listed for this many milliseconds.
     Lag(u64),
     /// Every session expires just before the request.
@@ -78,6 +82,10 @@ pub struct Service {
     pub sampler_withdrawn: bool,
     /// Whether the least busy device is one without `cz`.
     pub lists_old_device: bool,
+    /// A device that is listed as idle, with its microseconds between shots and its error of `cz`.
+    pub idle_device: Option<(f64, f64)>,
+    /// The plan's greatest `max_ttl`, if it is not the usual one.
+    pub longest_session: Option<f64>,
     clocks: Vec<SessionClock>,
 }
 
@@ -94,6 +102,7 @@ impl Job {
 
 const CUT_SHORT: &str = "ran too long";
 const OLD_DEVICE: &str = "fake_old";
+const IDLE_DEVICE: &str = "fake_idle";
 
 fn refusal(status: u16, code: u32, message: &str) -> Reply {
     Reply::new(status, json!({"errors": [{"code": code, "message": message}]}))
@@ -160,6 +169,17 @@ impl Service {
                 job.outcome = Err("the fridge warmed up".into());
                 reply
             }
+            (Fault::FailSilently, Some(job), reply) => {
+                job.outcome = Err(String::new());
+                reply
+            }
+            (Fault::ExpiryInQueue, Some(job), reply) => {
+                (job.outcome, job.seconds, job.polls) = (Err("not run".into()), 0.0, 2);
+                if let Some(session) = job.session {
+                    self.close(session);
+                }
+                reply
+            }
             (Fault::Lag(milliseconds), Some(job), _) => {
                 job.listed_from += Duration::from_millis(milliseconds);
                 Reply::new(504, "")
@@ -210,15 +230,24 @@ impl Service {
         match (&*request.method, path.strip_prefix(&["", "api", "v1"]).unwrap_or(&[])) {
             ("GET", ["backends"]) => {
                 let entry = |name, status, queue| json!({"name": name, "status": {"name": status}, "queue_length": queue, "qubits": 16});
-                let devices = [
+                let mut devices = vec![
                     entry("fake_busy", "online", 90),
                     entry(device::NAME, "online", 3),
                     entry("fake_off", "paused", 0),
-                    entry(OLD_DEVICE, "online", 1),
                 ];
+                devices.extend(self.lists_old_device.then(|| entry(OLD_DEVICE, "online", 1)));
+                devices.extend(self.idle_device.map(|_| entry(IDLE_DEVICE, "online", 0)));
+                Reply::new(200, json!({"devices": devices}))
+            }
+            ("GET", ["backends", IDLE_DEVICE, part]) => {
+                let (delay, error) = self.idle_device.unwrap_or_default();
+                let mut configuration = device::configuration();
+                configuration["default_rep_delay"] = delay.into();
+                let properties =
+                    device::properties().to_string().replace("0.002", &error.to_string());
                 Reply::new(
                     200,
-                    json!({"devices": devices[..3 + usize::from(self.lists_old_device)]}),
+                    if *part == "properties" { properties } else { configuration.to_string() },
                 )
             }
             ("GET", ["backends", name @ (device::NAME | OLD_DEVICE), "configuration"]) => {
@@ -238,13 +267,18 @@ impl Service {
                     let elapsed = (self.billing.fields != Fields::Details).then_some(seconds);
                     Reply::new(
                         200,
-                        json!({"id": id, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
+                        json!({"id": id, "state": if self.sessions[session] { "active" } else { "closed" }, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
                     )
                 }
                 None => refusal(404, 1000, "no such session"),
             },
             ("GET", ["backends", device::NAME | OLD_DEVICE, "properties"]) => {
                 Reply::new(200, device::properties())
+            }
+            ("POST", ["sessions"])
+                if body["max_ttl"].as_f64() > Some(self.longest_session.unwrap_or(28_800.0)) =>
+            {
+                refusal(400, 1000, "max_ttl exceeds the plan's maximum")
             }
             ("POST", ["sessions"])
                 if body["backend"] == device::NAME
@@ -300,7 +334,7 @@ impl Service {
             return refusal(400, 1000, "the body is not valid");
         };
         // As on the real service, a bad circuit is accepted and fails later.
-        let mut outcome = circuits.into_iter().map(simulate::probabilities).collect();
+        let mut outcome = circuits.iter().map(|qasm| simulate::probabilities(qasm)).collect();
         let seconds = self.billing.job_seconds.min(body["cost"].as_f64().unwrap_or(f64::MAX));
         if seconds < self.billing.job_seconds {
             outcome = Err(CUT_SHORT.into());
@@ -358,8 +392,9 @@ impl Service {
                     _ if job.cancelled => json!({"status": "Cancelled"}),
                     _ if job.polls < 2 => json!({"status": (["Queued", "Running"][job.polls])}),
                     Ok(_) => json!({"status": "Completed"}),
+                    Err(reason) if reason.is_empty() => json!({"status": "Failed"}),
                     Err(reason) => {
-                        json!({"status": "Failed", "reason": reason, "reason_code": 1517})
+                        json!({"status": "Failed", "reason": reason, "reason_code": 1517, "reason_solution": "Try again."})
                     }
                 };
                 Reply::new(200, json!({"status": state["status"], "state": state}))
@@ -374,6 +409,7 @@ impl Service {
             ("GET", ["results"], Ok(circuits)) if ended => {
                 Reply::new(200, results::of_sampler(&circuits[0], job.shots, self.array_results))
             }
+            ("GET", ["results"], Err(_)) if ended => Reply::new(200, "Traceback:\nout of helium"),
             ("GET", ["results"], _) => Reply::new(204, ""),
             ("GET", ["metrics"], _) => {
                 job.bill_reads += 1;

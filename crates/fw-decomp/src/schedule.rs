@@ -116,6 +116,16 @@ impl Schedule {
         for term in &terms {
             mix.push(demanded(demand, &term.matching, mix.len() + 1)?, term.weight);
         }
+        Self::measured(demand, terms, scale, &mix)
+    }
+
+    /// `mix` has the same terms, by edge index.
+    fn measured(
+        demand: &Demand,
+        terms: Vec<Term>,
+        scale: Option<u64>,
+        mix: &Mix,
+    ) -> Result<Self, Error> {
         check_terms(&terms, scale)?;
         let residual = scale
             .and_then(|scale| whole_residual(demand, scale, &terms, &mix.sets))
@@ -132,7 +142,7 @@ impl Schedule {
             unserved,
             unserved_pairs: mix.unseated(wanted.len()),
             largest_demand: wanted.iter().copied().fold(0.0, f64::max),
-            is_lottery: is_lottery(demand, &mix),
+            is_lottery: is_lottery(demand, mix),
             claimed_bound: None,
             status,
             lower_bound: None,
@@ -145,9 +155,11 @@ impl Schedule {
     }
 
     pub(crate) fn from_mix(demand: &Demand, mix: &Mix) -> Result<Self, Error> {
-        let matchings =
-            mix.sets.iter().map(|set| matching(demand, set)).collect::<Result<Vec<_>, _>>()?;
-        Self::from_terms(demand, matchings.into_iter().zip(mix.weights.iter().copied()))
+        let mut terms = Vec::new();
+        for (set, weight) in mix.terms() {
+            terms.push(Term { matching: matching(demand, set)?, weight, ticks: None });
+        }
+        Self::measured(demand, terms, None, mix)
     }
 
     /// The terms as a mix, after checking that they belong to this demand.

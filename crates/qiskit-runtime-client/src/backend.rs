@@ -10,6 +10,7 @@ use crate::journal::{Job, Record};
 use crate::ledger::{Charge, IDLE_SECONDS, OVERRUN, SessionBill};
 use crate::request::MAX_JOB_SECONDS;
 use crate::submit::{MAX_SENDS, Sent};
+use crate::transport::causes;
 use crate::{
     BitStrings, BoxError, Client, Device, Error, JobRequest, JobStatus, Journal, Mode, Notice,
     Program, Route, Session,
@@ -28,6 +29,7 @@ pub struct IbmBackend {
     device: Option<String>,
     mode: Mode,
     program: Program,
+    route_seed: u64,
     cap: Option<f64>,
     resend_lost: bool,
     journal: Option<Box<dyn Journal>>,
@@ -38,6 +40,8 @@ pub struct IbmBackend {
     session: Option<Session>,
     /// Whether a call has been made, and so has closed what an earlier process left open.
     has_begun: bool,
+    /// Whether the job that was last followed was seen to leave the queue for the device.
+    was_running: bool,
     last_bill: Option<Notice>,
 }
 
@@ -51,13 +55,14 @@ impl fmt::Debug for IbmBackend {
 }
 
 impl IbmBackend {
-    /// Job mode on the least busy device that can run the circuit, with no cap and no journal.
+    /// Job mode on the [best device](Client::best_route) for the circuit, with no cap and no journal.
     pub fn new(client: Client) -> Self {
         Self {
             client,
             device: None,
             mode: Mode::Job,
             program: Program::Sampler,
+            route_seed: 0,
             cap: None,
             resend_lost: false,
             journal: None,
@@ -67,6 +72,7 @@ impl IbmBackend {
             routed: None,
             session: None,
             has_begun: false,
+            was_running: false,
             last_bill: None,
         }
     }
@@ -86,6 +92,12 @@ impl IbmBackend {
     /// Sets the program of new jobs. One in the journal is collected under the program that sent it.
     pub fn program(mut self, program: Program) -> Self {
         self.program = program;
+        self
+    }
+
+    /// Sets the seed of the [`Route`]. The default is 0.
+    pub fn route_seed(mut self, seed: u64) -> Self {
+        self.route_seed = seed;
         self
     }
 
@@ -141,6 +153,7 @@ impl IbmBackend {
 
     fn run(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<BitStrings, Error> {
         if !std::mem::replace(&mut self.has_begun, true) {
+            (self.on_notice)(&Notice::Account(self.client.credentials().to_string()));
             self.record.ledger.resume();
             self.close_sessions();
         }
@@ -160,6 +173,32 @@ impl IbmBackend {
                 }
             }
         }
+        let had_session = self.session.is_some();
+        match self.send(call.clone(), earlier, circuit, shots, seed) {
+            // A new batch's clock starts with its first job, so that one cannot expire in the queue.
+            Err(Error::JobFailed { job, reason }) if had_session && self.has_expired(&reason) => {
+                self.warn(format!("job {job} was still queued when its batch or session expired, so it is sent again in a new one"));
+                self.close_sessions();
+                self.send(call, None, circuit, shots, seed)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Whether the job that has just failed for this reason did so because its session ended.
+    fn has_expired(&self, reason: &str) -> bool {
+        let is_named = ["session", "batch"].iter().any(|word| reason.to_lowercase().contains(word));
+        !self.was_running && (is_named || self.session.as_ref().is_some_and(Session::has_expired))
+    }
+
+    fn send(
+        &mut self,
+        call: String,
+        earlier: Option<Job>,
+        circuit: &Circuit,
+        shots: usize,
+        seed: u64,
+    ) -> Result<BitStrings, Error> {
         let (mut request, rule_of_thumb) = self.prepare(circuit, shots, seed, earlier.as_ref())?;
         let program = earlier.map_or(self.program, |job| job.program);
         let job = Job { call, tag: request.tag.clone(), id: None, program, flips: request.flips() };
@@ -181,11 +220,10 @@ impl IbmBackend {
             self.device.as_ref().or(self.record.device.as_ref()),
         ) {
             (Some(routed), _) => routed,
-            (None, Some(name)) => self
-                .client
-                .device(name)
-                .and_then(|device| Route::new(&device, ising, 0).map(|route| (device, route)))?,
-            (None, None) => self.client.route(ising)?,
+            (None, Some(name)) => self.client.device(name).and_then(|device| {
+                Route::new(&device, ising, self.route_seed).map(|route| (device, route))
+            })?,
+            (None, None) => self.client.best_route(circuit, shots, self.route_seed)?,
         };
         let (device, route) = self.routed.insert(routed);
         self.record.device = Some(device.name().to_owned());
@@ -321,7 +359,7 @@ impl IbmBackend {
                 self.settle();
                 // Results in hand must not be lost to this. The job is in the journal already.
                 if let Err(error) = self.save() {
-                    self.warn(error.to_string());
+                    self.warn(causes(&error));
                 }
             }
             Err(Error::Interrupted | Error::QuotaUsed(_)) if self.journal.is_none() => {
@@ -341,7 +379,9 @@ impl IbmBackend {
         let (client, started) = (self.client.clone(), Instant::now());
         let device = self.record.device.clone().unwrap_or_default();
         let (mut last, mut looks, mut queued, mut round) = (None, 0, Duration::ZERO, 0.0);
+        self.was_running = false;
         let outcome = client.watch(id, &mut |status| {
+            self.was_running |= *status == JobStatus::Running;
             let is_queued = *status == JobStatus::Queued;
             if is_queued {
                 queued = started.elapsed();
@@ -428,7 +468,7 @@ impl IbmBackend {
         self.close_sessions();
         self.settle();
         if let Err(error) = self.save() {
-            self.warn(error.to_string());
+            self.warn(causes(&error));
         }
     }
 }

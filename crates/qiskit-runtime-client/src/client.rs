@@ -69,6 +69,11 @@ impl Client {
         client
     }
 
+    /// The account, which displays as its name and its instance.
+    pub fn credentials(&self) -> &Credentials {
+        &self.transport.credentials
+    }
+
     /// The backends of the instance.
     pub fn backends(&self) -> Result<Vec<BackendInfo>, Error> {
         let reply = self.transport.get("/backends")?;
@@ -92,7 +97,7 @@ impl Client {
     }
 
     /// The online backends with this many qubits, shortest queue first. There is at least one.
-    fn by_queue(&self, qubits: usize) -> Result<Vec<BackendInfo>, Error> {
+    pub(crate) fn by_queue(&self, qubits: usize) -> Result<Vec<BackendInfo>, Error> {
         let mut usable = self.backends()?;
         usable.retain(|backend| {
             backend.online
@@ -104,33 +109,6 @@ impl Client {
             return Err(Error::Unsupported(format!("no backend with {qubits} qubits is online")));
         }
         Ok(usable)
-    }
-
-    /// The least busy device that can run circuits of this model, and their route on it.
-    ///
-    /// # Errors
-    /// If none can, with the reason for each.
-    #[cfg(feature = "qaoa")]
-    pub fn route(&self, ising: &qaoa_sim::Ising) -> Result<(Device, crate::Route), Error> {
-        let mut reasons = Vec::new();
-        for backend in self.by_queue(ising.qubits())? {
-            match self
-                .device(&backend.name)
-                .and_then(|device| Ok((crate::Route::new(&device, ising, 0)?, device)))
-            {
-                Ok((route, device)) => return Ok((device, route)),
-                Err(
-                    error @ (Error::Unsupported(_)
-                    | Error::Malformed(_)
-                    | Error::Refused { status: 403 | 404, .. }),
-                ) => reasons.push(error.to_string()),
-                Err(error) => return Err(error),
-            }
-        }
-        Err(Error::Unsupported(format!(
-            "no backend that is online can run the circuit: {}",
-            reasons.join("; ")
-        )))
     }
 
     /// A backend's configuration, as JSON text.

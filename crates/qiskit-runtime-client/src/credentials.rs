@@ -7,18 +7,71 @@ use serde_json::Value;
 
 use crate::Error;
 
-/// An IBM Cloud API key and the CRN of a quantum instance.
+/// An IBM Cloud API key and the CRN of a quantum instance. It displays as the account's name and
+/// the instance, and never shows the key.
 #[derive(Clone)]
 pub struct Credentials {
     pub(crate) api_key: String,
     pub(crate) crn: String,
     api_url: String,
     pub(crate) iam_url: String,
+    /// Where the key came from.
+    origin: String,
 }
 
 impl fmt::Debug for Credentials {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Credentials").field("api_url", &self.api_url).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Credentials {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, instance {}", self.origin, self.crn)
+    }
+}
+
+const WHERE_TO_FIND: &str = "copy its CRN (crn:v1:...) from the Instances page of IBM Quantum Platform, and set QISKIT_IBM_INSTANCE or pass --ibm-instance";
+
+/// What may narrow or complete a saved account.
+#[derive(Default)]
+struct Wishes<'a> {
+    account: Option<&'a str>,
+    channel: Option<&'a str>,
+    /// An instance that replaces the account's, and one that stands in if that is no CRN.
+    instance: Option<&'a str>,
+    spare_instance: Option<&'a str>,
+}
+
+/// The saved account that is meant, by Qiskit's order of defaults. It never guesses between two.
+fn chosen<'a>(accounts: &'a Value, wishes: &Wishes<'_>) -> Result<(&'a str, &'a Value), String> {
+    let is_wanted = |(name, entry): &(&str, &Value)| match wishes.account {
+        _ if entry["channel"] == "ibm_quantum" => false,
+        Some(wanted) => wanted == *name,
+        None => wishes.channel.is_none_or(|channel| entry["channel"] == channel),
+    };
+    let entries = accounts.as_object().into_iter().flatten();
+    let mut usable =
+        Vec::from_iter(entries.map(|(name, entry)| (name.as_str(), entry)).filter(is_wanted));
+    let names = Vec::from_iter(usable.iter().map(|(name, _)| format!("{name:?}"))).join(", ");
+    let has_platform = usable.iter().any(|(_, entry)| entry["channel"] == "ibm_quantum_platform");
+    let rank = |&(name, entry): &(&str, &Value)| {
+        let is_marked = entry["is_default_account"] == true;
+        let is_usual = name == "default-ibm-quantum-platform"
+            || (name == "default-ibm-cloud" && !has_platform);
+        if is_marked { 2 } else { u8::from(is_usual) }
+    };
+    let first = usable.iter().map(rank).max();
+    usable.retain(|account| Some(rank(account)) == first);
+    match (&usable[..], wishes.account) {
+        (&[account], _) => Ok(account),
+        ([], Some(name)) => Err(format!("has no account {name:?} for the current platform")),
+        ([], None) => {
+            Err(format!("has no account for {}", wishes.channel.unwrap_or("the current platform")))
+        }
+        _ => Err(format!(
+            "has several accounts and no single default; choose one with --account: {names}"
+        )),
     }
 }
 
@@ -41,35 +94,51 @@ impl Credentials {
         };
         let is_crn = crn.starts_with("crn:") && crn.bytes().all(|byte| byte.is_ascii_graphic());
         // The value is not shown, in case a key was put in its place.
-        let region = crn.split(':').nth(5).filter(plain).filter(|_| is_crn).ok_or_else(|| {
-            problem("the instance must be a CRN (crn:v1:...), as shown on the Instances page of IBM Quantum Platform")
-        })?;
+        let region = crn
+            .split(':')
+            .nth(5)
+            .filter(plain)
+            .filter(|_| is_crn)
+            .ok_or_else(|| problem(format!("the instance must be a CRN; {WHERE_TO_FIND}")))?;
         let prefix = if region == "us-east" { String::new() } else { format!("{region}.") };
         let api_url = format!("https://{prefix}quantum.cloud.ibm.com/api/v1");
-        Ok(Self { api_key, crn, api_url, iam_url: "https://iam.cloud.ibm.com".into() })
+        let (iam_url, origin) = ("https://iam.cloud.ibm.com".into(), "the given key".into());
+        Ok(Self { api_key, crn, api_url, iam_url, origin })
     }
 
     /// Finds an account as Qiskit does: the saved account of this name; or else `QISKIT_IBM_TOKEN`
-    /// and `QISKIT_IBM_INSTANCE`; or else the default in `~/.qiskit/qiskit-ibm.json`.
+    /// and `QISKIT_IBM_INSTANCE`; or else the default in `~/.qiskit/qiskit-ibm.json`, among those of
+    /// `QISKIT_IBM_CHANNEL`. If a saved account has no CRN, `QISKIT_IBM_INSTANCE` supplies it.
     /// `QISKIT_IBM_URL` and `IAM_URL` replace the addresses, those of a saved account too.
+    ///
+    /// # Errors
+    /// As [`from_file`](Self::from_file).
     pub fn discover(account: Option<&str>) -> Result<Self, Error> {
+        Self::discover_with(account, None)
+    }
+
+    /// As [`discover`](Self::discover), with a CRN that replaces any other.
+    pub fn discover_with(account: Option<&str>, instance: Option<&str>) -> Result<Self, Error> {
         let file = std::env::home_dir().unwrap_or_default().join(".qiskit").join("qiskit-ibm.json");
-        Self::discover_in(account, &|name| std::env::var(name).ok(), &file)
+        Self::discover_in(account, instance, &|name| std::env::var(name).ok(), &file)
     }
 
     fn discover_in(
         account: Option<&str>,
+        instance: Option<&str>,
         variable: &dyn Fn(&str) -> Option<String>,
         file: &Path,
     ) -> Result<Self, Error> {
         let variable = |name| variable(name).filter(|value| !value.trim().is_empty());
+        let (channel, spare) = (variable("QISKIT_IBM_CHANNEL"), variable("QISKIT_IBM_INSTANCE"));
+        let (channel, spare_instance) = (channel.as_deref().map(str::trim), spare.as_deref());
         let found = match variable("QISKIT_IBM_TOKEN").filter(|_| account.is_none()) {
             Some(key) => {
-                let crn = variable("QISKIT_IBM_INSTANCE")
-                    .ok_or_else(|| problem("QISKIT_IBM_INSTANCE is not set"))?;
-                Self::new(&key, &crn)?
+                let missing = || problem(format!("no instance is set; {WHERE_TO_FIND}"));
+                let found = Self::new(&key, instance.or(spare_instance).ok_or_else(missing)?)?;
+                Self { origin: "the key in QISKIT_IBM_TOKEN".into(), ..found }
             }
-            None => Self::from_file(file, account)?,
+            None => Self::saved(file, &Wishes { account, channel, instance, spare_instance })?,
         };
         let found = found.with_account_url(variable("QISKIT_IBM_URL").as_deref());
         Ok(variable("IAM_URL").into_iter().fold(found, Self::with_iam_url))
@@ -78,8 +147,13 @@ impl Credentials {
     /// Reads an account from a file saved by Qiskit: the one of this name, or the default.
     ///
     /// # Errors
-    /// If there is none, or it sets `proxies` or `verify`, which this client cannot honour.
+    /// If there is none; if there are several and no default, since the wrong one could be billed; or
+    /// if it sets `proxies` or `verify`, which this client cannot honour.
     pub fn from_file(file: &Path, account: Option<&str>) -> Result<Self, Error> {
+        Self::saved(file, &Wishes { account, ..Wishes::default() })
+    }
+
+    fn saved(file: &Path, wishes: &Wishes<'_>) -> Result<Self, Error> {
         let shown = file.display();
         let text = std::fs::read_to_string(file).map_err(|error| {
             problem(format!("set QISKIT_IBM_TOKEN and QISKIT_IBM_INSTANCE, or save an account in {shown} ({error})"))
@@ -88,29 +162,8 @@ impl Credentials {
             serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
                 problem(format!("{shown} is not valid JSON at line {}", error.line()))
             })?;
-        let usable = accounts
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(_, entry)| entry["channel"] != "ibm_quantum");
-        let precedence = |&(name, entry): &(&String, &Value)| {
-            let tests = [
-                entry["is_default_account"] == true,
-                name == "default-ibm-quantum-platform",
-                entry["channel"] == "ibm_quantum_platform",
-                name == "default-ibm-cloud",
-            ];
-            tests.map(|holds| !holds)
-        };
-        let chosen = usable
-            .filter(|(name, _)| account.is_none_or(|wanted| wanted == *name))
-            .min_by_key(precedence);
-        let (_, entry) = chosen.ok_or_else(|| {
-            problem(format!(
-                "{shown} has no {} account for the current platform",
-                account.unwrap_or("default")
-            ))
-        })?;
+        let (name, entry) =
+            chosen(&accounts, wishes).map_err(|cause| problem(format!("{shown} {cause}")))?;
         let is_set = |value: &Value| {
             !value.is_null()
                 && value
@@ -128,7 +181,12 @@ impl Credentials {
             )));
         }
         let text = |field: &str| entry[field].as_str().unwrap_or("");
-        let mut found = Self::new(text("token"), text("instance"))?;
+        let own = Some(text("instance")).filter(|own| own.trim().starts_with("crn:"));
+        let instance = wishes.instance.or(own).or(wishes.spare_instance).ok_or_else(|| {
+            problem(format!("the instance of the account {name:?} must be a CRN; {WHERE_TO_FIND}"))
+        })?;
+        let mut found = Self::new(text("token"), instance)?;
+        found.origin = format!("the saved account {name:?}");
         if entry["private_endpoint"] == true {
             let region = found.crn.split(':').nth(5).unwrap_or("");
             found.api_url = format!("https://private.{region}.quantum.cloud.ibm.com/api/v1");
@@ -193,7 +251,7 @@ mod tests {
             _ => None,
         };
         let found = |account, variable: &dyn Fn(&str) -> _| {
-            Credentials::discover_in(account, variable, file)
+            Credentials::discover_in(account, None, variable, file)
                 .map(|c| format!("{} {}", c.api_key, c.api_url))
         };
         assert_eq!(
@@ -209,7 +267,11 @@ mod tests {
             "private https://private.us-east.quantum.cloud.ibm.com/api/v1"
         );
         assert!(
-            found(Some("by-name"), &environment).unwrap_err().to_string().contains("must be a CRN")
+            found(Some("by-name"), &|_| None).unwrap_err().to_string().contains("Instances page")
+        );
+        assert_eq!(
+            found(Some("by-name"), &environment).unwrap(),
+            "named https://quantum.cloud.ibm.com/api/v1"
         );
         assert!(found(Some("retired"), &environment).is_err());
         for setting in ["proxies", "verify"] {
@@ -219,5 +281,20 @@ mod tests {
         let rehearsal =
             |name: &str| (name == "QISKIT_IBM_URL").then(|| "http://127.0.0.1:9".into());
         assert_eq!(found(None, &rehearsal).unwrap(), "marked http://127.0.0.1:9/api/v1");
+    }
+
+    #[test]
+    fn two_accounts_without_a_default_are_refused_unless_the_channel_decides() {
+        let accounts = serde_json::json!({
+            "company": {"channel": "ibm_quantum_platform"},
+            "free": {"channel": "ibm_quantum_platform"},
+            "default-ibm-cloud": {"channel": "ibm_cloud"},
+        });
+        let name = |channel| {
+            chosen(&accounts, &Wishes { channel, ..Wishes::default() }).map(|found| found.0)
+        };
+        assert!(name(None).unwrap_err().ends_with(r#""company", "default-ibm-cloud", "free""#));
+        assert!(name(Some("ibm_quantum_platform")).unwrap_err().ends_with(r#""company", "free""#));
+        assert_eq!(name(Some("ibm_cloud")), Ok("default-ibm-cloud"));
     }
 }

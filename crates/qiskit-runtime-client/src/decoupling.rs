@@ -13,8 +13,6 @@ pub(crate) struct Decoupled {
 struct Measurement {
     bit: usize,
     qubit: usize,
-    /// The samples that an `x` takes on the qubit.
-    flip_length: u64,
 }
 
 struct Gate<'a> {
@@ -51,11 +49,7 @@ impl Decoupled {
                 .strip_prefix("c[")
                 .and_then(|rest| rest.strip_suffix("] = measure")?.parse().ok());
             match (bit, name.split('(').next(), &qubits[..]) {
-                (Some(bit), _, &[qubit]) => measurements.push(Measurement {
-                    bit,
-                    qubit,
-                    flip_length: lengths.of("x", &qubits),
-                }),
+                (Some(bit), _, &[qubit]) => measurements.push(Measurement { bit, qubit }),
                 (_, Some(gate @ ("rz" | "sx" | "x")), [_]) | (_, Some(gate @ "cz"), [_, _])
                     if measurements.is_empty() =>
                 {
@@ -103,17 +97,17 @@ impl Decoupled {
         self.measurements.iter().map(|measurement| measurement.bit + 1).max().unwrap_or(0)
     }
 
-    /// The whole circuit, with an `x` before each of these bits is measured. The others wait as long.
-    pub fn measured(&self, flipped: &[usize]) -> String {
-        let mut text = self.text.clone();
-        for &Measurement { bit, qubit, flip_length } in &self.measurements {
-            text += &if flipped.contains(&bit) {
-                format!("x ${qubit};\n")
-            } else {
-                delay(qubit, flip_length)
-            };
+    /// The whole circuit, with a parameter for each bit: 0 flips it before it is measured, and π does
+    /// not. Qiskit orders parameters by name, so the names have equally many digits.
+    pub fn template(&self) -> String {
+        let inputs: String =
+            (0..self.bits()).map(|bit| format!("input float[64] twirl{bit:05};\n")).collect();
+        let header = self.text.find("\nbit[").map_or(0, |at| at + 1);
+        let mut text = [&self.text[..header], &inputs, &self.text[header..]].concat();
+        for Measurement { bit, qubit } in &self.measurements {
+            text += &format!("sx ${qubit};\nrz(twirl{bit:05}) ${qubit};\nsx ${qubit};\n");
         }
-        for Measurement { bit, qubit, .. } in &self.measurements {
+        for Measurement { bit, qubit } in &self.measurements {
             text += &format!("c[{bit}] = measure ${qubit};\n");
         }
         text

@@ -1,4 +1,4 @@
-/// What went wrong. No variant holds a key or a token.
+/// What went wrong. A cause that is an error itself is the `source`, and is not in the message. No variant holds a key or a token.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
@@ -18,9 +18,7 @@ pub enum Error {
     #[error("unexpected data: {0}")]
     Malformed(String),
     /// A job may or may not have been accepted, and that could not be checked.
-    #[error(
-        "it is not known whether the job tagged {tag} was accepted, so it was not sent again: {source}"
-    )]
+    #[error("it is not known whether the job tagged {tag} was accepted, so it was not sent again")]
     #[non_exhaustive]
     Doubtful { tag: String, source: Box<Error> },
     /// A job failed or was cancelled.
@@ -42,7 +40,7 @@ pub enum Error {
     QuotaUsed(String),
     /// The results of a job that was sent cannot be had.
     #[error(
-        "job {job} cannot be collected: {source}. Check that the account and instance are those that sent it, \
+        "job {job} cannot be collected. Check that the account and instance are those that sent it, \
          or pass --resend-lost to pay for this one round again"
     )]
     #[non_exhaustive]
@@ -51,7 +49,7 @@ pub enum Error {
     #[error("{0}")]
     Unsupported(String),
     /// The journal could not be written, so nothing more was submitted.
-    #[error("the job journal failed: {0}")]
+    #[error("the job journal failed")]
     Journal(#[source] crate::BoxError),
     /// The cancel flag was set.
     #[error("interrupted")]

@@ -1,25 +1,25 @@
 //! All that is specific to the `executor` program: twirled circuits, and their results.
 
+use std::f64::consts::PI;
+
 use matching_core::derive_seed;
 use serde_json::{Value, json};
 
 use crate::decoupling::Decoupled;
-use crate::sampler::{register, unpacked};
+use crate::sampler::{packed, register, unpacked};
 use crate::{BitStrings, Device, Error};
 
 /// IBM's own defaults for measurement twirling.
 const MAX_TWIRLS: usize = 32;
 const MIN_SHOTS_PER_TWIRL: usize = 64;
-/// Base64 of zlib of no bytes: the circuits have no parameters.
-const NO_ARGUMENTS: &str = "eJwDAAAAAAE=";
-
 /// For each circuit of a job, the bits that are flipped before they are measured.
 pub(crate) type Flips = Vec<Vec<usize>>;
 
 /// One circuit in several versions, which average its readout errors over 0 and 1.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Twirled {
-    circuits: Vec<String>,
+    template: String,
+    bits: usize,
     pub flips: Flips,
 }
 
@@ -38,16 +38,22 @@ impl Twirled {
         let flips: Flips = (0..twirls)
             .map(|twirl| (0..decoupled.bits()).filter(|&bit| is_flipped(twirl, bit)).collect())
             .collect();
-        Ok(Self { circuits: flips.iter().map(|bits| decoupled.measured(bits)).collect(), flips })
+        Ok(Self { template: decoupled.template(), bits: decoupled.bits(), flips })
     }
 
     pub fn parameters(&self, shots: usize) -> Value {
-        let item = json!({
-            "item_type": "circuit", "shape": [],
-            "circuit_arguments": {"dtype": "f64", "shape": [0], "data": NO_ARGUMENTS},
-        });
-        let (count, circuits) = (self.circuits.len(), json!({"data": self.circuits}));
-        let program = json!({"shots": shots.div_ceil(count), "circuits": circuits, "items": vec![item; count]});
+        let (count, mut angles) = (self.flips.len(), Vec::new());
+        for flipped in &self.flips {
+            let angle = |bit| if flipped.contains(&bit) { 0.0 } else { PI };
+            angles.extend((0..self.bits).map(angle).flat_map(f64::to_le_bytes));
+        }
+        let arguments =
+            json!({"dtype": "f64", "shape": [count, self.bits], "data": packed(&angles)});
+        let item =
+            json!({"item_type": "circuit", "shape": [count], "circuit_arguments": arguments});
+        let circuits = json!({"data": [self.template]});
+        let program =
+            json!({"shots": shots.div_ceil(count), "circuits": circuits, "items": [item]});
         json!({"schema_version": "v2.0", "options": {}, "quantum_program": program})
     }
 }
@@ -57,11 +63,13 @@ pub(crate) fn decode(items: &[Value]) -> Result<Vec<BitStrings>, Error> {
         .iter()
         .map(|item| register(&item["results"]).and_then(from_tensor))
         .collect::<Option<Vec<_>>>();
-    decoded.ok_or_else(|| Error::Malformed("the results are not in the executor's encoding".into()))
+    decoded
+        .map(|items| items.concat())
+        .ok_or_else(|| Error::Malformed("the results are not in the executor's encoding".into()))
 }
 
-/// Bits packed least significant first, with no padding between shots.
-fn from_tensor(tensor: &Value) -> Option<BitStrings> {
+/// The shots of each version of a circuit. Bits are packed least significant first, with no padding.
+fn from_tensor(tensor: &Value) -> Option<Vec<BitStrings>> {
     let shape: Vec<usize> = tensor["shape"]
         .as_array()?
         .iter()
@@ -73,13 +81,14 @@ fn from_tensor(tensor: &Value) -> Option<BitStrings> {
     if tensor["dtype"] != "bool" || bytes.len() != count.checked_mul(width)?.div_ceil(8) {
         return None;
     }
-    let mut shots = BitStrings::new(width);
-    for start in (0..count).map(|shot| shot * width) {
-        shots.push_ones(
+    let each = outer.last().copied().unwrap_or(1).max(1);
+    let mut versions = vec![BitStrings::new(width); (count / each).max(1)];
+    for (shot, start) in (0..count).map(|shot| (shot, shot * width)) {
+        versions[shot / each].push_ones(
             (0..width).filter(|bit| bytes[(start + bit) / 8] >> ((start + bit) % 8) & 1 == 1),
         );
     }
-    Some(shots)
+    Some(versions)
 }
 
 /// At most `most` shots of all the circuits, with any flips undone. They are taken in turns, so

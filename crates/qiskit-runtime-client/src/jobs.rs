@@ -38,13 +38,17 @@ impl Client {
             "completed" => JobStatus::Completed,
             _ if name == "failed" || name.starts_with("cancelled") => {
                 let mut reason = name;
-                reason.extend(state["reason"].as_str().map(|text| format!(": {text}")));
+                let stated =
+                    state["reason"].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
+                let in_results = || self.transport.text(&format!("/jobs/{}/results", escaped(job)));
+                reason.extend(stated.or_else(in_results).map(|text| format!(": {text}")));
                 reason.extend(
                     state
                         .get("reason_code")
                         .or(state.get("reasonCode"))
                         .map(|code| format!(" (code {code})")),
                 );
+                reason.extend(state["reason_solution"].as_str().map(|text| format!(". {text}")));
                 JobStatus::Failed(self.transport.redact(&reason))
             }
             _ => JobStatus::Other(name),

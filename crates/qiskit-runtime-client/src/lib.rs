@@ -3,6 +3,8 @@
 
 #[cfg(feature = "qaoa")]
 mod backend;
+#[cfg(feature = "qaoa")]
+mod choice;
 mod client;
 mod credentials;
 mod decoupling;

@@ -16,6 +16,8 @@ pub enum Notice {
     /// The total so far, over all runs with one journal.
     #[non_exhaustive]
     Spent { seconds: f64, is_estimate: bool, resource_units: f64 },
+    /// Who pays for the run. It comes before the first job.
+    Account(String),
     /// Something went wrong that does not stop the run.
     Warning(String),
 }
@@ -42,6 +44,7 @@ impl fmt::Display for Notice {
                 }
                 Ok(())
             }
+            Self::Account(account) => write!(f, "using {account}"),
             Self::Warning(warning) => write!(f, "warning: {warning}"),
         }
     }

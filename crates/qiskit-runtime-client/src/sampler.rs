@@ -81,6 +81,15 @@ pub(crate) fn unpacked(text: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// The reverse of [`unpacked`].
+pub(crate) fn packed(bytes: &[u8]) -> String {
+    let mut packed = Vec::new();
+    // Reading from memory cannot fail.
+    let _ =
+        flate2::read::ZlibEncoder::new(bytes, flate2::Compression::fast()).read_to_end(&mut packed);
+    base64::engine::general_purpose::STANDARD.encode(packed)
+}
+
 /// Base64 of zlib of a `.npy` file of bytes, with one big-endian row per shot.
 fn from_array(register: &Value) -> Option<BitStrings> {
     let mut shots = BitStrings::new(width(register)?);

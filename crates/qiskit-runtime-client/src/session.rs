@@ -6,6 +6,9 @@ use serde_json::json;
 use crate::transport::{Repeat, escaped};
 use crate::{Client, Error};
 
+/// The lifetime that the paid plans give by default, which is also their longest.
+const LONGEST_SECONDS: u64 = 28_800;
+
 /// How a series of jobs is queued and billed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -33,6 +36,16 @@ impl Session {
         &self.id
     }
 
+    /// Whether the service has ended it.
+    #[cfg(feature = "qaoa")]
+    pub(crate) fn has_expired(&self) -> bool {
+        let reply = self.client.transport.get(&format!("/sessions/{}", escaped(&self.id)));
+        reply.is_ok_and(|reply| {
+            reply["accepting_jobs"] == false
+                || reply["state"].as_str().is_some_and(|state| state.ends_with("closed"))
+        })
+    }
+
     /// Closes it now, to learn whether that worked.
     pub fn close(mut self) -> Result<(), Error> {
         self.open = false;
@@ -51,7 +64,7 @@ impl Drop for Session {
 
 impl Client {
     /// Opens a batch or a session, which ends at most `max_seconds` after its first job starts.
-    /// Job mode needs none.
+    /// The plan's own limit holds if that is shorter. Job mode needs none.
     pub fn open_session(
         &self,
         backend: &str,
@@ -63,10 +76,26 @@ impl Client {
             Mode::Batch => json!({"mode": "batch", "backend": backend}),
             Mode::Session => json!({"mode": "dedicated", "backend": backend}),
         };
-        if let Some(seconds) = max_seconds {
+        let open =
+            |body: &_| self.transport.call(Method::POST, "/sessions", Some(body), Repeat::Never);
+        let usual = body.clone();
+        if let Some(seconds) = max_seconds.filter(|&seconds| seconds < LONGEST_SECONDS) {
             body["max_ttl"] = seconds.into();
         }
-        let reply = self.transport.call(Method::POST, "/sessions", Some(&body), Repeat::Never)?;
+        let is_about_lifetime = |message: &str| {
+            let message = message.to_lowercase();
+            message.contains("ttl")
+                && ["exceed", "maximum", "greater"].iter().any(|word| message.contains(word))
+        };
+        let reply = match open(&body) {
+            // The plan's own limit is the shorter one, so it keeps within what was asked.
+            Err(Error::Refused { status: 400 | 422, message, .. })
+                if body != usual && is_about_lifetime(&message) =>
+            {
+                open(&usual)?
+            }
+            outcome => outcome?,
+        };
         let id = reply["id"]
             .as_str()
             .ok_or_else(|| Error::Malformed("the new session has no id".into()))?;

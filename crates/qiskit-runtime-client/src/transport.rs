@@ -16,6 +16,8 @@ use crate::{Credentials, Error};
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// A download looks at the cancel flag after each piece of this size.
 const PIECE_BYTES: u64 = 1 << 16;
+/// The characters of a text reply that are shown.
+const MAX_TEXT: usize = 500;
 const API_VERSION: &str = "2026-04-15";
 /// Ten million shots of a few hundred bits, as text.
 pub(crate) const MAX_REPLY_BYTES: u64 = 1 << 30;
@@ -71,7 +73,7 @@ struct Token {
 #[derive(Clone)]
 pub(crate) struct Transport {
     http: reqwest::blocking::Client,
-    credentials: Credentials,
+    pub credentials: Credentials,
     token: Arc<Mutex<Option<Token>>>,
     pub timing: Timing,
     pub cancel_flag: Option<Arc<AtomicBool>>,
@@ -177,6 +179,21 @@ impl Transport {
         self.call(Method::GET, path, None, Repeat::Harmless)
     }
 
+    /// One try at a reply that need not be JSON, without secrets or control characters.
+    pub fn text(&self, path: &str) -> Option<String> {
+        let bytes = self.fetch(path, self.request(Method::GET, path).ok()?).ok()?;
+        let text = self.redact(&String::from_utf8_lossy(&bytes)).replace(char::is_control, " ");
+        Some(text.trim().chars().take(MAX_TEXT).collect()).filter(|text: &String| !text.is_empty())
+    }
+
+    fn request(&self, method: Method, path: &str) -> Result<RequestBuilder, Failure> {
+        let request = self.http.request(method, format!("{}{path}", self.credentials.api_url()));
+        Ok(request
+            .bearer_auth(self.bearer()?)
+            .header("Service-CRN", &self.credentials.crn)
+            .header("IBM-API-Version", API_VERSION))
+    }
+
     /// Calls the API, and returns its JSON: null if the reply is empty.
     pub fn call(
         &self,
@@ -188,13 +205,7 @@ impl Transport {
         let name = format!("{method} {}", path.split('?').next().unwrap_or(path));
         let (mut attempt, mut refreshed) = (0, false);
         loop {
-            let outcome = self.bearer().and_then(|token| {
-                let request = (self
-                    .http
-                    .request(method.clone(), format!("{}{path}", self.credentials.api_url())))
-                .bearer_auth(token)
-                .header("Service-CRN", &self.credentials.crn)
-                .header("IBM-API-Version", API_VERSION);
+            let outcome = self.request(method.clone(), path).and_then(|request| {
                 self.send(
                     &name,
                     match body {
@@ -249,15 +260,28 @@ impl Transport {
         Ok(text.to_owned())
     }
 
-    fn send(&self, name: &str, request: RequestBuilder) -> Result<Value, Failure> {
-        let lost = |cause: &dyn std::error::Error, ignored| Failure {
-            error: Error::Network { request: name.to_owned(), cause: self.redact(&causes(cause)) },
+    fn lost(&self, name: &str, cause: &dyn std::error::Error, ignored: bool) -> Failure {
+        let cause = self.redact(&causes(cause));
+        Failure {
+            error: Error::Network { request: name.to_owned(), cause },
             ignored,
             retry_after: None,
-        };
+        }
+    }
+
+    fn send(&self, name: &str, request: RequestBuilder) -> Result<Value, Failure> {
+        match self.fetch(name, request)? {
+            bytes if bytes.is_empty() => Ok(Value::Null),
+            // A reply that is not JSON was cut short or came from a proxy, so it counts as lost.
+            bytes => serde_json::from_slice(&bytes).map_err(|error| self.lost(name, &error, false)),
+        }
+    }
+
+    fn fetch(&self, name: &str, request: RequestBuilder) -> Result<Vec<u8>, Failure> {
         let request =
             request.header("Accept", "application/json").header("Accept-Encoding", "gzip");
-        let response = request.send().map_err(|error| lost(&error, error.is_connect()))?;
+        let response =
+            request.send().map_err(|error| self.lost(name, &error, error.is_connect()))?;
         let status = response.status().as_u16();
         let retry_after =
             response.headers().get("Retry-After").and_then(|value| delay(value.to_str().ok()?));
@@ -273,7 +297,7 @@ impl Transport {
             .by_ref()
             .take(PIECE_BYTES)
             .read_to_end(&mut bytes)
-            .map_err(|error| lost(&error, false))? as u64
+            .map_err(|error| self.lost(name, &error, false))? as u64
             == PIECE_BYTES
         {
             self.pause(Duration::ZERO).map_err(|error| Failure {
@@ -283,12 +307,7 @@ impl Transport {
             })?;
         }
         if (200..300).contains(&status) {
-            // A reply that is not JSON was cut short or came from a proxy, so it counts as lost.
-            return if bytes.is_empty() {
-                Ok(Value::Null)
-            } else {
-                serde_json::from_slice(&bytes).map_err(|e| lost(&e, false))
-            };
+            return Ok(bytes);
         }
         let (code, message) = explain(&self.redact(&String::from_utf8_lossy(&bytes)));
         let error = Error::Refused { request: name.to_owned(), status, code, message };
@@ -305,7 +324,7 @@ impl Transport {
     }
 }
 
-fn causes(error: &dyn std::error::Error) -> String {
+pub(crate) fn causes(error: &dyn std::error::Error) -> String {
     std::iter::successors(Some(error), |error| error.source())
         .map(ToString::to_string)
         .collect::<Vec<_>>()

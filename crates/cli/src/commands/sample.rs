@@ -44,6 +44,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
             &args.sampling.circuit(graph)?,
             args.sampling.shots(name),
             1,
+            seed,
             args.json,
         )?;
         return args.destination.write(&estimate).map(|()| Outcome::Met);
@@ -53,7 +54,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     } else {
         args.sampling
             .on_hardware()
-            .then(|| args.hardware.backend(interrupt_flag(), None, Meter::default()))
+            .then(|| args.hardware.backend(interrupt_flag(), None, Meter::default(), seed))
             .transpose()?
     };
     let mut sampler = args.sampling.build(name, device)?;

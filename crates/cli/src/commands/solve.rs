@@ -216,8 +216,9 @@ impl Args {
             }
             _ => {}
         }
-        let hardware =
-            || self.hardware.backend(Arc::clone(cancel), checkpoint.as_ref(), Arc::clone(meter));
+        let hardware = || {
+            self.hardware.backend(Arc::clone(cancel), checkpoint.as_ref(), Arc::clone(meter), seed)
+        };
         let device = if self.sampling.is_noisy() {
             Some(self.sampling.noisy(self.hardware.calibrated()?, seed))
         } else {
@@ -244,6 +245,7 @@ impl Args {
             &circuit,
             shots,
             jobs,
+            seed,
             self.json,
         )?)?;
         Ok(Outcome::Met)

@@ -18,8 +18,9 @@ const EXPECTED_REPEATS: f64 = 4.0;
 fn node_count(rows: &[Row], column: usize) -> Option<usize> {
     let values: Vec<u64> = table::column(rows, column).map(whole).collect::<Option<_>>()?;
     let (distinct, count) = (HashSet::<&u64>::from_iter(&values).len(), values.len());
-    let is_small = values.iter().all(|&value| value <= 2 * count as u64);
-    let recurs = 2 * distinct <= count || (is_small && 6 * distinct <= 5 * count);
+    // Nodes are numbered without many gaps, so then even a few repeats tell.
+    let is_dense = values.iter().all(|&value| value <= (distinct + distinct / 2 + 1) as u64);
+    let recurs = 2 * distinct <= count || (is_dense && 6 * distinct <= 5 * count);
     let zeros = values.iter().filter(|&&value| value == 0).count();
     (recurs && distinct > 1 && (2 * zeros <= count || values.is_sorted())).then_some(distinct)
 }

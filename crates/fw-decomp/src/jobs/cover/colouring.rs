@@ -43,7 +43,8 @@ pub(crate) fn cover(problem: &Problem, left: &[f64]) -> Mix {
     );
     order.sort_unstable();
     let ends = order.iter().map(|&(_, edge)| <[usize; 2]>::from(problem.ends(edge)));
-    let mut colouring = Colouring::new(problem.nodes(), ends.map(|e| e.map(|n| n as u32)).collect());
+    let mut colouring =
+        Colouring::new(problem.nodes(), ends.map(|e| e.map(|n| n as u32)).collect());
     let (batch, mut mix) = ((1 + problem.largest_degree() / PASSES).min(64), Mix::default());
     while !colouring.open.is_empty() {
         for draft in colouring.drafts(batch) {
@@ -159,8 +160,10 @@ impl Colouring {
                     found.push((u64::from(mate.edge) << 32) | u64::from(far));
                 }
             }
-            let has_exit = |&key: &u64| self.exits[self.mate[key as u32 as usize].node as usize] > 0;
-            let best_exit = (0..found.len()).filter(|&at| has_exit(&found[at])).max_by_key(|&at| found[at]);
+            let has_exit =
+                |&key: &u64| self.exits[self.mate[key as u32 as usize].node as usize] > 0;
+            let best_exit =
+                (0..found.len()).filter(|&at| has_exit(&found[at])).max_by_key(|&at| found[at]);
             let next = best_exit.map(|at| found.swap_remove(at)).or_else(|| {
                 lightest_first.extend(found.drain(..));
                 lightest_first.pop()

@@ -15,7 +15,7 @@ use crate::jobs::exact::merged;
 use crate::model::{
     Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Terms, Work, rng, rounding,
 };
-use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
+use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search};
 
 /// A sum this close to a whole number is that number, if the target allows. A solver's noise in
 /// several cells adds up to more than its noise in one.
@@ -24,11 +24,17 @@ pub(crate) const NOISE: f64 = 2e-5;
 const FINEST_SCALE: i64 = 1 << 42;
 /// The demand's own grid is taken if it is at most this many times as fine as the target needs.
 const OWN_GRID_LEAD: i64 = 8;
+/// The coarse grids that are tried, each twice as fine as the last.
+const SCALES: u32 = 5;
+/// The finest grid is peeled until this part of the allowed error is left.
+const DUST: f64 = 0.25;
 /// The work of effort 1 and of the default, in runs of the start, and their limits.
 const THOROUGH_RUNS: f64 = 2000.0;
 const MAX_WORK: Work = 6e9;
 const QUICK_RUNS: f64 = 100.0;
 const MAX_QUICK_WORK: Work = 6e8;
+/// The [`Taste::shift`] of the start.
+const FIRST_SHIFT: f64 = 0.1;
 /// The runs in a step: a fixed number, so that the result does not depend on the threads.
 const RUNS: u64 = 2;
 
@@ -68,6 +74,8 @@ struct Allocating<'a> {
     run: Run<'a, Drawable>,
     network: &'a QuotaNetwork,
     start: Remainder,
+    /// The ticks that a peeling may leave.
+    dust: i64,
     /// The shortest whole peeling, in the order that it was made.
     terms: Terms,
 }
@@ -82,8 +90,8 @@ impl Job for Allocating<'_> {
 
 impl Allocating<'_> {
     /// Offers as few of a peeling's heaviest terms as will do.
-    fn offer(&mut self, terms: &Terms) {
-        let mut mix = Mix::of_ticks(&merged(terms.clone()), self.start.horizon as f64);
+    fn offer(&mut self, terms: &Terms, scale: i64) {
+        let mut mix = Mix::of_ticks(&merged(terms.clone()), scale as f64);
         while self.run.consider(&mix).is_met {
             mix.remove(mix.len() - 1);
         }
@@ -110,7 +118,7 @@ impl Heuristic<Allocating<'_>> for Repeel {
 
     fn step(&mut self, job: &mut Allocating<'_>, _: Work) -> Work {
         let (network, seed, interrupt) = (job.network, job.run.seed, job.run.interrupt);
-        let (start, best) = (&job.start, &job.terms);
+        let (start, best, dust) = (&job.start, &job.terms, job.dust);
         let run = |number: u64| {
             let mut rng = rng(seed, number);
             let kept = (rng.random::<f64>().powi(2) * (best.len() - 2) as f64) as usize;
@@ -123,6 +131,7 @@ impl Heuristic<Allocating<'_>> for Repeel {
             let taste = Taste {
                 shift: 10f64.powf(rng.random_range(-3.0..0.5)),
                 noise: rng.random::<f64>().powi(2),
+                dust,
             };
             let ending = peel(network, rest, taste, best.len() - kept, &mut rng, interrupt);
             (ending.len(), [&best[..kept], &ending].concat())
@@ -131,10 +140,10 @@ impl Heuristic<Allocating<'_>> for Repeel {
         self.runs += RUNS;
         let work = found.iter().map(|run| job.run_work(run.0)).sum();
         for (_, terms) in found {
-            job.offer(&terms);
+            job.offer(&terms, job.start.horizon);
             // An equal one takes over, so that the search drifts.
             if terms.len() <= job.terms.len()
-                && terms.iter().map(|term| term.1).sum::<i64>() == job.start.horizon
+                && terms.iter().map(|term| term.1).sum::<i64>() + dust >= job.start.horizon
             {
                 job.terms = terms;
             }
@@ -143,33 +152,55 @@ impl Heuristic<Allocating<'_>> for Repeel {
     }
 }
 
-/// The coarsest whole flows that meet the goal, with as much noise forgiven as it allows. If there
-/// are none, the finest.
+/// How close each chance must come.
+fn window(problem: &Problem, goal: &Goal) -> f64 {
+    if goal.least_error { rounding::FEW_DIGITS } else { goal.window(problem.edges()).min(1.0) }
+}
+
+/// Whole flows at the first of some scales that meets the goal, with as much noise forgiven as it
+/// allows.
 fn whole_flows(
     problem: &Problem,
     network: &QuotaNetwork,
     goal: &Goal,
-    own_scale: Option<i64>,
+    scales: &[i64],
 ) -> Option<Remainder> {
-    let chances = problem.demand();
-    let window =
-        if goal.least_error { rounding::FEW_DIGITS } else { goal.window(chances.len()).min(1.0) };
+    let (chances, window) = (problem.demand(), window(problem, goal));
     let is_close = |whole: &Remainder| goal.least_error || goal.is_met(whole.misfit(chances));
-    let coarsest = (0.5 / window).clamp(1.0, FINEST_SCALE as f64) as i64;
-    let finer = std::iter::successors(Some(coarsest), |&scale| {
-        (scale < FINEST_SCALE).then(|| (2 * scale).min(FINEST_SCALE))
-    });
-    let own = own_scale.filter(|&scale| scale <= OWN_GRID_LEAD * coarsest);
     for noise in [NOISE, 2.0 * rounding::SOLVER_NOISE, 0.0] {
         let ranges = network.ranges(chances, noise);
-        for scale in own.into_iter().chain(finer.clone().take(5)) {
+        for &scale in scales {
             let reach = (window.min(noise) * scale as f64) as i64;
             if let Some(whole) = network.in_ticks(chances, &ranges, scale, reach).filter(is_close) {
                 return Some(whole);
             }
         }
     }
-    network.in_ticks(chances, &network.ranges(chances, 0.0), FINEST_SCALE, FINEST_SCALE >> 32)
+    None
+}
+
+/// The grids to peel, each with the ticks that may be left of it. A coarse one has few values to
+/// tell apart. Only the demand's own, or the finest, keeps equal the chances that a mix made equal.
+fn grids(
+    problem: &Problem,
+    network: &QuotaNetwork,
+    goal: &Goal,
+    own_scale: Option<i64>,
+) -> Vec<(Remainder, i64)> {
+    let (chances, window) = (problem.demand(), window(problem, goal));
+    let coarsest = (0.5 / window).clamp(1.0, FINEST_SCALE as f64) as i64;
+    let own = own_scale.filter(|&scale| scale <= OWN_GRID_LEAD * coarsest);
+    let finer = (0..SCALES).map(|doublings| (coarsest << doublings).min(FINEST_SCALE));
+    let coarse = whole_flows(problem, network, goal, &Vec::from_iter(own.into_iter().chain(finer)));
+    let mut grids = Vec::from_iter(coarse.map(|flows| (flows, 0)));
+    if grids.is_empty() || own.is_none() {
+        let fine = whole_flows(problem, network, goal, &[FINEST_SCALE]).or_else(|| {
+            let ranges = network.ranges(chances, 0.0);
+            network.in_ticks(chances, &ranges, FINEST_SCALE, FINEST_SCALE >> 32)
+        });
+        grids.extend(fine.map(|flows| (flows, (DUST * window * FINEST_SCALE as f64) as i64)));
+    }
+    grids
 }
 
 /// A term gives a quota at most its ceiling of cells, and each cell that the goal cannot spare
@@ -194,34 +225,29 @@ pub(crate) fn solve<'a>(
     goal: Goal,
     own_scale: Option<i64>,
 ) -> Mix {
-    let Some(start) = whole_flows(driver.problem, network, &goal, own_scale) else {
-        return Mix::default();
-    };
-    let taste = Taste { shift: 0.1, noise: 0.0 };
-    let mut terms = peel(
-        network,
-        start.clone(),
-        taste,
-        usize::MAX,
-        &mut rng(driver.seed, u64::MAX),
-        driver.interrupt,
-    );
-    if terms.is_empty() {
-        // However soon it is stopped, there is something to draw.
-        terms = peel(
-            network,
-            start.clone(),
-            taste,
-            1,
-            &mut rng(driver.seed, u64::MAX),
-            Default::default(),
-        );
+    let run = Run::new(driver, Drawable(goal));
+    let start = Remainder::new(Vec::new(), 0);
+    let mut job = Allocating { run, network, start, dust: 0, terms: Terms::new() };
+    for (start, dust) in grids(driver.problem, network, &goal, own_scale) {
+        let peeled = |most, interrupt| {
+            let taste = Taste { shift: FIRST_SHIFT, noise: 0.0, dust };
+            peel(network, start.clone(), taste, most, &mut rng(driver.seed, u64::MAX), interrupt)
+        };
+        let is_first = job.terms.is_empty();
+        let most = if job.run.score().is_met { job.terms.len() } else { usize::MAX };
+        let mut terms = peeled(most, driver.interrupt);
+        if terms.is_empty() && is_first {
+            // However soon it is stopped, there is something to draw.
+            terms = peeled(1, Interrupt::default());
+        }
+        let gains = job.run.gains();
+        job.offer(&terms, start.horizon);
+        if is_first || job.run.gains() > gains {
+            (job.start, job.dust, job.terms) = (start, dust, terms);
+        }
     }
-    let mut job =
-        Allocating { run: Run::new(driver, Drawable(goal)), network, start, terms: terms.clone() };
-    job.offer(&terms);
     job.run.report_start();
-    let run = job.run_work(terms.len());
+    let run = job.run_work(job.terms.len());
     let (quick, thorough) =
         ((QUICK_RUNS * run).min(MAX_QUICK_WORK), (THOROUGH_RUNS * run).min(MAX_WORK));
     Search::new(Allowance { quick, thorough }).with(1.0, Repeel { runs: 0 }).finish(&mut job);

@@ -21,6 +21,8 @@ pub(super) struct Taste {
     pub shift: f64,
     /// Each gain is multiplied by up to 1 plus this, so that runs differ.
     pub noise: f64,
+    /// So many ticks are as good as none. The shift is in these, plus one.
+    pub dust: i64,
 }
 
 /// The terms that finish `rest`, unless they number more than `most` or are interrupted.
@@ -34,10 +36,11 @@ pub(super) fn peel(
 ) -> Terms {
     let mut terms = Terms::new();
     let Some(mut flow) = network.circulation() else { return terms };
-    while rest.horizon > 0 && terms.len() < most && !interrupt.is_due() {
+    while rest.horizon > taste.dust && terms.len() < most && !interrupt.is_due() {
         let Some(ticks) = longest(&mut flow, &rest) else { break };
         let mut gain = |left: i64| {
-            let ratio = (left as f64 + taste.shift) / ((left - ticks) as f64 + taste.shift);
+            let shift = taste.shift * (1 + taste.dust) as f64;
+            let ratio = (left as f64 + shift) / ((left - ticks) as f64 + shift);
             ratio.ln() * (1.0 + taste.noise * rng.random::<f64>())
         };
         if !solve(&mut flow, &rest, ticks, |up, down| gain(down) - gain(up)) {

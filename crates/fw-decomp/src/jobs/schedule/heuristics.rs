@@ -3,7 +3,7 @@
 use matching_core::derive_seed;
 
 use super::Scheduling;
-use crate::model::{Mix, Work};
+use crate::model::{Matcher, Mix, Work};
 use crate::peel::Beam;
 use crate::search::Heuristic;
 use crate::weights::{MAX_REFIT, Pool};
@@ -12,74 +12,57 @@ use crate::weights::{MAX_REFIT, Pool};
 /// cut down afterwards, so finer detail would be thrown away.
 const LEAST_ERROR_WINDOW: f64 = 1e-4;
 /// A peeling that misses its goal is tried again with a narrower window, and counts less on it.
-/// The start tries so often.
+/// It is tried so often.
 const NARROWER_WINDOW: f64 = 0.8;
-const START_PASSES: usize = 4;
+const START_PASSES: i32 = 4;
 /// One term for each edge always does, so a peeling with several times that has gone astray.
 const MAX_TERMS_PER_EDGE: usize = 4;
-/// Each pass costs this many times the last.
-const GROWTH: f64 = 2.0;
 
-/// Beam searches that bring every edge near enough, each wider than the last.
-#[derive(Default)]
-pub(super) struct Peel {
-    passes: u64,
-    misses: i32,
-    last: Work,
-}
-
-impl Peel {
-    fn beam<'a>(&self, job: &Scheduling<'a>) -> Beam<'a> {
-        let (problem, goal) = (job.run.driver.problem, &job.run.objective);
+/// Greedy peelings that bring every edge near enough, until one meets the target.
+pub(super) fn peel_near(job: &mut Scheduling<'_>) {
+    let (problem, goal) = (job.run.driver.problem, job.run.objective);
+    for misses in 0..if goal.least_error { 1 } else { START_PASSES } {
+        if job.reached || job.run.is_stopped() {
+            return;
+        }
         let window = if goal.least_error {
             LEAST_ERROR_WINDOW * problem.largest_demand()
         } else {
-            goal.window(problem.edges()).min(goal.widest_window())
-                * NARROWER_WINDOW.powi(self.misses)
+            goal.window(problem.edges()).min(goal.widest_window()) * NARROWER_WINDOW.powi(misses)
         };
-        let beam = Beam::within(problem, goal, window, job.run.driver.interrupt);
-        Beam { allowance: beam.allowance >> self.misses.min(62), ..beam }
-    }
-
-    /// Passes of width 1 on the calling thread, until one meets the target.
-    pub fn greedily(&mut self, job: &mut Scheduling<'_>) {
-        for _ in 0..if job.run.objective.least_error { 1 } else { START_PASSES } {
-            if !job.reached && !job.run.is_stopped() {
-                self.pass(job, 1);
-            }
-        }
-    }
-
-    fn pass(&mut self, job: &mut Scheduling<'_>, width: usize) -> Work {
-        let (problem, mut mix) = (job.run.driver.problem, Mix::default());
-        let beam = Beam { parallel: width > 1, ..self.beam(job) };
-        let seed = derive_seed(job.run.seed, self.passes);
-        let mut work = beam.extend(&mut mix, width, MAX_TERMS_PER_EDGE * problem.edges(), seed);
-        let mut met = job.offer(&mix);
+        let beam = Beam::within(problem, &goal, window, job.run.driver.interrupt);
+        let beam = Beam { allowance: beam.allowance >> misses, ..beam };
+        let (mut mix, seed) = (Mix::default(), derive_seed(job.run.seed, misses as u64));
+        beam.extend(&mut mix, 1, MAX_TERMS_PER_EDGE * problem.edges(), seed);
+        job.offer(&mix);
         if mix.len() <= MAX_REFIT && !job.run.is_stopped() {
-            met |= job.offer(&Pool::refit(problem.demand(), &mix));
-            work += Pool::work(problem, mix.len());
+            job.offer(&Pool::refit(problem.demand(), &mix));
         }
-        self.passes += 1;
-        self.misses = if met { (self.misses - 1).max(0) } else { self.misses + 1 };
-        work
     }
 }
 
-impl Heuristic<Scheduling<'_>> for Peel {
+/// Peels the coarsest grid that meets the goal, where the start could not afford to.
+pub(super) struct PeelCoarsely;
+
+impl PeelCoarsely {
+    pub fn work(job: &Scheduling<'_>) -> Work {
+        job.run.problem.largest_degree() as f64 * Matcher::work(job.run.problem)
+    }
+}
+
+impl Heuristic<Scheduling<'_>> for PeelCoarsely {
     fn name(&self) -> &'static str {
-        "near beam"
+        "coarse grid"
     }
 
     fn price(&self, job: &Scheduling<'_>) -> Option<Work> {
-        let narrowest = job.run.best().len() as f64 * Beam::near_state_work(job.run.problem);
-        let applies = job.run.is_met() && !job.run.objective.ignores_excess();
-        applies.then_some(narrowest.max(GROWTH * self.last))
+        let applies = job.run.problem.is_bipartite() && !job.run.objective.least_error;
+        (applies && !job.has_tried_coarse).then(|| Self::work(job))
     }
 
     fn step(&mut self, job: &mut Scheduling<'_>, budget: Work) -> Work {
-        self.last = budget;
-        self.pass(job, self.beam(job).width_for(job.run.best().len(), budget))
+        job.peel_coarsely();
+        budget
     }
 }
 

@@ -12,7 +12,7 @@ mod subsets;
 
 use matching_core::Demand;
 
-use heuristics::{DropLightest, Peel};
+use heuristics::{DropLightest, PeelCoarsely, peel_near};
 use noise::Denoise;
 use palette::Palette;
 use rematch::Rematch;
@@ -32,6 +32,10 @@ const WORK_PER_EDGE_AND_TERM: Work = 3e6;
 const MAX_WORK: Work = 6e9;
 const QUICK_WORK_PER_EDGE: Work = 1.5e6;
 const MAX_QUICK_WORK: Work = 5e8;
+/// A colouring serves every pair in full, and so too long. These parts of its weights are tried.
+const COLOURED_SHARES: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
+/// Once the target is met, the start does nothing that takes more than this.
+const START_WORK: Work = 1e9;
 /// Dropping one term in this many between re-fits lets the others take over their work.
 const DROP_ONE_IN: usize = 4;
 
@@ -41,6 +45,7 @@ pub(crate) struct Scheduling<'a> {
     reached: bool,
     own: Option<Peelings>,
     coarse: Option<Peelings>,
+    has_tried_coarse: bool,
     /// Mixes that miss the target but are short, for heuristics to build on.
     seeds: Vec<Mix>,
 }
@@ -96,7 +101,14 @@ impl Heuristic<Scheduling<'_>> for TwoNodes {
 impl<'a> Scheduling<'a> {
     pub fn new(driver: &'a Driver<'a>, goal: Goal) -> Self {
         let run = Run::new(driver, goal);
-        Self { reached: run.is_met(), run, own: None, coarse: None, seeds: Vec::new() }
+        Self {
+            reached: run.is_met(),
+            run,
+            own: None,
+            coarse: None,
+            has_tried_coarse: false,
+            seeds: Vec::new(),
+        }
     }
 
     /// Offers a mix, cut down if it is longer than allowed. Says whether it meets the target.
@@ -148,21 +160,32 @@ impl<'a> Scheduling<'a> {
 
     /// Peels the coarsest grid of a bipartite demand that meets the goal, if there is one.
     pub fn peel_coarsely(&mut self) {
+        self.has_tried_coarse = true;
         grid::coarsest(&self.run).into_iter().for_each(|amounts| self.peel(Grid::Coarse, amounts));
     }
 
     /// The sure start: from the quickest construction to the surest, until one meets the target.
-    fn start(&mut self, load: f64, parts: &mut Parts) -> Result<(), Fault> {
+    fn start(&mut self, demand: &Demand, load: f64, parts: &mut Parts) -> Result<(), Fault> {
         let (driver, goal) = (self.run.driver, self.run.objective);
         let problem = driver.problem;
         let coloured = colouring::cover(problem, problem.demand());
-        self.offer(&coloured);
+        for share in COLOURED_SHARES {
+            if !self.reached {
+                let weights = coloured.weights.iter().map(|weight| share * weight).collect();
+                self.offer(&Mix { weights, sets: coloured.sets.clone() });
+            }
+        }
         self.seeds.push(coloured);
-        if problem.is_bipartite() && !goal.least_error && !self.run.is_proven() {
+        if let Some(ticks) = (goal.is_exact() && load <= 1.0).then(|| demand.ticks()).flatten() {
+            self.peel(Grid::Own, Remainder::of_ticks(&ticks));
+            self.has_tried_coarse = true;
+        }
+        let can_wait = self.reached && PeelCoarsely::work(self) > START_WORK;
+        if PeelCoarsely.price(self).is_some() && !can_wait && !self.run.is_proven() {
             self.peel_coarsely();
         }
         if load < rounding::SLIVER && !self.reached {
-            Peel::default().greedily(self);
+            peel_near(self);
         }
         if !self.reached && !(goal.least_error && load < rounding::SLIVER) && !driver.is_stopped() {
             let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
@@ -192,11 +215,11 @@ impl<'a> Scheduling<'a> {
         }
         search
             .with(1.0, DropLightest::default())
+            .with(1.0, PeelCoarsely)
             .with(1.0, Recover::new(problem))
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))
             .with(0.5, Widen::mixes())
-            .with(1.0, Peel::default())
             .with(1.0, Rematch::default())
             .with(1.0, Widen::new(Grid::Coarse))
             .with(1.0, Slivers::new(Grid::Coarse))
@@ -236,7 +259,7 @@ pub(crate) fn solve<'a>(
     parts: &mut Parts,
 ) -> Ending {
     let mut job = Scheduling::new(driver, goal);
-    let mut outcome = if job.reached { Ok(()) } else { job.start(load, parts) };
+    let mut outcome = if job.reached { Ok(()) } else { job.start(demand, load, parts) };
     job.settle_for_closest(load);
     let mut search = job.search(demand, load);
     if outcome.is_ok() && parts.sampler.is_some() {

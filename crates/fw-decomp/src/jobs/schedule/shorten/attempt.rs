@@ -82,6 +82,8 @@ impl Tactic {
 pub(super) struct Candidate {
     pub mix: Mix,
     pub energy: f64,
+    /// What finding it took beyond the work that was planned.
+    pub extra_work: Work,
 }
 
 /// What the attempts of one round share.
@@ -192,8 +194,11 @@ impl Round<'_> {
         let problem = self.problem;
         let mut passes = self.work / Forest::pass_work(problem, self.length);
         let mut forest = Forest::new(problem, start);
-        let mut best =
-            Candidate { mix: start.clone(), energy: start.misfit(problem.demand()).squares };
+        let mut best = Candidate {
+            mix: start.clone(),
+            energy: start.misfit(problem.demand()).squares,
+            extra_work: 0.0,
+        };
         let (mut current_weights, mut current_energy) = (forest.weights.clone(), best.energy);
         while passes > 0.0 && !self.meets_goal(&best.mix) && !self.interrupt.is_due() {
             // Settle for as long as the pace of gains could still carry it past the current point.
@@ -202,7 +207,7 @@ impl Round<'_> {
                 let before = std::mem::replace(&mut energy, forest.pass(rng));
                 passes -= 1.0;
                 if energy < best.energy {
-                    best = Candidate { mix: forest.to_mix(), energy };
+                    (best.mix, best.energy) = (forest.to_mix(), energy);
                 }
                 let gain = before - energy;
                 if pass >= MIN_PASSES

@@ -119,8 +119,10 @@ impl Heuristic<Scheduling<'_>> for Shorten {
         let round = Round { problem, goal, interrupt, incumbent: &incumbent, length, work, aim };
         let mut tactics = round.tactics();
         tactics.retain(|tactic| job.run.allows(tactic.name()));
+        let mut done = budget;
         for candidate in self.level.play(&round, &tactics, derive_seed(job.run.seed, self.rounds)) {
             job.offer(&candidate.mix);
+            done += candidate.extra_work;
         }
         (self.rounds, self.spent) = (self.rounds + 1, self.spent + budget);
 
@@ -134,7 +136,7 @@ impl Heuristic<Scheduling<'_>> for Shorten {
                 MAX_SWEEPS_PER_TERM * length as f64 * (1.0 + self.spent / LONG_SEARCH).sqrt();
             self.sweeps = (SWEEP_GROWTH * self.sweeps).min(most);
         }
-        budget
+        done
     }
 }
 

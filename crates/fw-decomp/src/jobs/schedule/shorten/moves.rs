@@ -12,9 +12,12 @@ use crate::weights::{ActiveSet, WeightProblem};
 /// The moves in a sweep, for each node and term.
 const MOVES_PER_SEAT: usize = 4;
 /// What a move costs, a step of the re-fit, which is cubic in the terms, and a sweep however small.
-const MOVE_WORK: Work = 18.0;
+const MOVE_WORK: Work = 16.0;
 const REFIT_WORK: Work = 0.25;
 const SWEEP_WORK: Work = 1500.0;
+/// What each edge of a swap costs beyond that. Their number is known only afterwards.
+const STEP_WORK: Work = 6.0;
+
 /// A move that shifts service by more than this many thermal deviations, plus this many of the
 /// largest residual, is not worth proposing.
 const REACH_IN_DEVIATIONS: f64 = 3.0;
@@ -93,7 +96,7 @@ impl Moves for MixMoves<'_> {
 
         let (energy, met) = (self.energy(), self.goal.is_met(Misfit::of(&self.table.left)));
         if met || (energy < self.best.energy && heat.temperature <= self.cold) {
-            self.best = Candidate { mix: self.table.to_mix(), energy };
+            (self.best.mix, self.best.energy) = (self.table.to_mix(), energy);
         }
         if met { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -104,7 +107,7 @@ impl<'a> MixMoves<'a> {
         let mut moves = Self {
             table: Table::new(problem, start, Squares::new(problem, &goal)),
             goal,
-            best: Candidate { mix: start.clone(), energy: 0.0 },
+            best: Candidate { mix: start.clone(), energy: 0.0, extra_work: 0.0 },
             cold: 0.0,
 
             by_weight: (0..start.len()).collect(),
@@ -172,7 +175,8 @@ impl<'a> MixMoves<'a> {
             let mut seat = table.seat(node, from);
             while !seat.is_idle() {
                 if length == MAX_CHAIN || change > allowance + hopeless {
-                    return;
+                    change = f64::INFINITY;
+                    break 'walk;
                 }
                 change += table.cost_of_serving(seat.edge, more);
                 self.chain[length] = (seat.edge, from);
@@ -188,6 +192,7 @@ impl<'a> MixMoves<'a> {
             }
             start = second;
         }
+        self.best.extra_work += STEP_WORK * length as f64;
         if change <= allowance {
             for &(edge, from) in &self.chain[..length] {
                 table.remove(from, edge);

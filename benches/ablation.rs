@@ -1,0 +1,173 @@
+//! What is lost without each heuristic, on generated demands.
+//!
+//! `cargo bench --bench ablation -- [EFFORT] [JOB ...]`. With no effort it tries the default.
+
+use fw_decomp::generate::{Topology, mixture, standard_workload, triangular_grid};
+use fw_decomp::{Coverer, Decomposer, Demand, Quotas, Target, balance, min_horizon};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+/// A run without a heuristic, at an effort. It gives a cost and its lower bound.
+type Case = Box<dyn Fn(&str, Option<f64>) -> [f64; 2] + Sync>;
+
+/// Dense traffic: each port has a size, and each pair some noise.
+fn gravity(ports: usize, seed: u64) -> Demand {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let mut size = || (rng.random_range(-1.0..1.0) + rng.random_range(-1.0..1.0f64)).exp();
+    let sizes = Vec::from_iter((0..2 * ports).map(|_| size()));
+    let mut cell = |i: usize, j: usize| f64::from(i != j) * sizes[i] * sizes[ports + j] * size();
+    let rows = (0..ports).map(|i| Vec::from_iter((0..ports).map(|j| cell(i, j))));
+    fitted(Demand::from_bipartite(&Vec::from_iter(rows)).unwrap())
+}
+
+/// A sparse matrix whose entries are of many sizes, scaled to be doubly stochastic.
+fn banded(rows: usize) -> Demand {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let cells = (0..rows).flat_map(|row| [0, 1, 2, 7].map(|step| (row, (row + step) % rows)));
+    let cells = cells.map(|(row, column)| (row, column, rng.random_range(-4.0..0.0f64).exp()));
+    balance(&Demand::from_cells(rows, rows, cells).unwrap()).unwrap().demand
+}
+
+fn fitted(demand: Demand) -> Demand {
+    let horizon = min_horizon(&demand).unwrap();
+    demand.with_horizon(horizon).unwrap()
+}
+
+fn traffic() -> Vec<Demand> {
+    let dense = [(8, 0), (8, 1), (12, 0), (12, 1), (22, 0), (50, 0), (128, 0)];
+    let standard = (0..2).map(|seed| fitted(standard_workload(32, seed).unwrap()));
+    dense.into_iter().map(|(ports, seed)| gravity(ports, seed)).chain(standard).collect()
+}
+
+fn mixes(shapes: &[(Topology, usize, usize)]) -> Vec<Demand> {
+    let both = |&(topology, n, terms)| (0..2).map(move |seed| mixture(topology, n, terms, seed));
+    shapes.iter().flat_map(both).map(Result::unwrap).collect()
+}
+
+/// The demand as single-precision floats, which are on no grid.
+fn blurred(demand: &Demand) -> Demand {
+    let (graph, rows) = (demand.graph(), demand.sides().unwrap().0);
+    let edges = graph.weighted_edges().map(|(u, v, weight)| (u, v, f64::from(weight as f32)));
+    Demand::from_edges(graph.node_count(), edges).unwrap().with_rows(rows).unwrap()
+}
+
+fn decomposer(without: &str, effort: Option<f64>, target: Target) -> Decomposer {
+    effort.into_iter().fold(Decomposer::new().target(target).without(without), Decomposer::effort)
+}
+
+fn schedules(demands: Vec<Demand>, set: fn(&mut Target)) -> Vec<Case> {
+    let mut target = Target::default();
+    set(&mut target);
+    let case = |demand: Demand| -> Case {
+        Box::new(move |without, effort| {
+            let found = decomposer(without, effort, target).run(&demand).unwrap();
+            [found.len(), found.lower_bound().unwrap_or(1)].map(|terms| terms as f64)
+        })
+    };
+    demands.into_iter().map(case).collect()
+}
+
+fn covers(set: fn(Coverer) -> Coverer) -> Vec<Case> {
+    let case = |demand: Demand| -> Case {
+        Box::new(move |without, effort| {
+            let coverer = set(Coverer::new().rate(demand.horizon()).delay(0.01).without(without));
+            let cover = effort.into_iter().fold(coverer, Coverer::effort).run(&demand).unwrap();
+            [cover.makespan() / cover.served(), cover.lower_bound().unwrap_or(1.0)]
+        })
+    };
+    traffic().into_iter().map(case).collect()
+}
+
+/// Each pupil has chances at four schools.
+fn schools(pupils: usize) -> Case {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let mut row = |_| {
+        let shares = [(); 4].map(|()| rng.random::<f64>());
+        shares.map(|share| share / shares.iter().sum::<f64>())
+    };
+    let chances = Demand::from_bipartite(&Vec::from_iter((0..pupils).map(&mut row))).unwrap();
+    let quotas = Quotas::new(&chances).unwrap();
+    Box::new(move |without, effort| {
+        let found = decomposer(without, effort, Target::default()).allocate(&quotas).unwrap();
+        [found.len(), found.lower_bound().unwrap_or(1)].map(|terms| terms as f64)
+    })
+}
+
+/// Each job's name, its heuristics, and its cases.
+fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
+    use Topology::{Complete, DoublyStochastic as Square, HeavyHex};
+    let graphs =
+        mixes(&[(Complete, 9, 9), (Complete, 16, 16), (HeavyHex, 100, 100), (Square, 64, 64)]);
+    let grid = fitted(triangular_grid(50, 0.1, 1.0, 0).unwrap());
+    let balanced = |ports| balance(&gravity(ports, 2)).unwrap().demand;
+    let noisy = mixes(&[(Square, 16, 16), (Square, 32, 32)]);
+    let chances = [6, 10, 20].map(balanced).into_iter().chain(noisy.iter().map(blurred));
+    let dense = [(Square, 8, 64), (Square, 12, 144), (Square, 32, 1024), (HeavyHex, 50, 50)];
+    let whole = [mixes(&dense), mixes(&[(Square, 12, 12), (Square, 64, 64), (Complete, 16, 16)])];
+    let frames = [|c| c, |c: Coverer| c.window(1.0), |c: Coverer| c.switches(3)];
+    vec![
+        (
+            "schedule",
+            "drop lightest, recover mix, two-node bound, mix beam,  rematch, exact beam, \
+             leave slivers, design weights, anneal, peel again, melt, solve forests",
+            schedules([traffic(), graphs, vec![grid]].concat(), |_| ()),
+        ),
+        (
+            "unserved",
+            "drop lightest, rematch, fill horizon, anneal service",
+            schedules(traffic(), |target| target.max_unserved = Some(0.01)),
+        ),
+        (
+            "lottery",
+            "drop lightest, recover noisy mix,  rematch, exact beam, leave slivers, \
+             anneal, overserve",
+            schedules(chances.collect(), |target| {
+                (target.lottery, target.max_edge_error) = (true, Some(1e-6));
+            }),
+        ),
+        (
+            "sparse lottery",
+            "drop lightest, rematch, anneal service, overserve",
+            schedules(vec![banded(300), banded(1000)], |target| {
+                (target.lottery, target.max_unserved) = (true, Some(1e-4));
+            }),
+        ),
+        (
+            "exact",
+            "recover mix, two-node bound, mix beam, exact beam, leave slivers",
+            schedules(whole.concat(), |target| target.exact = true),
+        ),
+        (
+            "cover",
+            "colouring, greedy covers, makespan bound, anneal one switch, anneal cover",
+            frames.into_iter().flat_map(covers).collect(),
+        ),
+        ("quotas", "peel allocations again", [10, 40, 100].map(schools).into()),
+    ]
+}
+
+fn main() {
+    let words = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));
+    let effort = words.iter().find_map(|word| word.parse().ok());
+    let is_all = words.len() == usize::from(effort.is_some());
+    println!("| Job | Without | Mean cost | Worst case | Mean bound |\n{}|", "| --- ".repeat(5));
+    for (job, heuristics, cases) in jobs() {
+        if !is_all && !words.iter().any(|word| word == job) {
+            continue;
+        }
+        let run = |without| cases.par_iter().map(|case| case(without, effort)).collect::<Vec<_>>();
+        let with_all = run("");
+        for heuristic in heuristics.split(", ") {
+            let without = run(heuristic);
+            let [costs, bounds] = [0, 1].map(|part| {
+                let change =
+                    |(new, old): (&[f64; 2], &[f64; 2])| 100.0 * (new[part] / old[part] - 1.0);
+                Vec::from_iter(without.iter().zip(&with_all).map(change))
+            });
+            let [cost, bound] = [&costs, &bounds].map(|c| c.iter().sum::<f64>() / c.len() as f64);
+            let worst = costs.into_iter().fold(0.0, f64::max);
+            println!("| {job} | {heuristic} | {cost:+.2}% | {worst:+.1}% | {bound:+.1}% |");
+        }
+    }
+}
