@@ -120,7 +120,7 @@ def test_decoupling_and_twirling_keep_the_distribution():
     for circuit, row in zip(*executor_circuits("complete", 5, TWO_LAYERS), strict=True):
         mask = sum(int(angle == 0) << bit for bit, angle in enumerate(row))
         twirled = probabilities(circuit)
-assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
+        assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
         masks.append(mask)
     assert len(set(masks)) == 4 and masks[0] ^ masks[1] == len(plain) - 1
 

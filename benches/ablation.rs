@@ -109,7 +109,7 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     vec![
         (
             "schedule",
-            "drop lightest, recover mix, two-node bound, mix beam,  rematch, exact beam, \
+            "drop lightest, recover mix, two-node bound, mix beam, rematch, exact beam, \
              leave slivers, design weights, anneal, peel again, melt, solve forests",
             schedules([traffic(), graphs, vec![grid]].concat(), |_| ()),
         ),
@@ -120,7 +120,7 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         ),
         (
             "lottery",
-            "drop lightest, recover noisy mix,  rematch, exact beam, leave slivers, \
+            "drop lightest, recover noisy mix, rematch, exact beam, leave slivers, \
              anneal, overserve",
             schedules(chances.collect(), |target| {
                 (target.lottery, target.max_edge_error) = (true, Some(1e-6));

@@ -20,9 +20,7 @@ fn solve_keeps_to_the_contract_and_verify_reads_it_back() {
         .iter()
         .for_each(|(field, value)| assert_eq!(&solved[field], value));
     assert_eq!(solved["terms"][0]["edges"], json!([[0, 1], [2, 3]]));
-    assert!(folder.run("solve d").out.starts_with(
-        "100% of the demand is served, and every pair gets time: 2 matchings (optimal), error "
-    ));
+    assert!(folder.run("solve d").out.starts_with("2 matchings (optimal): "));
 
     folder.run("solve d --max-length 1 --json -o s.json");
     assert_eq!(folder.run("verify d s.json --json").json(0)["length"], 1);
@@ -253,4 +251,60 @@ fn a_balanced_lottery_keeps_its_factors_and_is_drawn_from() {
 #[test]
 fn prove_says_how_to_get_it() {
     assert!(Folder::with(SIX_NODES).run("solve d --prove").err.contains("--features highs"));
+}
+
+#[test]
+fn a_pair_keeps_its_direction_and_a_false_claim_is_told() {
+    let folder = Folder::with("seller,buyer,kWh\nmill,inn,6\ndam,inn,2\n");
+    let table = folder.run("solve d --horizon 24 --csv").out;
+    assert!(table.contains("mill,inn") && table.contains("dam,inn"), "{table}");
+
+    let mut schedule = folder.run("solve d --horizon 24 --json").json(0);
+    let half = json!({"weight": 0.125, "edges": schedule["terms"][0]["edges"]});
+    let terms = json!([half, half, schedule["terms"][1]]);
+    schedule = json!({"format": 1, "nodes": schedule["nodes"], "horizon": 24, "terms": terms, "optimal": true});
+    folder.write("s.json", &schedule.to_string());
+    let verified = folder.run("verify d s.json");
+    assert!(
+        verified.out.contains("only the file's claim") && !verified.out.contains("optimal"),
+        "{verified:?}"
+    );
+}
+
+#[test]
+fn quotas_are_solved_verified_drawn_and_reported() {
+    let folder = Folder::with(
+        "pupil,north,east,west\nP1,0.6,0.4,0\nP2,0.4,0.1,0.5\nP3,0.7,0.3,0\nP4,0.3,0.2,0.5\n",
+    );
+    assert!(folder.run("solve d --lottery --bipartite").err.contains("--quotas"));
+    folder.write("g", "node,group\nP1,<near>\nP2,<near>\n");
+    assert_eq!(folder.run("solve d --lottery --quotas --row-groups g --json -o l.json").status, 0);
+    assert_eq!(folder.run("verify d l.json").status, 0);
+    for draw in ["draw d l.json --json", "draw d --quotas --row-groups g --json"] {
+        let edges = folder.run(draw).json(0)["edges"].take();
+        let north = |rows| (0..rows).filter(|&row| edges[row] == json!([row, 4])).count();
+        assert_eq!((edges.as_array().unwrap().len(), north(2), north(4)), (4, 1, 2));
+    }
+    let page = folder.run("report d l.json").out;
+    assert!(page.contains("&#60;near&#62;") && !page.contains("<near>"));
+    folder.write("g", "node,group\nnobody,far\n");
+    assert_eq!(folder.run("draw d --quotas --row-groups g").status, 2);
+}
+
+#[test]
+fn cost_matrices_as_people_bring_them() {
+    for (matrix, flags, weight) in [
+        ("0,-5\n-4,0\n", "--max-cardinality", 0.0),
+        ("-1,-13,-3.4e38\n-13,-1,-13\n-3.4e38,-13,-1\n", "--max-cardinality", -3.0),
+        ("1,5\n2,inf\n", "--minimize", 7.0),
+        ("9,3\n8,1\n", "--column-capacity 2", 17.0),
+        ("9,3\n3,1\n", "--bottleneck", 6.0),
+    ] {
+        let found = Folder::with(matrix)
+            .run(&format!("match d --bipartite --format matrix --json {flags}"));
+        assert_eq!(found.json(0)["weight"], weight, "{matrix}");
+    }
+    let ranked = Folder::with(SIX_NODES).run("match d --best 3 --json").json(0);
+    let weights = [0, 1, 2].map(|at| ranked["best"][at]["weight"].as_f64().unwrap());
+    assert_eq!(weights.map(|weight| (10.0 * weight).round()), [16.0, 15.0, 13.0]);
 }

@@ -118,7 +118,11 @@ fn a_stored_claim_is_not_believed() {
     };
     let opened = open(&json);
     assert_eq!((opened.lower_bound(), opened.claimed_bound()), (Some(4), Some(long.len())));
-    assert!(!opened.is_optimal());
+    (json["status"], json["optimal"]) = ("converged".into(), true.into());
+    let claimed = ScheduleFile::parse(json.to_string().as_bytes()).unwrap().verify(&demand);
+    assert!(
+        claimed.is_ok_and(|opened| opened.status() == Status::Converged && !opened.is_optimal())
+    );
     (json["status"], json["min_horizon"]) = ("infeasible".into(), 2.into());
     assert_eq!((open(&json).status(), open(&json).overload()), (Status::Given, None));
 }

@@ -326,3 +326,47 @@ fn gzip_and_workbooks_are_unpacked() {
     }
     assert_eq!(Reader::new().read_demands(&book[..]).unwrap().len(), 2);
 }
+
+#[test]
+fn lists_and_identifiers_are_never_taken_for_a_matrix() {
+    let log = (0..24).map(|at| format!("{},{},{},{}\n", at / 12, at / 4 % 3, at % 4, 20 + at * at));
+    let log = String::from_iter(log);
+    let (sides, hourly) =
+        (Reader::new().bipartite(true), format!("hour,pickup,dropoff,trips\n{log}"));
+    for text in [&hourly, &log] {
+        assert!(read(&sides, text).unwrap_err().contains("--node-columns A,B and --weight-column"));
+        let told = sides.clone().node_columns("2", "3").weight_column("4").sum_repeats(true);
+        assert_eq!(read(&told, text).unwrap().0.len(), 12);
+    }
+    assert!(read(&sides, "timestamp,a,b\n1700000000,0.5,0.25\n1700003600,0.5,0.125\n").is_err());
+    assert_eq!(
+        read(&sides, "Id,a,b\n101,0.5,0.25\n207,0.5,0.125\n").unwrap().0,
+        [0.5, 0.25, 0.5, 0.125]
+    );
+}
+
+#[test]
+fn what_programs_print_is_read_as_it_is_meant() {
+    let (plain, sides) = (Reader::new(), Reader::new().bipartite(true));
+    let cases: [(&Reader, &str, &[f64]); 7] = [
+        (&sides, "row,col,v\n0,1,7\n1,0,9\n", &[9.0, 7.0]),
+        (&plain, "Oslo -> Bern: 12\nBern -> Rome: 5\n", &[12.0, 5.0]),
+        (&plain, "from,to\na,b\nb,c\n", &[1.0, 1.0]),
+        (&plain, "     Oslo Bern\nBern   87\nRome   24   79\n", &[87.0, 24.0, 79.0]),
+        (&sides, ",,0\na,x,1.5\na,y,2.5\nb,x,3.5\n", &[1.5, 2.5, 3.5]),
+        (&sides, r#"{"matrix": [[1, 2], [3, 4]]}"#, &[1.0, 2.0, 3.0, 4.0]),
+        (
+            &plain,
+            r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1, "value": 3}]}"#,
+            &[3.0],
+        ),
+    ];
+    for (reader, text, amounts) in cases {
+        let sorted = |amounts: &[f64]| {
+            let mut amounts = amounts.to_vec();
+            amounts.sort_by(f64::total_cmp);
+            amounts
+        };
+        assert_eq!(read(reader, text).map(|found| sorted(&found.0)), Ok(sorted(amounts)), "{text}");
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fw_decomp::io::{DecimalMark, Format, Loaded, Reader};
 use fw_decomp::{Balanced, Graph};
-use matching_core::Blossom;
+
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
@@ -29,13 +29,17 @@ pub struct Reading {
     header: Option<bool>,
     decimal: Option<String>,
     encoding: Option<String>,
+    keep_zeros: bool,
+    /// A cell that is this far below 0 is 0.
+    noise: f64,
 }
 
 impl Reading {
-    fn reader(&self) -> PyResult<Reader> {
+    pub fn reader(&self) -> PyResult<Reader> {
         let mut reader =
             Reader::new().bipartite(self.bipartite || self.balance).absolute(self.balance);
         reader = reader.sum_repeats(self.sum_repeats).drop_loops(self.drop_loops);
+        reader = reader.keep_zeros(self.keep_zeros).noise(self.noise);
         if let Some(name) = &self.format {
             let formats = [
                 ("edges", Format::EdgeList),
@@ -118,7 +122,7 @@ impl From<fw_decomp::Demand> for Demand {
 #[pymethods]
 impl Demand {
     #[new]
-    fn new(
+    pub fn new(
         names: Vec<String>,
         rows: Option<usize>,
         edges: Edges,
@@ -203,33 +207,4 @@ impl Demand {
             .as_ref()
             .map(|balanced| (balanced.row_factors.clone(), balanced.column_factors.clone()))
     }
-}
-
-/// A heaviest matching, an empty demand that names its nodes, the notes, and what was read.
-#[pyfunction]
-#[expect(clippy::type_complexity, reason = "Python unpacks it")]
-pub fn matching(
-    py: Python<'_>,
-    source: &Bound<'_, PyAny>,
-    reading: Reading,
-    max_cardinality: bool,
-) -> PyResult<(Vec<(usize, usize)>, Demand, Vec<String>, String)> {
-    let (graph, names, rows, notes, summary) = if let Ok(content) = source.extract::<&[u8]>() {
-        let reader = reading.reader()?;
-        let Loaded { value: (graph, names), rows, notes, summary, .. } =
-            contained(py, || reader.read_graph(content))?.map_err(value_error)?;
-        (graph, names, rows, notes, summary)
-    } else {
-        let (rows, graph) = source.extract::<Matrix<'_>>()?.graph()?;
-        let names = (0..graph.node_count()).map(|node| node.to_string()).collect();
-        (graph, names, Some(rows), Vec::new(), String::new())
-    };
-    let found = contained(py, || {
-        if max_cardinality {
-            Blossom::new().max_cardinality(&graph)
-        } else {
-            Blossom::new().max_weight(&graph)
-        }
-    })?;
-    Ok((found.edges().to_vec(), Demand::new(names, rows, Edges::new(), None)?, notes, summary))
 }

@@ -1,7 +1,10 @@
 //! The native part of the Python package. It converts and waits, and holds no algorithm.
 
 mod input;
+mod matching;
+mod quotas;
 mod results;
+mod router;
 mod samplers;
 mod search;
 mod worker;
@@ -22,7 +25,8 @@ fn value_error(error: impl Display) -> PyErr {
             let (name, rest) = flag.split_at(flag.find([',', ';', ':']).unwrap_or(flag.len()));
             let name = name.replace("weight-column", "weight").replace('-', "_");
             let is_switch =
-                ["bipartite", "sum_repeats", "drop_loops", "balance", "header"].contains(&&*name);
+                ["bipartite", "sum_repeats", "drop_loops", "balance", "header", "keep_zeros"]
+                    .contains(&&*name);
             format!("{name}{}{rest}", if is_switch { "=True" } else { "" })
         }
         None => word.to_owned(),
@@ -41,9 +45,18 @@ fn named<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::input::{Demand, matching};
+    use super::input::Demand;
+    #[pymodule_export]
+    use super::matching::{Weighted, assign};
+    #[pymodule_export]
+    use super::quotas::{Allocations, allocate, draw};
     #[pymodule_export]
     use super::results::{Cover, Schedule};
     #[pymodule_export]
+    use super::router::Router;
+    #[pymodule_export]
     use super::search::{cover, decompose};
+
+    #[pymodule_export]
+    const MAX_BYTES: u64 = matching_core::io::MAX_BYTES;
 }

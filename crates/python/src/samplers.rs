@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
-use matching_samplers::{AnnealSampler, RandomSampler};
+use matching_samplers::{AnnealSampler, BestSampler, RandomSampler};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -38,6 +38,8 @@ pub struct Sampling {
 enum Kind {
     Random,
     Anneal,
+    Best,
+
     Qaoa,
 }
 
@@ -56,7 +58,12 @@ impl Sampling {
             match named(
                 "sampler",
                 &name,
-                &[("random", Kind::Random), ("anneal", Kind::Anneal), ("qaoa", Kind::Qaoa)],
+                &[
+                    ("random", Kind::Random),
+                    ("anneal", Kind::Anneal),
+                    ("best", Kind::Best),
+                    ("qaoa", Kind::Qaoa),
+                ],
             )? {
                 Kind::Random => Box::new(
                     shots.fold(RandomSampler::new(), RandomSampler::shots).selection(selection),
@@ -64,6 +71,7 @@ impl Sampling {
                 Kind::Anneal => Box::new(
                     shots.fold(AnnealSampler::new(), AnnealSampler::shots).selection(selection),
                 ),
+                Kind::Best => Box::new(BestSampler::new()),
                 Kind::Qaoa => {
                     let mps = self.max_bond.into_iter().fold(Mps::new(), Mps::max_bond);
                     let backend: Box<dyn Backend> = match self.backend {

@@ -5,7 +5,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fw_decomp::{Coverer, Decomposer, Error, Fabric, Method, Observer, Oracle, Progress, Target};
+use fw_decomp::{
+    CoverSettings, Coverer, Decomposer, Error, Method, Observer, Oracle, Progress, Settings,
+};
 use pyo3::prelude::*;
 
 use crate::input::Demand;
@@ -24,11 +26,11 @@ thread_local! {
     static QUICK: RefCell<Option<Coverer>> = const { RefCell::new(None) };
 }
 
-type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
+pub type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Settings {
+pub struct Options {
     tolerance: Option<f64>,
     max_edge_error: Option<f64>,
     max_unserved: Option<f64>,
@@ -41,6 +43,40 @@ pub struct Settings {
     oracle: String,
     samples: usize,
     max_iterations: usize,
+    effort: Option<f64>,
+    seed: u64,
+}
+
+impl Options {
+    pub fn decomposer(&self, running: Running, caller: &Caller) -> PyResult<Decomposer> {
+        let methods = [
+            ("auto", Method::Auto),
+            ("fcfw", Method::Fcfw),
+            ("efcfw", Method::Efcfw),
+            ("fw", Method::Fw),
+            ("greedy", Method::Greedy),
+        ];
+        let oracles =
+            [("max-weight", Oracle::MaxWeight), ("max-cardinality", Oracle::MaxCardinality)];
+        let mut settings = Settings::default();
+        let target = &mut settings.target;
+        (target.tolerance, target.max_edge_error) = (self.tolerance, self.max_edge_error);
+        (target.max_unserved, target.max_length) = (self.max_unserved, self.max_length);
+        (target.exact, target.lottery) = (self.exact, self.lottery);
+        (settings.effort, settings.seed) = (self.effort, self.seed);
+        (settings.samples, settings.max_iterations) = (self.samples, self.max_iterations);
+        settings.time_limit = running.time_limit()?;
+        settings.method = named("method", &self.method, &methods)?;
+        settings.oracle = named("oracle", &self.oracle, &oracles)?;
+        let mut decomposer = Decomposer::from(settings).cancel_flag(Arc::clone(&caller.cancel));
+        if let Some(show) = running.progress {
+            decomposer = decomposer.observer(observer(show, caller));
+        }
+        if let Some(sampling) = running.sampling {
+            decomposer = decomposer.sampler(sampling.build(caller)?);
+        }
+        Ok(decomposer)
+    }
 }
 
 /// What a search needs beyond its effort and seed.
@@ -48,7 +84,7 @@ pub struct Settings {
 #[pyo3(from_item_all)]
 pub struct Running {
     time_limit: Option<f64>,
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     progress: Option<Py<PyAny>>,
     sampling: Option<Sampling>,
 }
@@ -78,7 +114,7 @@ fn observer(show: Py<PyAny>, caller: &Caller) -> Box<dyn Observer> {
     })
 }
 
-fn exception(py: Python<'_>, error: Option<PyErr>) -> Option<Py<PyAny>> {
+pub fn exception(py: Python<'_>, error: Option<PyErr>) -> Option<Py<PyAny>> {
     error.map(|error| error.into_value(py).into_any())
 }
 
@@ -86,44 +122,13 @@ fn exception(py: Python<'_>, error: Option<PyErr>) -> Option<Py<PyAny>> {
 pub fn decompose(
     py: Python<'_>,
     demand: &Demand,
-    settings: Settings,
-    effort: f64,
-    seed: u64,
+    options: Options,
     running: Running,
 ) -> Outcome<Schedule> {
-    let methods = [
-        ("auto", Method::Auto),
-        ("fcfw", Method::Fcfw),
-        ("efcfw", Method::Efcfw),
-        ("fw", Method::Fw),
-        ("greedy", Method::Greedy),
-    ];
-    let oracles = [("max-weight", Oracle::MaxWeight), ("max-cardinality", Oracle::MaxCardinality)];
-    let mut target = Target::default();
-    (target.tolerance, target.max_edge_error) = (settings.tolerance, settings.max_edge_error);
-    (target.max_unserved, target.max_length) = (settings.max_unserved, settings.max_length);
-    (target.exact, target.lottery) = (settings.exact, settings.lottery);
-
-    let worker = Worker::new();
-    let mut decomposer = Decomposer::new().target(target).effort(effort).seed(seed);
-    decomposer = decomposer.method(named("method", &settings.method, &methods)?).oracle(named(
-        "oracle",
-        &settings.oracle,
-        &oracles,
-    )?);
-    decomposer = decomposer
-        .samples(settings.samples)
-        .max_iterations(settings.max_iterations)
-        .cancel_flag(Arc::clone(&worker.caller.cancel));
-    decomposer = running.time_limit()?.into_iter().fold(decomposer, Decomposer::time_limit);
-    if let Some(show) = running.progress {
-        decomposer = decomposer.observer(observer(show, &worker.caller));
-    }
-    if let Some(sampling) = running.sampling {
-        decomposer = decomposer.sampler(sampling.build(&worker.caller)?);
-    }
-    let (outcome, raised) = worker.run(py, running.threads, || {
-        let horizon = match settings.horizon {
+    let (worker, threads) = (Worker::new(), running.threads);
+    let mut decomposer = options.decomposer(running, &worker.caller)?;
+    let (outcome, raised) = worker.run(py, threads, || {
+        let horizon = match options.horizon {
             None if demand.inner.graph().edge_count() > 0 => fw_decomp::min_horizon(&demand.inner)?,
             stated => stated.unwrap_or(1.0),
         };
@@ -148,18 +153,18 @@ pub fn cover(
     py: Python<'_>,
     demand: &Demand,
     fabric: (f64, Option<f64>, usize, Option<f64>, f64),
-    effort: f64,
+    effort: Option<f64>,
     seed: u64,
     running: Option<Running>,
 ) -> Outcome<Cover> {
-    let (given, mut fabric) = (fabric, Fabric::default());
-    (fabric.delay, fabric.window, fabric.switches, fabric.slot, fabric.rate) = given;
-    let (demand, set_up) = (Arc::clone(&demand.inner), |coverer: Coverer| {
-        coverer.fabric(fabric).effort(effort).seed(seed)
-    });
-    if running.is_none() && effort == 0.0 && demand.graph().edge_count() <= QUICK_PAIRS {
+    let (demand, mut settings) = (Arc::clone(&demand.inner), CoverSettings::default());
+    let own = &mut settings.fabric;
+    (own.delay, own.window, own.switches, own.slot, own.rate) = fabric;
+    (settings.effort, settings.seed) = (effort, seed);
+    if running.is_none() && effort == Some(0.0) && demand.graph().edge_count() <= QUICK_PAIRS {
         let found = contained(py, || {
-            let mut coverer = set_up(QUICK.take().unwrap_or_default());
+            let mut coverer =
+                QUICK.take().unwrap_or_default().fabric(settings.fabric).effort(0.0).seed(seed);
             let found = coverer.run(&demand);
             QUICK.set(Some(coverer));
             found
@@ -168,8 +173,8 @@ pub fn cover(
     }
 
     let (running, worker) = (running.unwrap_or_default(), Worker::new());
-    let mut coverer = set_up(Coverer::new()).cancel_flag(Arc::clone(&worker.caller.cancel));
-    coverer = running.time_limit()?.into_iter().fold(coverer, Coverer::time_limit);
+    settings.time_limit = running.time_limit()?;
+    let mut coverer = Coverer::from(settings).cancel_flag(Arc::clone(&worker.caller.cancel));
     if let Some(show) = running.progress {
         coverer = coverer.observer(observer(show, &worker.caller));
     }

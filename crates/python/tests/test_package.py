@@ -257,3 +257,77 @@ def test_a_qiskit_sampler_gets_the_circuit_and_its_bits_in_order():
 def test_labels_stay_text_in_a_notebook():
     shown = fw.decompose([("<script>", "b", 2), ("b", "c", 0.5)])._repr_html_()
     assert "<svg" in shown and "does not fit" in shown and "<script" not in shown
+
+
+@pytest.mark.parametrize("name", ["FakeKingston", "FakeSherbrooke"])
+def test_a_sampler_with_a_device_gets_a_shallow_circuit_on_live_couplers(name):
+    from qiskit_ibm_runtime import fake_provider
+
+    device, sent = getattr(fake_provider, name)(), []
+
+    class Recording:
+        backend = device
+
+        def run(self, pubs, *, shots):
+            sent.extend(pubs)
+            raise InterruptedError
+
+    ladder = {(i, i + step): 0.2 for i in range(40) for step in (1, 2) if step == 1 or i % 2}
+    with pytest.raises(InterruptedError):
+        fw.decompose(ladder, method="efcfw", backend=Recording())
+    assert sent[0].depth(lambda gate: len(gate.qubits) == 2) < 60
+    for gate in sent[0].data:
+        qubits = tuple(sent[0].find_bit(qubit).index for qubit in gate.qubits)
+        assert device.target[gate.name][qubits].error < 1
+
+
+def test_aers_sampler_for_a_device_gives_the_bits_in_order():
+    from qiskit_aer.primitives import SamplerV2
+    from qiskit_ibm_runtime.fake_provider import FakeKingston
+
+    sample = fw._callbacks.on_qiskit(SamplerV2.from_backend(FakeKingston(), seed=1))
+    bits = sample([0, 1, 0, -1], [(0, 2, 1e-3)], [(-np.pi / 4, np.pi / 4)], 400)
+    assert bits.mean(axis=0) == pytest.approx([0.5, 1, 0.5, 0], abs=0.12)
+
+
+def test_assignments_cost_what_scipys_do():
+    from scipy.optimize import linear_sum_assignment
+
+    rng = np.random.default_rng(0)
+    for shape in [(1, 1), (5, 9), (9, 5), (80, 80)]:
+        for costs in (rng.normal(size=shape), rng.integers(0, 4, shape), rng.random(shape).T):
+            for maximize in (False, True):
+                best = costs[linear_sum_assignment(costs, maximize)].sum()
+                assert costs[fw.assignment(costs, maximize)].sum() == pytest.approx(best)
+    with pytest.raises(ValueError, match="at most 1 pairs"):
+        fw.assignment([[1, np.inf], [2, np.inf]])
+
+
+@pytest.mark.parametrize("given", [np.array, list])
+def test_cost_matrices_as_people_bring_them(given):
+    def match(rows, **settings):
+        return fw.max_weight_matching(given(rows), bipartite=True, **settings)
+
+    assert match([[0, -5], [-4, 0]], max_cardinality=True) == [(0, 0), (1, 1)]
+    assert match([[9, 1], [1, 0]], max_cardinality=True) == [(0, 1), (1, 0)]
+    assert match([[9, 1], [1, 0]], max_cardinality=True, keep_zeros=True) == [(0, 0), (1, 1)]
+    assert match([[1, 5], [2, np.inf]], minimize=True) == [(0, 1), (1, 0)]
+    assert match([[9, 3], [3, 1]], bottleneck=True) == [(0, 1), (1, 0)]
+    assert match([[9, 3], [8, 1]], column_capacity={0: 2}) == [(0, 0), (1, 0)]
+    ranked = fw.best_matchings(given([[9, 3], [3, 1]]), 5, bipartite=True, minimize=True)
+    assert ranked == [[(0, 1), (1, 0)], [(0, 0), (1, 1)]]
+
+
+def test_allocations_keep_their_quotas_and_survive_a_pickle():
+    chances = np.array([[0.6, 0.4, -1e-7], [0.4, 0.1, 0.5], [0.7, 0.3, 0], [0.3, 0.2, 0.5]])
+    groups = {"row_groups": ["odd", "even", "odd", "even"]}
+    lottery = pickle.loads(pickle.dumps(fw.allocate(chances, **groups)))
+    mixed = np.zeros(chances.shape)
+    for weight, pairs in zip(lottery.weights, lottery.allocations, strict=True):
+        mixed[tuple(np.transpose(pairs))] += weight
+    assert mixed == pytest.approx(chances, abs=1e-6) and lottery.status == "converged"
+    for pairs in [lottery.sample(1), *(fw.draw(chances, seed=s, **groups) for s in range(20))]:
+        assert [row for row, _ in pairs] == [0, 1, 2, 3]
+        assert sorted(column for _, column in pairs) == [0, 0, 1, 2]
+    with pytest.raises(ValueError, match="allocate"):
+        fw.birkhoff(chances)

@@ -112,7 +112,10 @@ fn ends_without_results_are_clear_errors() {
     ));
     fake.state().faults.push(("POST /jobs", Fault::FailJob));
     let failure = client.wait(&client.submit(&request()).unwrap()).unwrap_err().to_string();
-    assert_eq!(failure, "job job-1 did not complete: failed: the fridge warmed up (code 1517)");
+    assert_eq!(
+        failure,
+        "job job-1 did not complete: failed: the fridge warmed up (code 1517). Try again."
+    );
     let job = client.submit(&request()).unwrap();
     assert!(client.cancel(&job).unwrap());
     assert_eq!(client.status(&job).unwrap(), JobStatus::Failed("cancelled".into()));

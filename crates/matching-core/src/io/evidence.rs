@@ -72,7 +72,7 @@ pub(super) fn refuse_doubtful(labels: &Labels<'_>) -> Result<(), ReadError> {
         return Err(ambiguous(
             body[0].place(first),
             cause,
-            "--format matrix --bipartite only if the times are nodes",
+            "--node-columns A,B and --weight-column for a log of pairs, or --format matrix --bipartite if the times are nodes",
         ));
     }
     let is_unlabelled_id =

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
 from . import _core
 from ._callbacks import running
-from ._options import Options, Pair, Reading, check_keywords, whole
-from ._results import Cover, Lottery, Schedule
-from ._sources import READING, Loaded, heaviest, load
+from ._options import Options, Pair, Reading, check_keywords, seed_or_fresh, whole
+from ._results import Allocations, Cover, Lottery, Schedule
+from ._sources import READING, Loaded, load
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,6 +24,10 @@ LOTTERY_ERROR = 1e-6
 NEARLY_FULL = 1e-3
 
 SETTINGS: dict[str, Any] = {
+    **dict.fromkeys(["tolerance", "max_edge_error", "max_unserved", "max_length"]),
+    "exact": False,
+    "lottery": True,
+    "horizon": 1.0,
     "method": "auto",
     "oracle": "max-weight",
     "samples": 5,
@@ -31,6 +35,7 @@ SETTINGS: dict[str, Any] = {
 }
 
 Found = TypeVar("Found")
+Groups = Mapping[Hashable, Hashable] | Sequence[Hashable] | None
 
 
 def decompose(
@@ -48,7 +53,7 @@ def decompose(
     oracle: Literal["max-weight", "max-cardinality"] = SETTINGS["oracle"],
     samples: int = SETTINGS["samples"],
     max_iterations: int = SETTINGS["max_iterations"],
-    effort: float = 1.0,
+    effort: float | None = None,
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Schedule:
@@ -58,14 +63,14 @@ def decompose(
     and columns are separate nodes, as they are by default only in a directed graph.
 
     Every target that is set must hold. With none, the error is at most 1e-6 and at most 1% is
-    unserved. A missed target is no exception: see `Schedule.status`. `effort` scales the search,
-    and `Options` has the other keywords.
+    unserved. A missed target is no exception: see `Schedule.status`. The search ends when it
+    stops paying; `effort=1` is a thorough one. `Options` has the other keywords.
 
     Ctrl-C and an exception in a callback come out as themselves, with the best schedule so far as
     their attribute `best`.
     """
     check_keywords(options, OPTIONS)
-    loaded = load(demand, bipartite, options)
+    loaded = load(demand, bipartite, options, max_edge_error if lottery else None)
     settings = {
         "tolerance": tolerance,
         "max_edge_error": max_edge_error,
@@ -79,7 +84,8 @@ def decompose(
         "samples": samples,
         "max_iterations": max_iterations,
     }
-    native, raised = search(loaded, settings, effort, seed, options)
+    settings |= {"effort": effort, "seed": seed}
+    native, raised = _core.decompose(loaded.demand, *checked(loaded, settings, options))
     return finished(Schedule(loaded, native), raised, options)
 
 
@@ -90,7 +96,7 @@ def birkhoff(
     max_edge_error: float | None = None,
     max_unserved: float | None = None,
     max_length: int | None = None,
-    effort: float = 1.0,
+    effort: float | None = None,
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Lottery:
@@ -99,28 +105,26 @@ def birkhoff(
     No permutation uses a zero of the matrix. With no target set, every entry is met to within 1e-6,
     or to within the rounding that the sums show, if that is more. `exact` allows no error.
 
-    Raises ValueError if a row or column sums to more than 1. `balance=True` scales such a matrix.
+    Raises ValueError if a row or column sums to more than 1. `balance=True` scales such a matrix,
+    and `allocate` gives such a node several partners.
     """
     check_keywords(options, OPTIONS)
-    loaded = load(matrix, True, options, expected="within rounding")
+    loaded = load(matrix, True, options, 0.0 if exact else max_edge_error or LOTTERY_ERROR)
     if not exact and max_edge_error is None and max_unserved is None and max_length is None:
         max_edge_error = max(LOTTERY_ERROR, 2 * rounding(loaded.demand))
     settings = SETTINGS | {
-        "tolerance": None,
         "max_edge_error": max_edge_error,
         "max_unserved": max_unserved,
         "max_length": max_length,
         "exact": bool(exact),
-        "lottery": True,
-        "horizon": 1.0,
     }
-    native, raised = search(loaded, settings, effort, seed, options)
+    settings |= {"effort": effort, "seed": seed}
+    native, raised = _core.decompose(loaded.demand, *checked(loaded, settings, options))
     found = Lottery(loaded, native)
     if raised is None and found.status == "infeasible":
-        cause = (
-            found.notes[0].split(": ", 1)[-1].split(";")[0].replace("needs a horizon of", "sums to")
-        )
-        raised = ValueError(f"{cause}; balance=True scales the rows and columns")
+        cause = found.notes[0].removeprefix("the demand does not fit: ").split(";")[0]
+        cause = cause.replace("needs a horizon of", "sums to")
+        raised = ValueError(f"{cause}; balance=True scales the sums, and allocate takes any")
     return finished(found, raised, options)
 
 
@@ -133,7 +137,7 @@ def cover(
     switches: int = 1,
     slot: float | None = None,
     rate: float = 1.0,
-    effort: float = 1.0,
+    effort: float | None = None,
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Cover:
@@ -145,7 +149,7 @@ def cover(
     """
     check_keywords(options, OPTIONS)
     loaded = load(demand, bipartite, options)
-    extras = None if READING.issuperset(options) else running(loaded, options, None)
+    extras = None if READING.issuperset(options) else running(loaded, options, None, seed)
     fabric = (delay, window, switches, slot, rate)
     try:
         native, raised = _core.cover(loaded.demand, fabric, effort, seed, extras)
@@ -156,19 +160,51 @@ def cover(
     return finished(Cover(loaded, native), raised, options)
 
 
-def max_weight_matching(
-    graph: Any,
+def allocate(
+    matrix: Any,
     *,
-    bipartite: bool | None = None,
-    max_cardinality: bool = False,
+    row_groups: Groups = None,
+    column_groups: Groups = None,
+    max_edge_error: float = LOTTERY_ERROR,
+    effort: float | None = None,
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> Allocations:
+    """A lottery over few allocations, for chances whose rows and columns may sum to any amount.
+
+    Each allocation gives every row and column its sum, rounded down or up. With `column_groups` the
+    same holds for each row's sum over each group of columns, and likewise with `row_groups`. Groups
+    are a dict by label, or a list with a name or None for each node of the side.
+    """
+    check_keywords(options, OPTIONS)
+    loaded = load(matrix, True, options, max_edge_error)
+    settings = SETTINGS | {"max_edge_error": max_edge_error, "effort": effort, "seed": seed}
+    groups = members(loaded, row_groups, column_groups)
+    native, raised = _core.allocate(loaded.demand, groups, *checked(loaded, settings, options))
+    return finished(Allocations(loaded, native), raised, options)
+
+
+def draw(
+    matrix: Any,
+    *,
+    row_groups: Groups = None,
+    column_groups: Groups = None,
+    seed: int | None = None,
     **options: Unpack[Reading],
 ) -> list[Pair]:
-    """The pairs of a heaviest matching, or of a heaviest among the largest.
+    """One allocation with just the matrix's chances, under the quotas of `allocate`.
 
-    Weights may be negative. A zero in a matrix is no edge.
+    It makes no list, so it suits the largest matrices. Without a seed, each call draws afresh.
     """
-    check_keywords(options, READING - {"balance"})
-    return heaviest(graph, bipartite, options, bool(max_cardinality))
+    check_keywords(options, READING)
+    loaded = load(matrix, True, options, LOTTERY_ERROR)
+    groups = members(loaded, row_groups, column_groups)
+    return loaded.pairs(_core.draw(loaded.demand, groups, seed_or_fresh(seed)))
+
+
+def members(loaded: Loaded, of_rows: Groups, of_columns: Groups) -> list[tuple[int, str]]:
+    groups = loaded.by_node("row", of_rows) | loaded.by_node("column", of_columns)
+    return [(node, str(group)) for node, group in groups.items() if group is not None]
 
 
 def rounding(demand: _core.Demand) -> float:
@@ -178,16 +214,16 @@ def rounding(demand: _core.Demand) -> float:
     return float(gaps[gaps < NEARLY_FULL].max(initial=0))
 
 
-def search(
-    loaded: Loaded, settings: dict[str, Any], effort: float, seed: int, options: Mapping[str, Any]
-) -> tuple[_core.Schedule, BaseException | None]:
-    whole("seed", seed)
-    for name in ("max_length", "samples", "max_iterations"):
+def checked(
+    loaded: Loaded, settings: dict[str, Any], options: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What to search for, and how to run."""
+    for name in ("seed", "max_length", "samples", "max_iterations"):
         settings[name] = whole(name, settings[name])
     if settings["horizon"] == "auto":
         settings["horizon"] = None
-    extras = running(loaded, options, "anneal" if settings["method"] == "efcfw" else None)
-    return _core.decompose(loaded.demand, settings, effort, seed, extras)
+    usual = "anneal" if settings["method"] == "efcfw" else None
+    return settings, running(loaded, options, usual, settings["seed"])
 
 
 def finished(found: Found, raised: BaseException | None, options: Mapping[str, Any]) -> Found:

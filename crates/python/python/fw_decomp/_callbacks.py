@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._options import Progress, Sampler, whole
+from ._qiskit import on_qiskit
 from ._sources import Loaded
 
 QUANTUM = ("backend", "layers", "angles", "max_bond")
@@ -17,13 +17,15 @@ SELECTING = ("shots", "repair", "overlap_penalty")
 MAX_THREADS = 1024
 
 
-def running(loaded: Loaded, options: Mapping[str, Any], usual: str | None) -> dict[str, Any]:
+def running(
+    loaded: Loaded, options: Mapping[str, Any], usual: str | None, seed: int
+) -> dict[str, Any]:
     """`usual` is the sampler to take if the options imply none."""
     return {
         "time_limit": options.get("time_limit"),
         "threads": whole("threads", options.get("threads"), 1, MAX_THREADS),
         "progress": reporter(options.get("progress")),
-        "sampling": sampling(loaded, options, usual),
+        "sampling": sampling(loaded, options, usual, seed),
     }
 
 
@@ -42,7 +44,7 @@ def print_progress(progress: Progress) -> None:
 
 
 def sampling(
-    loaded: Loaded, options: Mapping[str, Any], usual: str | None
+    loaded: Loaded, options: Mapping[str, Any], usual: str | None, seed: int
 ) -> dict[str, Any] | None:
     is_quantum = any(options.get(name) is not None for name in QUANTUM)
     sampler = options.get("sampler") or ("qaoa" if is_quantum else usual)
@@ -63,7 +65,9 @@ def sampling(
             raise ValueError(f"angles has {len(angles)} pairs, but layers is {layers}")
     return {
         "sampler": sampler if isinstance(sampler, str) else by_edge_index(sampler, loaded),
-        "backend": backend if backend is None or isinstance(backend, str) else on_qiskit(backend),
+        "backend": backend
+        if backend is None or isinstance(backend, str)
+        else on_qiskit(backend, seed),
         "shots": whole("shots", options.get("shots"), 1),
         "layers": layers or 1,
         "angles": angles,
@@ -93,37 +97,5 @@ def by_edge_index(sampler: Sampler, loaded: Loaded) -> Callable[..., list[list[i
         residual = [(u, v, weight) for (u, v), weight in zip(pairs, weights, strict=True)]
         # Many generators take no seed above 32 bits.
         return [indices(matching) for matching in sampler(residual, count, seed % 2**32)]
-
-    return sample
-
-
-def on_qiskit(primitive: Any) -> Callable[..., NDArray[np.bool_]]:
-    if not hasattr(primitive, "run"):
-        raise TypeError("backend must be a name or a Qiskit SamplerV2")
-    from qiskit import QuantumCircuit, transpile
-
-    # IBM's sampler has its device as a method, and Qiskit's own as a property.
-    device = getattr(primitive, "backend", None)
-    device = device() if callable(device) else device
-
-    def sample(
-        fields: list[float],
-        couplings: list[tuple[int, int, float]],
-        angles: list[tuple[float, float]],
-        shots: int,
-    ) -> NDArray[np.bool_]:
-        circuit = QuantumCircuit(len(fields))
-        circuit.h(circuit.qubits)
-        for beta, gamma in angles:
-            for qubit, field in enumerate(fields):
-                circuit.rz(2 * gamma * field, qubit)
-            for a, b, coupling in couplings:
-                circuit.rzz(2 * gamma * coupling, a, b)
-            circuit.rx(2 * beta, circuit.qubits)
-        circuit.measure_all()
-        if device is not None:
-            circuit = transpile(circuit, device, seed_transpiler=0)
-        packed = primitive.run([circuit], shots=shots).result()[0].data.meas.array
-        return np.unpackbits(packed, axis=1)[:, ::-1][:, : len(fields)].astype(bool)
 
     return sample

@@ -3,7 +3,22 @@ from typing import Any, Self, final
 
 from numpy.typing import NDArray
 
-__all__ = ["Cover", "Demand", "Schedule", "cover", "decompose", "matching"]
+__all__ = [
+    "MAX_BYTES",
+    "Allocations",
+    "Cover",
+    "Demand",
+    "Router",
+    "Schedule",
+    "Weighted",
+    "allocate",
+    "assign",
+    "cover",
+    "decompose",
+    "draw",
+]
+
+MAX_BYTES: int
 
 _Edges = list[tuple[int, int]]
 _Options = Mapping[str, Any]
@@ -48,16 +63,45 @@ class Cover:
     def makespan(self) -> float: ...
     def terms(self) -> list[tuple[float, float, int, _Edges]]: ...
 
+@final
+class Allocations:
+    def __new__(cls, demand: Demand, json: str) -> Self: ...
+    def json(self) -> str: ...
+    def view(self, kind: str, title: str) -> str: ...
+    def draw(self, seed: int) -> int: ...
+
+@final
+class Weighted:
+    @staticmethod
+    def read(content: bytes, reading: _Options) -> tuple[Weighted, Demand, list[str], str]: ...
+    def best(self, minimize: bool, largest: bool, capacities: Sequence[int] | None) -> _Edges: ...
+    def ranked(self, minimize: bool, largest: bool, count: int) -> list[_Edges]: ...
+    def widest(self) -> _Edges | None: ...
+
+@final
+class Router:
+    def __new__(cls, configuration: str, properties: str, seed: int) -> Self: ...
+    def qasm(
+        self,
+        fields: Sequence[float],
+        couplings: Sequence[tuple[int, int, float]],
+        angles: Sequence[tuple[float, float]],
+    ) -> str: ...
+
 def decompose(
-    demand: Demand, settings: _Options, effort: float, seed: int, running: _Options
+    demand: Demand, options: _Options, running: _Options
 ) -> tuple[Schedule, BaseException | None]: ...
 def cover(
     demand: Demand,
     fabric: tuple[float, float | None, int, float | None, float],
-    effort: float,
+    effort: float | None,
     seed: int,
     running: _Options | None,
 ) -> tuple[Cover, BaseException | None]: ...
-def matching(
-    source: bytes | NDArray[Any], reading: _Options, max_cardinality: bool
-) -> tuple[_Edges, Demand, list[str], str]: ...
+def allocate(
+    demand: Demand, groups: Sequence[tuple[int, str]], options: _Options, running: _Options
+) -> tuple[Allocations, BaseException | None]: ...
+def draw(demand: Demand, groups: Sequence[tuple[int, str]], seed: int) -> _Edges: ...
+def assign(
+    matrix: NDArray[Any], minimize: bool, largest: bool
+) -> tuple[NDArray[Any], NDArray[Any]]: ...

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import secrets
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
@@ -49,8 +50,8 @@ class Options(Reading, total=False):
     time_limit: search for this many seconds, instead of for a fixed amount of work.
     threads: the number of threads. The default is one per core.
     progress: True for a line on standard error, or a callable that takes a `Progress`.
-    sampler: "random", "anneal", "qaoa", or a callable `(edges, count, seed)`. It gets the residual
-        as `(u, v, weight)` triples, and returns up to `count` matchings, each a list of pairs.
+    sampler: "random", "anneal", "best", "qaoa", or a callable `(edges, count, seed)`. It gets the
+        residual as `(u, v, weight)` triples, and returns up to `count` matchings as lists of pairs.
     backend: where QAOA runs: "statevector", "mps", or a Qiskit `SamplerV2`.
     shots, layers, angles, max_bond, repair, overlap_penalty: as in the command.
         `angles` is a `(beta, gamma)` for each layer.
@@ -59,7 +60,7 @@ class Options(Reading, total=False):
     time_limit: float | None
     threads: int | None
     progress: bool | Callable[[Progress], object] | None
-    sampler: Literal["random", "anneal", "qaoa"] | Sampler | None
+    sampler: Literal["random", "anneal", "best", "qaoa"] | Sampler | None
     backend: Any
     shots: int
     layers: int
@@ -84,3 +85,8 @@ def whole(name: str, value: Any, least: int = 0, most: int = 2**64 - 1) -> int |
     if not least <= value <= most:
         raise ValueError(f"{name} is {value}, and must be from {least} to {most}")
     return operator.index(value)
+
+
+def seed_or_fresh(seed: int | None) -> int:
+    chosen = whole("seed", seed)
+    return secrets.randbits(64) if chosen is None else chosen

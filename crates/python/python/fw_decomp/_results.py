@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import json
-import secrets
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -13,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._options import Pair, whole
+from ._options import Pair, seed_or_fresh
 from ._sources import Loaded
 
-Native = TypeVar("Native", _core.Schedule, _core.Cover)
+Native = TypeVar("Native", _core.Schedule, _core.Cover, _core.Allocations)
 
 
 class Result(Generic[Native]):
@@ -61,11 +60,6 @@ class Result(Generic[Native]):
         """Whether it is proven that nothing does better."""
         return bool(self._fields["optimal"])
 
-    @property
-    def unserved_pairs(self) -> int:
-        """The number of pairs that have demand and get no time."""
-        return int(self._fields["unserved_pairs"])
-
     def to_json(self) -> str:
         """The JSON that the command's `verify` and `report` read."""
         return self._json
@@ -76,7 +70,8 @@ class Result(Generic[Native]):
 
 
 def restore(kind: Any, demand: _core.Demand, labels: list[Hashable] | None, text: str) -> Any:
-    native = _core.Cover if issubclass(kind, Cover) else _core.Schedule
+    native: Any = _core.Cover if issubclass(kind, Cover) else _core.Schedule
+    native = _core.Allocations if issubclass(kind, Allocations) else native
     result = kind(Loaded(demand, labels), native(demand, text))
     result._json = text
     return result
@@ -127,6 +122,11 @@ class Schedule(Result[_core.Schedule]):
         return float(self._fields["unserved"])
 
     @property
+    def unserved_pairs(self) -> int:
+        """The number of pairs that have demand and get no time."""
+        return int(self._fields["unserved_pairs"])
+
+    @property
     def status(self) -> str:
         """The word "converged" if the target is met, or else why not, such as "infeasible"."""
         return str(self._fields["status"])
@@ -171,12 +171,46 @@ class Lottery(Schedule):
 
     def sample(self, seed: int | None = None) -> NDArray[np.intp]:
         """One permutation, drawn by the weights. Without a seed, each call draws afresh."""
-        chosen = whole("seed", seed)
-        index = self._native.draw(secrets.randbits(64) if chosen is None else chosen)
+        index = self._native.draw(seed_or_fresh(seed))
         columns = np.full(self._fields["rows"], -1, dtype=np.intp)
         for row, column in [] if index is None else self._fields["terms"][index]["edges"]:
             columns[row] = column - len(columns)
         return columns
+
+
+class Allocations(Result[_core.Allocations]):
+    """Sets of pairs with chances that sum to 1, each of which keeps every quota."""
+
+    @property
+    def weights(self) -> NDArray[np.float64]:
+        """The chance of each allocation."""
+        return np.array([term["weight"] for term in self._fields["terms"]], dtype=np.float64)
+
+    @property
+    def allocations(self) -> list[list[Pair]]:
+        """The pairs of each allocation, as a row and a column."""
+        return [self._loaded.pairs(term["edges"]) for term in self._fields["terms"]]
+
+    @property
+    def max_edge_error(self) -> float:
+        """The most that any pair's chance is off."""
+        return float(self._fields["max_edge_error"])
+
+    @property
+    def status(self) -> str:
+        """The word "converged" if the target is met, or else why not."""
+        return str(self._fields["status"])
+
+    @property
+    def lower_bound(self) -> int | None:
+        """A proven bound on the length of any lottery that meets the same target."""
+        bound: int | None = self._fields["lower_bound"]
+        return bound
+
+    def sample(self, seed: int | None = None) -> list[Pair]:
+        """One allocation, drawn by the weights. Without a seed, each call draws afresh."""
+        index = self._native.draw(seed_or_fresh(seed))
+        return self._loaded.pairs(self._fields["terms"][index]["edges"])
 
 
 class Cover(Result[_core.Cover]):
@@ -213,6 +247,11 @@ class Cover(Result[_core.Cover]):
     def matchings(self) -> list[list[Pair]]:
         """The pairs of each matching. In a matrix, a pair is a row and a column."""
         return [self._loaded.pairs(term[3]) for term in self._terms]
+
+    @property
+    def unserved_pairs(self) -> int:
+        """The number of pairs that have demand and get no time."""
+        return int(self._fields["unserved_pairs"])
 
     @property
     def served(self) -> float:

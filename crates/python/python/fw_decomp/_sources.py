@@ -28,6 +28,8 @@ READING = Reading.__optional_keys__
 NATIVE_FLOATS = (np.dtype(np.float64), np.dtype(np.float32))
 # From the caller of a public function, through it and `load`, to `warn`.
 CALLER_DEPTH = 4
+# No solver's noise is larger than this.
+MAX_NOISE = 1e-4
 
 
 class ReadingWarning(UserWarning):
@@ -52,6 +54,30 @@ class Loaded:
         labels = self.labels
         return [(labels[u], labels[v]) for u, v in edges]
 
+    def side(self, side: str) -> range:
+        """The nodes of the "row" or the "column" side."""
+        rows = self.demand.rows
+        if rows is None:
+            raise ValueError("only a matrix has rows and columns; pass bipartite=True")
+        return range(rows) if side == "row" else range(rows, len(self.labels))
+
+    def by_node(self, side: str, given: Any) -> dict[int, Any]:
+        """The values of a dict by label, or of a list with one for each node of the side."""
+        nodes = self.side(side)
+        if given is None:
+            return {}
+        if not hasattr(given, "items"):
+            if len(given) != len(nodes):
+                raise ValueError(f"{len(given)} values are given for {len(nodes)} {side}s")
+            return dict(zip(nodes, given, strict=True))
+        node_of = {self.labels[node]: node for node in nodes}
+        known = {node_of[label]: value for label, value in given.items() if label in node_of}
+        if len(given) and not known:
+            raise ValueError(
+                f"no {side} has any of the labels given, such as {next(iter(given))!r}"
+            )
+        return known
+
 
 class Saved(NamedTuple):
     """An object as a file, what is known of how to read it, and the way back to its labels."""
@@ -63,32 +89,30 @@ class Saved(NamedTuple):
 
 
 def load(
-    source: Any, bipartite: bool | None, options: Mapping[str, Any], expected: str = ""
+    source: Any, bipartite: bool | None, options: Mapping[str, Any], noise: float | None = None
 ) -> Loaded:
-    """A note that has the `expected` words in it is not worth a warning."""
+    """Among chances, rounding is not worth a warning, and a cell may be `noise` below 0."""
     if bipartite and type(source) is np.ndarray and READING.isdisjoint(options):
         try:
             return Loaded(_core.Demand.of_matrix(as_floats(source)))
         except ValueError:
             pass  # The reader forgives rounding, and names the place of anything else.
     saved = as_file(source, bipartite, options)
-    demand, notes, summary = _core.Demand.read(saved.content, reading(saved, bipartite, options))
-    warn([note for note in notes if note != saved.needless and not (expected and expected in note)])
+    settings = reading(saved, bipartite, options) | {"noise": min(noise or 0.0, MAX_NOISE)}
+    demand, notes, summary = _core.Demand.read(saved.content, settings)
+    notes = [note for note in notes if noise is None or "within rounding" not in note]
+    warn([note for note in notes if note != saved.needless])
     return Loaded(demand, saved.label(demand, summary))
 
 
-def heaviest(
-    source: Any, bipartite: bool | None, options: Mapping[str, Any], max_cardinality: bool
-) -> list[Pair]:
-    if bipartite and type(source) is np.ndarray and not options:
-        saved, content = Saved(b"", {}, lambda *_: None), as_floats(source)
-        edges, nodes, _, _ = _core.matching(content, reading(saved, True, {}), max_cardinality)
-        return Loaded(nodes).pairs(edges)
+def load_weighted(
+    source: Any, bipartite: bool | None, options: Mapping[str, Any], keep_zeros: bool
+) -> tuple[_core.Weighted, Loaded]:
     saved = as_file(source, bipartite, options)
-    settings = reading(saved, bipartite, options)
-    edges, nodes, notes, summary = _core.matching(saved.content, settings, max_cardinality)
-    warn([note for note in notes if note != saved.needless])
-    return Loaded(nodes, saved.label(nodes, summary)).pairs(edges)
+    settings = reading(saved, bipartite, options) | {"keep_zeros": keep_zeros}
+    graph, nodes, notes, summary = _core.Weighted.read(saved.content, settings)
+    warn([note for note in notes if note != saved.needless and "--keep-zeros" not in note])
+    return graph, Loaded(nodes, saved.label(nodes, summary))
 
 
 def warn(notes: list[str]) -> None:
@@ -104,7 +128,9 @@ def reading(saved: Saved, bipartite: bool | None, options: Mapping[str, Any]) ->
         settings[text] = None if settings[text] is None else str(settings[text])
     if settings["node_columns"] is not None:
         settings["node_columns"] = tuple(map(str, settings["node_columns"]))
-    return settings | {"bipartite": bool(bipartite)} | saved.known
+    return (
+        settings | {"bipartite": bool(bipartite), "keep_zeros": False, "noise": 0.0} | saved.known
+    )
 
 
 def as_floats(array: NDArray[Any]) -> NDArray[Any]:
@@ -120,6 +146,8 @@ def as_floats(array: NDArray[Any]) -> NDArray[Any]:
 
 def as_file(source: Any, bipartite: bool | None, options: Mapping[str, Any]) -> Saved:
     if isinstance(source, str | os.PathLike):
+        if Path(source).stat().st_size > _core.MAX_BYTES:
+            raise ValueError(f"{source} is larger than {_core.MAX_BYTES >> 20} MiB")
         return Saved(Path(source).read_bytes(), {}, labels_of_file)
     if hasattr(source, "tocoo"):
         return of_sparse(source)

@@ -1,0 +1,77 @@
+//! Networks in the user's ids, and what is stored with serde.
+
+use fw_decomp::{Coverer, Decomposer, Network, Node, Status};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    Mill,
+    Inn,
+    Dam,
+}
+use Site::{Dam, Inn, Mill};
+
+#[test]
+fn slots_keep_the_direction_and_the_units() {
+    let trades = Network::from_pairs([(Mill, Inn, 6u8), (Dam, Inn, 2)]).unwrap();
+    let trades = trades.with_horizon(24.0).unwrap();
+    let slots = trades.slots(&Decomposer::new().exact(true).run(&trades).unwrap()).unwrap();
+    let listed = Vec::from_iter(slots.iter().map(|slot| (slot.start, slot.end, &slot.pairs[..])));
+    assert_eq!(listed, [(0.0, 6.0, &[(Mill, Inn)][..]), (6.0, 8.0, &[(Dam, Inn)][..])]);
+
+    let cover = Coverer::new().delay(1.0).run(&trades).unwrap();
+    assert_eq!(trades.slots(&cover).unwrap().last().unwrap().end, 10.0);
+    assert_eq!(cover.status(), Status::Converged);
+    let other = Network::from_pairs([(Mill, Inn, 1.0)]).unwrap();
+    assert!(other.slots(&cover).is_err());
+}
+
+#[test]
+fn faults_come_back_in_the_ids() {
+    let twice = Network::from_pairs([(Mill, Inn, 1.0), (Inn, Mill, 2.0)]).unwrap_err();
+    assert_eq!(twice.to_string(), "the pair (Inn, Mill) is given twice");
+    assert_eq!(Network::from_cells([(7, "x", f32::NAN)]).unwrap_err().pair, Some((7, "x")));
+
+    let seats = Network::from_cells([(1, "north", 0.7f32), (2, "north", 0.7)]).unwrap();
+    let overload = fw_decomp::overload(&seats).unwrap().unwrap();
+    assert_eq!(seats.nodes(overload.nodes()), [Node::Column("north")]);
+}
+
+#[cfg(feature = "serde")]
+mod stored {
+    use fw_decomp::{Allocations, Cover, CoverSettings, Demand, Quotas, Schedule, Settings};
+
+    type All = (Demand, Settings, Schedule, CoverSettings, Cover, Allocations);
+
+    fn all() -> All {
+        let demand = Demand::from_bipartite(&[[0.25, 0.75], [0.75, 0.125]]).unwrap();
+        let demand = demand.with_names(["a", "b", "x", "y"]).unwrap();
+        let settings: Settings =
+            serde_json::from_str(r#"{"target": {"exact": true}, "time_limit": 1.5}"#).unwrap();
+        let covering: CoverSettings =
+            serde_json::from_str(r#"{"fabric": {"delay": 0.5}, "seed": 3}"#).unwrap();
+        let (schedule, cover) = (settings.run(&demand).unwrap(), covering.run(&demand).unwrap());
+        let lottery =
+            fw_decomp::Decomposer::new().allocate(&Quotas::new(&demand).unwrap()).unwrap();
+        (demand, settings, schedule, covering, cover, lottery)
+    }
+
+    #[test]
+    fn everything_comes_back_from_text_and_from_bytes() {
+        let all = all();
+        assert_eq!(serde_json::to_string(&opened).unwrap(), saved.trim_end());
+        assert_eq!(
+            postcard::from_bytes::<All>(include_bytes!("saved/serde-1.postcard")).unwrap(),
+            opened
+        );
+        for (right, wrong) in [
+            ("\"format\":1", "\"format\":2"),
+            ("0.75", "-0.75"),
+            ("[[0,3],[1,2]]", "[[0,3],[1,3]]"),
+        ] {
+            assert!(
+                serde_json::from_str::<All>(&saved.replacen(right, wrong, 1)).is_err(),
+                "{wrong}"
+            );
+        }
+    }
+}
