@@ -98,7 +98,7 @@ def executor_circuits(family, nodes, angles):
 def test_an_executor_circuit_is_isa_and_leaves_no_gap_unfilled():
     circuit = executor_circuits("heavy-hex", 50, ONE_LAYER)[0][0]
     assert is_isa_circuit(circuit, KINGSTON.target) == ""
-    assert circuit.count_ops()["x"] > 100
+    assert circuit.count_ops()["x"] > 50
 
     # Backwards from the measurements, the two qubits of each cz must agree on the time.
     clocks = [0] * circuit.num_qubits

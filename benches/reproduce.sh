@@ -36,7 +36,7 @@ for file in "$folder"/*.json; do
         *heavy*) set -- --backend mps --angles=-0.5,0.5 --max-iterations 30 ;;
         *) set -- ;;
     esac
-    "$command" compare "$file" --methods fcfw,efcfw+random,efcfw+anneal,efcfw+qaoa,auto \
+    "$command" compare "$file" --methods fcfw,efcfw+random,efcfw+anneal,efcfw+best,efcfw+qaoa,auto \
         --oracle max-cardinality --plot "$out/$name.svg" --output "$out/$name.txt" "$@"
     printf '\n%s\n' "$name"
     cat "$out/$name.txt"

@@ -1,27 +1,41 @@
 //! Schedules a day of pairwise energy exchange between named sites.
 
-use fw_decomp::io::timetable;
-use fw_decomp::{BoxError, Decomposer, Demand, overload};
+use fw_decomp::{BoxError, Decomposer, Network, overload};
 
-const SITES: [&str; 5] = ["Wind farm", "Solar park", "Battery", "School", "Clinic"];
-const HOURS: [(usize, usize, f64); 7] =
-    [(0, 2, 9.0), (0, 3, 6.5), (0, 4, 5.0), (1, 2, 6.5), (1, 3, 4.0), (1, 4, 9.0), (2, 4, 4.0)];
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    Wind,
+    Solar,
+    Battery,
+    School,
+    Clinic,
+}
+use Site::{Battery, Clinic, School, Solar, Wind};
+
+const HOURS: [(Site, Site, f64); 7] = [
+    (Wind, Battery, 9.0),
+    (Wind, School, 6.5),
+    (Wind, Clinic, 5.0),
+    (Solar, Battery, 6.5),
+    (Solar, School, 4.0),
+    (Solar, Clinic, 9.0),
+    (Battery, Clinic, 4.0),
+];
 
 fn main() -> Result<(), BoxError> {
-    let in_hours = Demand::from_edges(SITES.len(), HOURS)?.with_names(SITES)?;
-
     // The working day is too short, and the check says who is the bottleneck.
-    let working_day = in_hours.clone().with_horizon(16.0)?;
+    let working_day = Network::from_pairs(HOURS)?.with_horizon(16.0)?;
     if let Some(part) = overload(&working_day)? {
-        let names: Vec<&str> = part.nodes().iter().map(|&site| SITES[site]).collect();
-        println!("16 hours are too few for {}: it takes {}", names.join(", "), part.min_horizon());
+        let sites = working_day.nodes(part.nodes());
+        println!("16 hours are too few for {sites:?}: it takes {}", part.min_horizon());
     }
 
     // Serve every pair to within ten minutes.
-    let day = in_hours.with_horizon(24.0)?;
+    let day = working_day.with_horizon(24.0)?;
     let schedule = Decomposer::new().max_edge_error(10.0 / (24.0 * 60.0)).run(&day)?;
-    let minutes_off = schedule.max_edge_error() * 24.0 * 60.0;
-    println!("{} slots, and no pair is more than {minutes_off:.1} minutes off\n", schedule.len());
-    print!("{}", timetable(&day, &schedule));
+    println!("{schedule}");
+    for slot in day.slots(&schedule)? {
+        println!("{:5.2} to {:5.2}: {:?}", slot.start, slot.end, slot.pairs);
+    }
     Ok(())
 }

@@ -24,6 +24,7 @@ impl Journal for InCheckpoint {
 
 fn main() -> Result<(), BoxError> {
     let client = Client::new(Credentials::discover(None)?)?;
+    eprintln!("using {}", client.credentials());
     let demand = mixture(Topology::HeavyHex, 12, 12, 0)?;
     let checkpoint = Checkpoint::open("ibm-checkpoint.json", &demand, "the IBM example")?;
     let backend = IbmBackend::new(client)

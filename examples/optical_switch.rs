@@ -28,7 +28,7 @@ fn main() -> Result<(), BoxError> {
         ("On two switches", switch().switches(2)),
         ("In microseconds of computing, as a controller would", switch().effort(0.0)),
     ] {
-        println!("{what}:\n{}\n", Report::of_cover(&demand, &coverer.run(&demand)?)?.summary());
+        println!("{what}:\n{}\n", coverer.run(&demand)?);
     }
     Ok(())
 }

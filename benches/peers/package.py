@@ -1,4 +1,4 @@
-"""The Python package beside socialchoicekit, NetworkX and SciPy, each timed without its imports."""
+"""The Python package beside socialchoicekit and NetworkX, each timed without its imports."""
 
 import multiprocessing
 import time
@@ -9,7 +9,6 @@ from typing import Any
 import fw_decomp as fw
 import networkx as nx
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from socialchoicekit.bistochastic import birkhoff_von_neumann
 
 RNG = np.random.default_rng(0)
@@ -38,7 +37,7 @@ def lotteries() -> None:
     for n, terms in [(6, 36), (8, 8), (8, 64), (16, 16), (32, 1024)]:
         matrix = sum(w * np.eye(n)[RNG.permutation(n)] for w in RNG.dirichlet(np.ones(terms)))
         cells = []
-        for effort in (1, 0):
+        for effort in (None, 0):
             ours, seconds = timed(partial(fw.birkhoff, matrix, effort=effort))
             cells.append(f"{len(ours)}, {ours.max_edge_error:.0e}, {seconds:.2g} s")
         with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -59,11 +58,6 @@ def matchings() -> None:
         )
         size = f"{nodes} nodes, {edges} edges"
         print(f"| {size} | {ours * 1e3:.3g} ms | NetworkX: {theirs * 1e3:.3g} ms |")
-    for n in (8, 100, 1000):
-        matrix = RNG.random((n, n))
-        _, ours = timed(partial(fw.max_weight_matching, matrix, bipartite=True))
-        _, theirs = timed(partial(linear_sum_assignment, matrix, maximize=True))
-        print(f"| {n} x {n} array | {ours * 1e3:.3g} ms | SciPy: {theirs * 1e3:.3g} ms |")
 
 
 def overhead() -> None:

@@ -48,7 +48,7 @@ enum Command {
     Cover(Box<cover::Args>),
     /// Check a schedule or a cover against its demand
     Verify(verify::Args),
-    /// Draw one term of a stored lottery, by --seed
+    /// Draw one term of a stored lottery, or with --quotas one allocation of a matrix, by --seed
     Draw(draw::Args),
     /// Show a demand and its schedule as one HTML file
     Report(commands::report::Args),

@@ -58,6 +58,20 @@ mod stored {
     #[test]
     fn everything_comes_back_from_text_and_from_bytes() {
         let all = all();
+        assert_eq!(
+            serde_json::from_str::<All>(&serde_json::to_string(&all).unwrap()).unwrap(),
+            all
+        );
+        assert_eq!(
+            postcard::from_bytes::<All>(&postcard::to_allocvec(&all).unwrap()).unwrap(),
+            all
+        );
+    }
+
+    #[test]
+    fn format_1_opens_whole_and_is_checked() {
+        let saved = include_str!("saved/serde-1.json");
+        let opened: All = serde_json::from_str(saved).unwrap();
         assert_eq!(serde_json::to_string(&opened).unwrap(), saved.trim_end());
         assert_eq!(
             postcard::from_bytes::<All>(include_bytes!("saved/serde-1.postcard")).unwrap(),

@@ -1,4 +1,17 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # Which call?
+//!
+//! | You want | Call | Cost for `q` qubits |
+//! | --- | --- | --- |
+//! | Shots or an expectation, by whichever simulator suits | [`Simulator`] | The lesser of the next two |
+//! | Any model, exactly | [`StateVector`] | 16 · 2^q bytes, and a few passes over them for each layer |
+//! | A sparse model of any size | [`Mps`] | O(q χ²) a shot at bond dimension χ |
+//! | Good angles | [`Simulator::train`] | One layer has a closed form, and needs no simulation |
+//! | Matchings for `fw-decomp` | [`QaoaSampler`] | Training and one simulation for each call |
+//! | Your own simulator or device | [`Backend`] | |
+//!
+//! Build a model with [`Ising`], and a circuit of given [`Angles`] with [`Circuit`].
 
 mod backend;
 mod circuit;

@@ -1,4 +1,17 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # Which call?
+//!
+//! | You want | Call | Feature |
+//! | --- | --- | --- |
+//! | The account that Qiskit would use | [`Credentials::discover`] | |
+//! | To run a circuit that is in the device's gates | [`Client::submit`], [`Client::wait`] | |
+//! | A batch or a session | [`Client::open_session`] | |
+//! | A device's live qubits, and what a job costs on it | [`Client::device`], [`Device::estimated_seconds`] | |
+//! | The device that suits a QAOA circuit | `Client::best_route` | `qaoa` |
+//! | A QAOA circuit fitted to a device, in about a second | `Route` | `qaoa` |
+//! | Hardware as a `qaoa-sim` backend that keeps a budget and can resume | `IbmBackend` | `qaoa` |
+//! | A device's errors, simulated with no account | `Noisy` | `qaoa` |
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "qaoa")]

@@ -1,4 +1,16 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # Which sampler?
+//!
+//! Box one, and give it to `Decomposer::sampler`. A graph has `m` edges.
+//!
+//! | You want | Sampler | Time for a call |
+//! | --- | --- | --- |
+//! | Good matchings, as a rival to QAOA | [`AnnealSampler`] | Its shots times its sweeps times O(m) |
+//! | The baseline that any sampler should beat | [`RandomSampler`] | Its shots times O(m) |
+//! | The heaviest different matchings, as a control | [`BestSampler`] | A heaviest matching for each edge of each |
+//!
+//! [`Selection`] says how the first two turn bit strings into matchings.
 
 mod anneal;
 mod best;
