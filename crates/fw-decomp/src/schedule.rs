@@ -112,10 +112,7 @@ impl Schedule {
     }
 
     fn checked(demand: &Demand, terms: Vec<Term>, scale: Option<u64>) -> Result<Self, Error> {
-        let mut mix = Mix::default();
-        for term in &terms {
-            mix.push(demanded(demand, &term.matching, mix.len() + 1)?, term.weight);
-        }
+        let mix = mix_of(demand, &terms)?;
         Self::measured(demand, terms, scale, &mix)
     }
 
@@ -164,9 +161,7 @@ impl Schedule {
 
     /// The terms as a mix, after checking that they belong to this demand.
     pub(crate) fn to_mix(&self, demand: &Demand) -> Result<Mix, Error> {
-        Self::checked(demand, self.terms.clone(), self.scale)?;
-        let sets = self.terms.iter().filter_map(|term| edge_set(demand, &term.matching).ok());
-        Ok(sets.zip(self.terms.iter().map(Term::weight)).collect())
+        mix_of(demand, &self.terms)
     }
 
     /// The terms. A run lists the heaviest first; any order serves the demand equally.
@@ -388,4 +383,13 @@ fn whole_residual(
         }
     }
     (scale > 0).then(|| left.into_iter().map(|left| left as f64 / (ours * theirs) as f64).collect())
+}
+
+/// The same terms, by edge index.
+fn mix_of(demand: &Demand, terms: &[Term]) -> Result<Mix, Error> {
+    let mut mix = Mix::default();
+    for term in terms {
+        mix.push(demanded(demand, &term.matching, mix.len() + 1)?, term.weight);
+    }
+    Ok(mix)
 }

@@ -1,6 +1,6 @@
 use crate::error::conflict;
 use crate::model::Goal;
-use crate::model::rounding::{LONG_SUM, NO_ERROR};
+use crate::model::rounding::{LONG_SUM, NO_ERROR, just_below};
 use crate::{Demand, Error, InputError, Schedule};
 
 /// The tolerance of arXiv:2509.10657.
@@ -84,9 +84,8 @@ impl Target {
         let weights = demand.graph().weights();
         let rounding = NO_ERROR * weights.iter().fold(0.0, |largest, &w| w.max(largest));
         // One step down, so that the error still meets the tolerance when it is scaled back.
-        let squares = |tolerance: f64| {
-            (tolerance / demand.error_factor()).next_down().max(rounding * rounding)
-        };
+        let squares =
+            |tolerance: f64| just_below(tolerance / demand.error_factor()).max(rounding * rounding);
         let lacking =
             |share: f64| ((1.0 - LONG_SUM) * share * weights.iter().sum::<f64>()).max(rounding);
         // A search for the least error can end at rounding.

@@ -11,6 +11,8 @@ use crate::{Error, Matching};
 pub struct Graph {
     nodes: usize,
     edges: Arc<Vec<(usize, usize)>>,
+    /// For each node up to the last that is an edge's lower end, the index of its first such edge.
+    firsts: Arc<Vec<usize>>,
     weights: Vec<f64>,
 }
 
@@ -47,8 +49,12 @@ impl Graph {
             let (u, v) = pair[0].0;
             return Err(Error::RepeatedEdge { u, v });
         }
+        let mut firsts = Vec::new();
+        for (index, &((u, _), _)) in sorted.iter().enumerate() {
+            firsts.resize(u + 1, index);
+        }
         let (edges, weights) = sorted.into_iter().unzip();
-        Ok(Self { nodes, edges: Arc::new(edges), weights })
+        Ok(Self { nodes, edges: Arc::new(edges), firsts: Arc::new(firsts), weights })
     }
 
     /// The same edges with other weights, one per edge index. The edge list is shared, not copied.
@@ -66,7 +72,8 @@ impl Graph {
 
     /// As `with_weights`, for weights that the caller knows to be finite and one for each edge.
     pub(crate) fn reweighted(&self, weights: Vec<f64>) -> Self {
-        Self { nodes: self.nodes, edges: Arc::clone(&self.edges), weights }
+        let (edges, firsts) = (Arc::clone(&self.edges), Arc::clone(&self.firsts));
+        Self { nodes: self.nodes, edges, firsts, weights }
     }
 
     /// The number of nodes, isolated ones included.
@@ -96,7 +103,13 @@ impl Graph {
 
     /// The index of the edge between `u` and `v`, in either order. O(log m).
     pub fn edge_index(&self, u: usize, v: usize) -> Option<usize> {
-        self.edges.binary_search(&(u.min(v), u.max(v))).ok()
+        let (u, v) = (u.min(v), u.max(v));
+        let first = *self.firsts.get(u)?;
+        let own = &self.edges[first..self.firsts.get(u + 1).copied().unwrap_or(self.edges.len())];
+        // The far ends rise by at least one, which leaves few places to look in a dense graph.
+        let to = own.len().min(v.checked_sub(own.first()?.1)?.saturating_add(1));
+        let from = (own.len() - 1).saturating_sub(own.last()?.1.checked_sub(v)?);
+        Some(first + from + own.get(from..to)?.binary_search(&(u, v)).ok()?)
     }
 
     /// The total weight of a matching, or `None` if it has an edge that this graph lacks.

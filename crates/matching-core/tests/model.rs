@@ -87,3 +87,18 @@ fn conversions_round_trip() {
     let graph = petgraph::graph::UnGraph::<(), f64>::from(demand.graph());
     assert_eq!(Demand::try_from(&graph).unwrap(), demand);
 }
+
+#[test]
+fn every_pair_of_every_small_graph_is_found_or_not() {
+    let pairs = Vec::from_iter((0..5).flat_map(|u| (u + 1..5).map(move |v| (u, v, 1.0))));
+    for mask in 0..1 << pairs.len() {
+        let chosen = (0..pairs.len()).filter(|bit| mask >> bit & 1 == 1).map(|bit| pairs[bit]);
+        let graph = Graph::from_edges(5, chosen).unwrap();
+        for u in 0..6 {
+            for v in [0, 1, 2, 3, 4, 5, usize::MAX] {
+                let place = graph.edges().iter().position(|&edge| edge == (u.min(v), u.max(v)));
+                assert_eq!(graph.edge_index(u, v), place);
+            }
+        }
+    }
+}

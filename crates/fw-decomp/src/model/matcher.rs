@@ -12,6 +12,8 @@ const CALL_WORK: Work = 300.0;
 const CELL_WORK: Work = 9.0;
 const EDGE_WORK: Work = 35.0;
 const BLOSSOM_EDGE_WORK: Work = 70.0;
+/// Beyond so many nodes, the augmenting paths of a list grow with the root of their number.
+const SHORT_PATH_NODES: f64 = 1000.0;
 
 /// Which matching of the residual a Frank-Wolfe or greedy step takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -45,7 +47,11 @@ impl Matcher {
         CALL_WORK
             + match problem.edges() {
                 edges if !problem.is_bipartite() => BLOSSOM_EDGE_WORK * edges as f64,
-                edges if !is_dense(problem, edges) => EDGE_WORK * edges as f64,
+                edges if !is_dense(problem, edges) => {
+                    EDGE_WORK
+                        * edges as f64
+                        * (problem.nodes() as f64 / SHORT_PATH_NODES).sqrt().max(1.0)
+                }
                 _ => CELL_WORK * (problem.rows() * problem.columns()) as f64,
             }
     }

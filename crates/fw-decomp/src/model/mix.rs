@@ -1,6 +1,6 @@
 //! A schedule while it is being worked on.
 
-use super::EdgeSet;
+use super::{EdgeSet, rounding};
 
 /// Matchings with weights, as fractions of the horizon.
 #[derive(Debug, Clone, Default)]
@@ -119,7 +119,7 @@ impl Mix {
                 return mix;
             }
             for weight in &mut mix.weights {
-                *weight = (*weight / total).min(weight.next_down());
+                *weight = (*weight / total).min(rounding::just_below(*weight));
             }
         }
     }

@@ -21,3 +21,13 @@ pub(crate) const SLIVER: f64 = 1.001;
 pub(crate) fn shortfall(demand: f64, left: f64) -> f64 {
     if left > LONG_SUM * demand { left } else { 0.0 }
 }
+
+/// The next float after one that is finite and not negative.
+pub(crate) fn just_above(value: f64) -> f64 {
+    f64::from_bits(value.abs().to_bits() + 1)
+}
+
+/// The float before one that is not negative, or else 0.
+pub(crate) fn just_below(value: f64) -> f64 {
+    f64::from_bits(value.abs().to_bits().saturating_sub(1))
+}

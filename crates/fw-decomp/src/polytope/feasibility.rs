@@ -73,7 +73,8 @@ pub(crate) fn find_overload(
     let amounts = Amounts::of(demand, problem);
     let Some(part) = tightest(problem, &amounts, true, stop)? else { return Ok(None) };
     // One tick too many can be lost in the division, but the answer must be more than the horizon.
-    let min_horizon = part.horizon(&amounts, demand.horizon()).max(demand.horizon().next_up());
+    let min_horizon =
+        part.horizon(&amounts, demand.horizon()).max(rounding::just_above(demand.horizon()));
     let nodes = part.nodes.into_iter().map(|node| problem.original[node]).collect();
     Ok(Some(Overload { nodes, min_horizon }))
 }

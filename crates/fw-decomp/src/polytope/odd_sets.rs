@@ -70,9 +70,8 @@ pub(super) fn overloaded_sets(
 
     let parts = vec![Part { network, members, odd, pending }];
     let mut sweep = Sweep { query, parts, sides: Vec::new(), flows: 0 };
-    while !sweep.has_enough()
-        && let Some(part) = sweep.parts.pop()
-    {
+    while !sweep.has_enough() {
+        let Some(part) = sweep.parts.pop() else { break };
         sweep.separate(part)?;
     }
     let without_idle = |mut side: Vec<usize>| {
@@ -108,14 +107,13 @@ impl Sweep<'_> {
         for &node in &part.pending {
             is_pending[node] = true;
         }
-        while !self.has_enough()
-            && let Some(source) = part.pending.pop()
-        {
+        while !self.has_enough() {
+            let Some(source) = part.pending.pop() else { break };
             if !is_pending[source] {
                 continue;
             }
             self.flows += 1;
-            if self.flows.is_multiple_of(FLOWS_PER_LOOK) && (self.query.stop)() {
+            if self.flows % FLOWS_PER_LOOK == 0 && (self.query.stop)() {
                 return Err(Stopped);
             }
             let enough = self.query.horizon - self.query.allowance;

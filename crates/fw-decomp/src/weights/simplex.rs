@@ -76,11 +76,9 @@ impl Program {
     pub fn minimise(&self, x: &mut [f64], stop: &dyn Fn() -> bool) -> usize {
         let mut vertex = Vertex::at(self, x);
         let mut pivots = 0;
-        while pivots < PIVOTS_PER_VARIABLE * x.len()
-            && !stop()
-            && let Some((place, sign, slope)) = vertex.steepest()
-            && let Some(entering) = vertex.advance(place, sign, slope)
-        {
+        while pivots < PIVOTS_PER_VARIABLE * x.len() && !stop() {
+            let Some((place, sign, slope)) = vertex.steepest() else { break };
+            let Some(entering) = vertex.advance(place, sign, slope) else { break };
             vertex.exchange(place, entering);
             pivots += 1;
         }

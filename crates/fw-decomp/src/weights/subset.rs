@@ -112,9 +112,8 @@ impl SubsetChooser<'_> {
         let size = self.best.len();
         let mut stack = vec![(Vec::new(), (0..size).collect::<Vec<_>>(), self.best.clone())];
         let mut work = size * size * self.limit;
-        while work < BRANCH_WORK
-            && let Some((mut chosen, mut allowed, mut x)) = stack.pop()
-        {
+        while work < BRANCH_WORK {
+            let Some((mut chosen, mut allowed, mut x)) = stack.pop() else { break };
             self.solver.minimise_over(self.problem, &allowed, &mut x);
             let used = support(&x);
             work += 200 + used.len().pow(3) + 4 * size * used.len();

@@ -89,7 +89,7 @@ fn observe<T: Real>(state: &[Cell<T>], image: &mut [Cell<T>], observed: &SplitEn
                 observed.fill(leaf, energies);
                 let mut sums = [T::narrowed(0.0); LANES];
                 for (([re, im], image), energies) in
-                    state.iter().zip(image).zip(energies.as_chunks::<LANES>().0)
+                    state.iter().zip(image).zip(energies.chunks_exact(LANES))
                 {
                     for lane in 0..LANES {
                         let energy = T::narrowed(energies[lane]);
@@ -114,7 +114,7 @@ fn cost_overlap<T: Real>(state: &[Cell<T>], image: &[Cell<T>], cost: &SplitEnerg
                 cost.fill(leaf, energies);
                 let mut sums = [T::narrowed(0.0); LANES];
                 for ((own, other), energies) in
-                    state.iter().zip(image).zip(energies.as_chunks::<LANES>().0)
+                    state.iter().zip(image).zip(energies.chunks_exact(LANES))
                 {
                     for lane in 0..LANES {
                         let imaginary =

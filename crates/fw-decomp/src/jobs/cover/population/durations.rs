@@ -12,9 +12,8 @@ pub(super) fn level(frame: &Frame, rota: &mut Rota, time: f64) {
     let durations = &mut rota.mix.weights.clone();
     for mut own in rota.by_switch(frame) {
         own.sort_by(|&a, &b| durations[b].total_cmp(&durations[a]));
-        while own.len() as f64 * frame.delay >= time
-            && let Some(term) = own.pop()
-        {
+        while own.len() as f64 * frame.delay >= time {
+            let Some(term) = own.pop() else { break };
             durations[term] = -1.0;
         }
         let room = usable(frame, time - own.len() as f64 * frame.delay);
