@@ -99,19 +99,19 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     use Topology::{Complete, DoublyStochastic as Square, HeavyHex};
     let graphs =
         mixes(&[(Complete, 9, 9), (Complete, 16, 16), (HeavyHex, 100, 100), (Square, 64, 64)]);
-    let grid = fitted(triangular_grid(50, 0.1, 1.0, 0).unwrap());
+    let grid = |side| fitted(triangular_grid(side, 0.1, 1.0, 0).unwrap());
     let balanced = |ports| balance(&gravity(ports, 2)).unwrap().demand;
     let noisy = mixes(&[(Square, 16, 16), (Square, 32, 32)]);
     let chances = [6, 10, 20].map(balanced).into_iter().chain(noisy.iter().map(blurred));
     let dense = [(Square, 8, 64), (Square, 12, 144), (Square, 32, 1024), (HeavyHex, 50, 50)];
-    let whole = [mixes(&dense), mixes(&[(Square, 12, 12), (Square, 64, 64), (Complete, 16, 16)])];
+    let whole = [mixes(&dense), mixes(&[(Square, 12, 20), (Square, 64, 64), (Complete, 16, 16)])];
     let frames = [|c| c, |c: Coverer| c.window(1.0), |c: Coverer| c.switches(3)];
     vec![
         (
             "schedule",
-            "drop lightest, recover mix, two-node bound, mix beam, rematch, exact beam, \
-             leave slivers, design weights, anneal, peel again, melt, solve forests",
-            schedules([traffic(), graphs, vec![grid]].concat(), |_| ()),
+            "drop lightest, recover mix, two-node bound, rematch, exact beam, \
+             leave slivers, anneal, peel again, melt, solve forests",
+            schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
         (
             "unserved",
@@ -127,11 +127,16 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
             }),
         ),
         (
-            "sparse lottery",
+            "loose lottery",
             "drop lightest, rematch, anneal service, overserve",
-            schedules(vec![banded(300), banded(1000)], |target| {
-                (target.lottery, target.max_unserved) = (true, Some(1e-4));
+            schedules(vec![balanced(20), balanced(50), banded(300), banded(1000)], |target| {
+                (target.lottery, target.max_unserved) = (true, Some(0.01));
             }),
+        ),
+        (
+            "fine grid",
+            "design weights, anneal",
+            schedules([20, 30, 50].map(grid).into(), |target| target.max_edge_error = Some(1e-3)),
         ),
         (
             "exact",

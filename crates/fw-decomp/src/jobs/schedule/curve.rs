@@ -14,7 +14,7 @@ pub(crate) fn every_length<'a>(driver: &'a Driver<'a>, full: &Mix) -> Vec<Mix> {
     for length in (1..full.len()).rev().take_while(|_| !driver.is_stopped()) {
         let mut job = Scheduling::new(driver, Goal { length, least_error: true, ..Goal::EXACT });
         job.offer(&mixes[mixes.len() - 1]);
-        Search::new(Allowance { quick, thorough }).with(1.0, Shorten::default()).finish(&mut job);
+        Search::new(Allowance { quick, thorough }).with(1.0, Shorten::new(quick)).finish(&mut job);
         mixes.push(job.run.into_best());
     }
     mixes.into_iter().skip(1).rev().collect()

@@ -30,7 +30,7 @@ use crate::weights::{MAX_REFIT, Pool};
 /// The work for each edge and term, and its limit: at effort 1, and by default.
 const WORK_PER_EDGE_AND_TERM: Work = 3e6;
 const MAX_WORK: Work = 6e9;
-const QUICK_WORK_PER_EDGE: Work = 1.5e6;
+const QUICK_WORK_PER_EDGE: Work = 2e6;
 const MAX_QUICK_WORK: Work = 5e8;
 /// On a large demand that limit would not pay for one step, so it is at least this for each edge.
 const LARGE_QUICK_WORK_PER_EDGE: Work = 1e5;
@@ -229,7 +229,7 @@ impl<'a> Scheduling<'a> {
             .with(1.0, Fill::default())
             .with(4.0, Serve::default())
             .with(4.0, Palette::default())
-            .with(4.0, Shorten::default())
+            .with(4.0, Shorten::new(quick))
     }
 
     /// If the demand does not fit, the goal is to be as close as the closest, in fewer terms.

@@ -17,8 +17,8 @@ pub(super) const MAX_TERMS: usize = 13;
 const WAYS: usize = 40;
 const END: u32 = u32::MAX;
 /// What a pass costs for each edge, and for each subset of the terms.
-const EDGE_WORK: Work = 450.0;
-const SUBSET_WORK: Work = 6.0;
+const EDGE_WORK: Work = 900.0;
+const SUBSET_WORK: Work = 12.0;
 
 /// A spanning forest, and what lies outside it.
 struct Spanning {

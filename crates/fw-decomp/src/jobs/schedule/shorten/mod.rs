@@ -20,11 +20,12 @@ use crate::weights::MAX_REFIT;
 /// A line starts afresh after this many rounds without this relative gain.
 const PATIENCE: usize = 3;
 const GAIN: f64 = 0.01;
-/// The lines of search. A large demand can afford few attempts that are long enough.
+/// The lines of search. A large demand, or an early search, can afford few attempts that are long
+/// enough.
 const LINES: usize = 8;
-const LARGE_LINES: usize = 2;
+const FEW_LINES: usize = 2;
 /// The sweeps of the first attempts, and what setting one up costs.
-const FIRST_SWEEPS: f64 = 8.0;
+const FIRST_SWEEPS: f64 = 24.0;
 const SETUP_SWEEPS: f64 = 3.0;
 /// Attempts lengthen by this factor after a failed round, up to so many sweeps for each term.
 /// That limit grows with the root of the work spent, in units of about a second's.
@@ -78,18 +79,32 @@ pub(super) struct Shorten {
     stride: usize,
     rounds: u64,
     spent: Work,
+    /// Until it has spent this, it keeps to few lines, and to tactics that build on what it has.
+    early: Work,
 }
 
-impl Default for Shorten {
-    fn default() -> Self {
-        Self { level: Level::default(), sweeps: FIRST_SWEEPS, stride: 1, rounds: 0, spent: 0.0 }
+impl Shorten {
+    pub fn new(early: Work) -> Self {
+        Self {
+            level: Level::default(),
+            sweeps: FIRST_SWEEPS,
+            stride: 1,
+            rounds: 0,
+            spent: 0.0,
+            early,
+        }
     }
-}
 
-/// A fixed number, so that the result does not depend on the threads, unless time decides anyway.
-fn lines(job: &Scheduling<'_>) -> usize {
-    let usual = if job.run.problem.is_large() { LARGE_LINES } else { LINES };
-    if job.run.effort == Effort::Timed { rayon::current_num_threads().max(usual) } else { usual }
+    /// A fixed number, so that the result does not depend on the threads, unless time decides anyway.
+    fn lines(&self, job: &Scheduling<'_>) -> usize {
+        let usual =
+            if job.run.problem.is_large() || self.spent < self.early { FEW_LINES } else { LINES };
+        if job.run.effort == Effort::Timed {
+            rayon::current_num_threads().max(usual)
+        } else {
+            usual
+        }
+    }
 }
 
 impl Heuristic<Scheduling<'_>> for Shorten {
@@ -99,7 +114,7 @@ impl Heuristic<Scheduling<'_>> for Shorten {
 
     fn price(&self, job: &Scheduling<'_>) -> Option<Work> {
         let length = job.next_length(self.stride).filter(|&length| length <= MAX_REFIT)?;
-        let sweeps = lines(job) as f64 * (self.sweeps + SETUP_SWEEPS);
+        let sweeps = self.lines(job) as f64 * (self.sweeps + SETUP_SWEEPS);
         (!job.run.objective.ignores_excess()).then(|| sweeps * sweep_work(job.run.problem, length))
     }
 
@@ -107,18 +122,20 @@ impl Heuristic<Scheduling<'_>> for Shorten {
         let (problem, goal) = (job.run.driver.problem, job.run.objective);
         let Some(length) = job.next_length(self.stride) else { return 0.0 };
         if self.level.length != length {
-            (self.level.length, self.level.lines) = (length, vec![Line::default(); lines(job)]);
+            (self.level.length, self.level.lines) = (length, Vec::new());
         }
+        self.level.lines.resize(self.lines(job), Line::default());
         let (incumbent, met) = (job.run.best().clone(), job.run.is_met());
         let allowed = goal.typical_residual(problem.edges()).powi(2);
         let reached = job.run.score().misfit.squares / problem.edges() as f64;
         let aim =
             if met { allowed } else { allowed.max(NEXT_AIM * reached.min(1.0)) }.max(LEAST_AIM);
-        let work = budget / lines(job) as f64 * self.sweeps / (self.sweeps + SETUP_SWEEPS);
+        let work = budget / self.lines(job) as f64 * self.sweeps / (self.sweeps + SETUP_SWEEPS);
         let interrupt = job.run.driver.interrupt;
         let round = Round { problem, goal, interrupt, incumbent: &incumbent, length, work, aim };
         let mut tactics = round.tactics();
         tactics.retain(|tactic| job.run.allows(tactic.name()));
+        tactics.retain(|&tactic| tactic != Tactic::Melt || self.spent >= self.early);
         let mut done = budget;
         for candidate in self.level.play(&round, &tactics, derive_seed(job.run.seed, self.rounds)) {
             job.offer(&candidate.mix);
