@@ -37,7 +37,8 @@ pub(crate) struct Guide {
     /// The durations tried from a state, and the best moves kept of those.
     pub(super) branching: usize,
     kept: usize,
-    /// Draws of a duration are raised to this power, so that most fall on the first few.
+    /// Draws of a duration are raised to this power, so that most fall on the first few. A mix
+    /// with few durations has them all tried alike.
     front_bias: f64,
     /// Whether the commonest amounts come first as durations, and not the longest.
     seeks_mix: bool,
@@ -70,8 +71,8 @@ impl Guide {
         grain: f64::INFINITY,
         per_copy: 1.0,
         noise: 0.6,
-        branching: 16,
-        kept: 16,
+        branching: 24,
+        kept: 24,
         front_bias: 3.0,
         seeks_mix: true,
     };
@@ -173,10 +174,12 @@ impl Explorer {
         let print = prints.fold(0, u64::wrapping_add);
 
         let (choices, mut last) = (self.durations.len(), None);
+        let bias =
+            if guide.seeks_mix && choices <= guide.branching { 1.0 } else { guide.front_bias };
         for draw in 0..guide.branching.min(4 * choices) {
             let seed = derive_seed(seed, draw as u64);
             let share = (draw as f64 + unit(seed)) / guide.branching.min(4 * choices) as f64;
-            let place = ((share.powf(guide.front_bias) * choices as f64) as usize).min(choices - 1);
+            let place = ((share.powf(bias) * choices as f64) as usize).min(choices - 1);
             let overshoot = (beam.window as f64 * MAX_OVERSHOOT * unit(seed << 20)) as i64;
             // The first try at each exact duration is the plain one.
             let is_plain =
