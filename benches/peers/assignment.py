@@ -75,7 +75,9 @@ def sparse(n: int) -> None:
     [pairs], scipy = timed(min_weight_full_bipartite_matching, [(matrix,)])
     [total], google = timed(by_ortools, [(cells.row, cells.col, cells.data)])
     assert ours[0]["weight"] == matrix[pairs].sum() == total
-    print(f"| sparse | {n} | {took:.3g} | | {scipy:.3g} | {google:.3g} | {min(scipy, google) / took:.1f} |")
+    print(
+        f"| sparse | {n} | {took:.3g} | | {scipy:.3g} | {google:.3g} | {min(scipy, google) / took:.1f} |"
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Length against time on matrices of traffic, and the growth of the time from 100 to 1,000 ports.
 
-    python benches/peers/growth.py PLOT.svg MATRIX.csv ...
+python benches/peers/growth.py PLOT.svg MATRIX.csv ...
 """
 
 import sys
@@ -45,8 +45,12 @@ def growth() -> None:
         delay = max(*amounts.sum(0), *amounts.sum(1)) / 1000
         cover, cover_time = timed("cover", "-", f"--delay={delay}", "--effort=0", stdin=text)
         found, took = timed("solve", "-", "--horizon=auto", stdin=text)
-        print(f"| {n} | {cover['makespan'] / cover['lower_bound']:.4f} | {cover_time:.2f} s", end=" ")
-        print(f"| {found['length']}, {found['error']:.1e}, {found['unserved']:.2%} | {took:.2f} s |")
+        print(
+            f"| {n} | {cover['makespan'] / cover['lower_bound']:.4f} | {cover_time:.2f} s", end=" "
+        )
+        print(
+            f"| {found['length']}, {found['error']:.1e}, {found['unserved']:.2%} | {took:.2f} s |"
+        )
 
 
 if __name__ == "__main__":

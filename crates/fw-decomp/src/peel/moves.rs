@@ -20,6 +20,8 @@ const GALLOP: usize = 4;
 const COUNTERS_PER_EDGE: usize = 256;
 const MAX_COUNTERS: usize = 1 << 22;
 
+/// An amount is half a sliver at this part of the grain, which is a thirtieth of the mean amount.
+const SLIVER: f64 = 0.0035;
 /// Only so many of the longest durations are drawn from.
 const LONGEST: usize = 48;
 
@@ -28,6 +30,8 @@ const LONGEST: usize = 48;
 pub(crate) struct Guide {
     /// What an unfinished edge costs, however little is left of it.
     per_edge: f64,
+    /// What it costs on top of that, unless only a sliver is left, which the last terms take anyway.
+    above_sliver: f64,
     /// In mean amounts, the size below which an amount's cost is linear, and not its logarithm.
     grain: f64,
     /// What each copy of an amount saves.
@@ -46,14 +50,16 @@ pub(crate) struct Guide {
 
 impl Guide {
     /// Long steps first, and then those that finish edges or make their amounts equal.
+    /// The figures were fitted on random dense matrices of 7 to 12 rows.
     pub const EXACT: Self = Self {
-        per_edge: 0.12,
-        grain: 16.0,
-        per_copy: 0.055,
-        noise: 0.6,
-        branching: 8,
-        kept: 6,
-        front_bias: 3.0,
+        per_edge: 0.21,
+        above_sliver: 0.12,
+        grain: 9.5,
+        per_copy: 0.063,
+        noise: 1.05,
+        branching: 10,
+        kept: 5,
+        front_bias: 3.2,
         seeks_mix: false,
     };
 
@@ -61,13 +67,24 @@ impl Guide {
     /// fewer tries find one.
     pub(super) fn near(problem: &Problem) -> Self {
         let branching = if problem.is_large() { 3 } else { 6 };
-        Self { per_edge: 0.1, per_copy: 0.0, branching, front_bias: 4.0, ..Self::EXACT }
+        Self {
+            per_edge: 0.1,
+            above_sliver: 0.0,
+            grain: 16.0,
+            per_copy: 0.0,
+            noise: 0.6,
+            branching,
+            kept: 6,
+            front_bias: 4.0,
+            seeks_mix: false,
+        }
     }
 
     /// Fewer different amounts. In a mix of few matchings the amounts are sums of a few weights, and
     /// taking off one of those matchings turns sums into amounts that are already there.
     pub const MIX: Self = Self {
         per_edge: 1.3,
+        above_sliver: 0.0,
         grain: f64::INFINITY,
         per_copy: 1.0,
         noise: 0.6,
@@ -145,7 +162,10 @@ impl Beam<'_> {
     #[inline(always)]
     fn cost(&self, amount: i64, grain: f64) -> f64 {
         if amount > self.window {
-            self.guide.per_edge + log2(1.0 + amount as f64 * grain)
+            let size = amount as f64 * grain;
+            self.guide.per_edge
+                + log2(1.0 + size)
+                + self.guide.above_sliver * size / (size + SLIVER)
         } else {
             0.0
         }

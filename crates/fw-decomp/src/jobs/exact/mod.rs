@@ -17,7 +17,7 @@ use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search};
 
 /// Effort 1 is worth this much. A tiny demand is searched through sooner, and a large one needs
 /// more for even a narrow beam, up to the last figure.
-const USUAL_WORK: Work = 6e9;
+const USUAL_WORK: Work = 5e9;
 const TINY_WORK_PER_EDGE_SQUARED: Work = 3e6;
 const LARGE_WORK_PER_EDGE: Work = 5e6;
 const MAX_WORK: Work = 1e10;
