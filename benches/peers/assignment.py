@@ -1,4 +1,4 @@
-"""Assignment from Python, beside laprust, SciPy and OR-Tools, in one run. Every total is compared."""
+"""Assignment from Python, beside laprust, SciPy and OR-Tools, in one run. Totals must agree."""
 
 import time
 from collections.abc import Callable
@@ -64,7 +64,7 @@ def dense(kind: str, n: int) -> None:
 
 def sparse(n: int) -> None:
     """Ten cells a row. Our time is the command's, without reading the file."""
-    rows = np.repeat(np.arange(n), 10)
+    rows: Any = np.repeat(np.arange(n), 10)
     columns = np.where(np.arange(10 * n) % 10, RNG.integers(0, n, 10 * n), rows)
     matrix = coo_array((RNG.integers(1, SCALE, 10 * n), (rows, columns))).tocsr()
     cells = matrix.tocoo()
@@ -75,9 +75,8 @@ def sparse(n: int) -> None:
     [pairs], scipy = timed(min_weight_full_bipartite_matching, [(matrix,)])
     [total], google = timed(by_ortools, [(cells.row, cells.col, cells.data)])
     assert ours[0]["weight"] == matrix[pairs].sum() == total
-    print(
-        f"| sparse | {n} | {took:.3g} | | {scipy:.3g} | {google:.3g} | {min(scipy, google) / took:.1f} |"
-    )
+    ratio = min(scipy, google) / took
+    print(f"| sparse | {n} | {took:.3g} | | {scipy:.3g} | {google:.3g} | {ratio:.1f} |")
 
 
 if __name__ == "__main__":

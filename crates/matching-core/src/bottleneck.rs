@@ -102,8 +102,8 @@ impl Bottleneck {
                 *mate = IDLE;
             }
         }
-        for node in 0..nodes {
-            if widths.limit > 0 && self.mate[node] == IDLE && idle[node] < widths.limit {
+        for (node, &idle) in idle.iter().enumerate() {
+            if widths.limit > 0 && self.mate[node] == IDLE && idle < widths.limit {
                 self.keep_busy(node, &mut widths);
             }
         }

@@ -42,7 +42,7 @@ fn split(bytes: &[u8]) -> Option<(&str, &[u8])> {
         _ => return None,
     };
     let (header, data) = rest.split_at_checked(length as usize)?;
-    Some((str::from_utf8(header).ok()?, data))
+    Some((std::str::from_utf8(header).ok()?, data))
 }
 
 /// The size of one element of a type such as `<f8`, and how to read it.

@@ -17,7 +17,7 @@ pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<Strin
             .ok_or_else(|| invalid("--encoding", format!("{label:?} is not a known encoding")))?,
         _ if zeros_at(1) > many => UTF_16LE,
         _ if zeros_at(0) > many => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => {
             let guess = "the file is not UTF-8 and was read as windows-1252";
             note = Some(format!("{guess}; pass --encoding if names look wrong"));

@@ -50,10 +50,8 @@ pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal, loa
     }
     // Whole amounts that fit are a lottery as soon as they are peeled.
     for scale in [Remainder::FINE_SCALE, FINEST_SCALE] {
-        if !job.run.is_met()
-            && !driver.is_stopped()
-            && !(goal.least_error && job.run.best().len() > 0)
-        {
+        let has_start = job.run.is_met() || (goal.least_error && job.run.best().len() > 0);
+        if !has_start && !driver.is_stopped() {
             let own = demand.ticks().filter(|_| load <= 1.0 && scale < FINEST_SCALE);
             let reach = (load - 1.0).max(rounding::SOLVER_NOISE) * problem.nodes() as f64;
             let fitted = || fitted_to(driver, &problem.full, scale, reach.min(1.0));

@@ -189,7 +189,8 @@ impl<'a> Scheduling<'a> {
         if load < rounding::SLIVER && !self.reached {
             peel_near(self);
         }
-        if !self.reached && !(goal.least_error && load < rounding::SLIVER) && !driver.is_stopped() {
+        let has_start = self.reached || (goal.least_error && load < rounding::SLIVER);
+        if !has_start && !driver.is_stopped() {
             let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
             let from = Pool::refit(problem.demand(), self.run.best());
             let ending =
