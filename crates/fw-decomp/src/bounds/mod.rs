@@ -6,9 +6,11 @@ mod two_nodes;
 pub(crate) use length::{bounded, too_few_levels};
 pub(crate) use two_nodes::TwoNodes;
 
+#[cfg(feature = "io")]
 use crate::model::{Goal, Problem};
 
 /// As much of a stored bound as can be proven again.
+#[cfg(feature = "io")]
 pub(crate) fn proven_part(problem: &Problem, goal: Goal, stored: usize) -> usize {
     let mut bound =
         if goal.least_error { 0 } else { bounded(problem, goal, &|| false).lower_bound };

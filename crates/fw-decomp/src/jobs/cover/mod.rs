@@ -18,7 +18,7 @@ use heuristics::{Anneal, Construct, Sharpen};
 pub(crate) use population::{Population, polish};
 pub(crate) use priced::Priced;
 
-use crate::model::{Frame, Matcher, Mix, Problem, Rota, Span, Work};
+use crate::model::{Frame, Matcher, Mix, Rota, Span, Work};
 use crate::polytope::least_horizon;
 use crate::search::{Allowance, Driver, Job, Run, Search};
 use crate::weights::durations::{fit, settle};
@@ -223,7 +223,7 @@ pub(crate) fn solve<'a>(
 
 /// The tightest bound that a run could prove, for checking a stored cover of this `makespan`.
 #[cfg(feature = "io")]
-pub(crate) fn bound(problem: &Problem, frame: Frame, makespan: f64) -> f64 {
+pub(crate) fn bound(problem: &crate::model::Problem, frame: Frame, makespan: f64) -> f64 {
     if let Some(window) = frame.window {
         return Leftovers::new(problem, &frame, window).least();
     }
