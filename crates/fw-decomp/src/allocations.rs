@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::{EdgeSet, Misfit, Mix, rounding};
-use crate::schedule::{drawn_place, undemanded};
+use crate::schedule::drawn_place;
 use crate::{Cause, Error, Quotas, Status, Target};
 
 /// One outcome of a lottery with [`Quotas`].
@@ -50,8 +50,7 @@ impl Allocations {
             pairs.iter_mut().for_each(|(u, v)| (*u, *v) = (*u.min(v), *u.max(v)));
             pairs.sort_unstable();
             let index = |&(u, v): &(usize, usize)| {
-                let missing =
-                    || Error::invalid_term(number, Cause::NoDemand, undemanded(demand, (u, v)));
+                let missing = || Error::no_demand(number, demand, (u, v));
                 graph.edge_index(u, v).map(|cell| cell as u32).ok_or_else(missing)
             };
             let cells: EdgeSet = pairs.iter().map(index).collect::<Result<_, _>>()?;

@@ -137,7 +137,7 @@ impl Decomposer {
 
     /// Fixes the work spent on shortening a schedule: 1 is a thorough search of a few seconds, and 0
     /// only constructs, on the calling thread. For one seed, more is never worse. With no effort set,
-    /// the search ends when it stops paying, mostly within a fifth of a second.
+    /// the search ends when it stops paying, mostly within half a second.
     pub fn effort(mut self, effort: f64) -> Self {
         self.settings.effort = Some(effort);
         self

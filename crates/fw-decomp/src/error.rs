@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::{BoxError, Cover, InputError, Schedule};
+use crate::{BoxError, Cover, Demand, InputError, Schedule};
 
 /// Bad input, or a failed component. Missing a target is not an error: see [`Status`](crate::Status).
 ///
@@ -190,6 +190,15 @@ impl Error {
 
     pub(crate) fn invalid_term(term: usize, kind: Cause, cause: String) -> Self {
         Self::InvalidTerm { term, cause, kind }
+    }
+
+    pub(crate) fn no_demand(term: usize, demand: &Demand, (u, v): (usize, usize)) -> Self {
+        let cause = format!(
+            "joins {} and {}, which have no demand",
+            demand.describe(u),
+            demand.describe(v)
+        );
+        Self::invalid_term(term, Cause::NoDemand, cause)
     }
 }
 

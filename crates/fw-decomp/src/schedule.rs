@@ -354,12 +354,7 @@ pub(crate) fn demanded(
     matching: &Matching,
     term: usize,
 ) -> Result<EdgeSet, Error> {
-    edge_set(demand, matching)
-        .map_err(|pair| Error::invalid_term(term, Cause::NoDemand, undemanded(demand, pair)))
-}
-
-pub(crate) fn undemanded(demand: &Demand, (u, v): (usize, usize)) -> String {
-    format!("joins {} and {}, which have no demand", demand.describe(u), demand.describe(v))
+    edge_set(demand, matching).map_err(|pair| Error::no_demand(term, demand, pair))
 }
 
 pub(crate) fn matching(demand: &Demand, set: &EdgeSet) -> Result<Matching, Error> {

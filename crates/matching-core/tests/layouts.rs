@@ -370,3 +370,10 @@ fn what_programs_print_is_read_as_it_is_meant() {
         assert_eq!(read(reader, text).map(|found| sorted(&found.0)), Ok(sorted(amounts)), "{text}");
     }
 }
+
+#[test]
+fn a_bad_cell_in_a_small_labelled_matrix_is_named() {
+    let text = "site,a,b,c\nx,#DIV/0!,0.25,0.25\ny,0.25,0.5,0.25\nz,0.25,0.25,0.5\n";
+    let error = Reader::new().bipartite(true).read_demand(text.as_bytes()).unwrap_err().to_string();
+    assert!(error.contains("line 2, column 2") && error.contains("#DIV/0!"), "{error}");
+}

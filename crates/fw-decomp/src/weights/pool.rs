@@ -1,7 +1,7 @@
 //! A growing list of matchings, with its Gram matrix.
 
 use super::{ActiveSet, WeightProblem};
-use crate::model::{EdgeSet, Mix, Problem, Work};
+use crate::model::{EdgeSet, Mix, Problem, Work, edge_set};
 use crate::{Demand, Error, Matching};
 
 #[derive(Debug)]
@@ -29,7 +29,10 @@ impl<'a> Pool<'a> {
     pub fn of_matchings(demand: &'a Demand, matchings: &[Matching]) -> Result<Self, Error> {
         let mut pool = Self::new(demand.graph().weights());
         for (index, matching) in matchings.iter().enumerate() {
-            pool.push(crate::schedule::demanded(demand, matching, index + 1)?);
+            pool.push(
+                edge_set(demand, matching)
+                    .map_err(|pair| Error::no_demand(index + 1, demand, pair))?,
+            );
         }
         Ok(pool)
     }

@@ -514,7 +514,9 @@ fn matrix_support(labels: &Labels<'_>, first: &Row, is_stated: bool, reader: &Re
         .filter(|&&column| !is_remarks(column))
         .flat_map(|&column| table::column(body, column));
     let words = words.filter(|cell| is_word(cell) && !is_missing(cell)).take(2).count();
-    if words > usize::from(body.len() > 3) || !cells().any(is_number) {
+    let is_labelled_grid =
+        labels.top.is_some() && labels.side.is_some() && columns.len().min(body.len()) > 2;
+    if words > usize::from(body.len() > 3 || is_labelled_grid) || !cells().any(is_number) {
         return Support::Stray;
     }
     let is_square = columns.len() == body.len();
