@@ -67,9 +67,10 @@ fn no_layer_uses_one_above_it() {
             for module in named_modules(&file, &std::fs::read_to_string(&path).unwrap()) {
                 let is_below = LAYERS[..=height].iter().any(|layer| module.starts_with(layer));
                 // The root also has the error, and the types of matching-core.
-                let is_common = ["Error", "BoxError", "Demand", "Matching", "MatchingSampler"]
-                    .iter()
-                    .any(|name| module.split('/').next() == Some(name));
+                let is_common =
+                    ["Error", "BoxError", "InputError", "Demand", "Matching", "MatchingSampler"]
+                        .iter()
+                        .any(|name| module.split('/').next() == Some(name));
                 assert!(
                     is_below || is_common || module.is_empty() || module.ends_with('/'),
                     "{file} uses {module}"
