@@ -1,6 +1,6 @@
 //! Bottleneck assignment: the matching whose narrowest edge is widest.
 
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
 use crate::{Error, Graph, Matching};
@@ -29,7 +29,11 @@ pub struct Bottleneck {
     reach: Vec<i64>,
     reached_by: Vec<Link>,
     touched: Vec<u32>,
-    /// The far nodes that the tree could take in, and the near ones that could stay idle.
+    /// The near nodes that the tree has taken in and not yet scanned.
+    waiting: VecDeque<u32>,
+    /// What the tree could take in at a lower limit: far nodes, and near ones that would stay idle.
+    /// Most searches never lower it, so these are put in order only when one must.
+    narrower: Vec<(i64, u32)>,
     frontier: BinaryHeap<(i64, u32)>,
     looked_at: u64,
 }
@@ -73,6 +77,8 @@ impl Bottleneck {
             reach: vec![0; nodes],
             reached_by: vec![IDLE; nodes],
             touched: Vec::new(),
+            waiting: VecDeque::new(),
+            narrower: Vec::new(),
             frontier: BinaryHeap::new(),
             looked_at: 0,
         })
@@ -148,32 +154,7 @@ impl Bottleneck {
         if self.take_narrowest_free(root, widths) {
             return;
         }
-        self.frontier.clear();
-        let mut near = root;
-        let end = 'grow: loop {
-            self.frontier.push((widths.idle[near].clamp(0, widths.limit), near as u32));
-            if let Some(free) = self.scan(near, widths) {
-                break free;
-            }
-            while let Some((width, node)) = self.frontier.pop() {
-                let node = node as usize;
-                let is_near = self.is_left[node] == self.is_left[root];
-                if !is_near && width != self.reach[node] {
-                    continue;
-                }
-                widths.limit = widths.limit.min(width);
-                if is_near {
-                    break 'grow std::mem::replace(&mut self.mate[node], IDLE).node;
-                }
-                if self.mate[node] == IDLE {
-                    break 'grow node as u32;
-                }
-                self.reach[node] = i64::MAX;
-                near = self.mate[node].node as usize;
-                break;
-            }
-        };
-        let mut far = end;
+        let mut far = self.search(root, widths);
         while far != IDLE.node {
             let back = self.reached_by[far as usize];
             let next = self.mate[back.node as usize].node;
@@ -185,22 +166,65 @@ impl Bottleneck {
         }
     }
 
-    /// Adds a node's edges to the frontier. Returns a free node that one reaches at full width.
+    /// The last far node of that path. The tree grows breadth first, which keeps it near the root.
+    fn search(&mut self, root: usize, widths: &mut Widths<'_>) -> u32 {
+        self.waiting.clear();
+        self.narrower.clear();
+        self.frontier.clear();
+        self.waiting.push_back(root as u32);
+        loop {
+            while let Some(near) = self.waiting.pop_front() {
+                if let Some(end) = self.scan(near as usize, widths) {
+                    return end;
+                }
+            }
+            self.frontier.extend(self.narrower.drain(..));
+            let Some((width, node)) = self.frontier.pop() else { return IDLE.node };
+            let is_near = self.is_left[node as usize] == self.is_left[root];
+            if is_near || width == self.reach[node as usize] {
+                widths.limit = widths.limit.min(width);
+                if is_near {
+                    return self.leave_idle(node as usize);
+                }
+                if self.take_in(node) {
+                    return node;
+                }
+            }
+        }
+    }
+
+    /// Follows a near node's edges. Returns the last far node of a path that this completes.
     fn scan(&mut self, near: usize, widths: &Widths<'_>) -> Option<u32> {
         self.looked_at += self.stars[near].len() as u64;
-        for &Link { node: far, edge } in &self.stars[near] {
+        for index in 0..self.stars[near].len() {
+            let Link { node: far, edge } = self.stars[near][index];
             let width = widths.edges[edge as usize].min(widths.limit);
             if width > self.reach[far as usize] {
                 self.touched.push(far);
                 self.reach[far as usize] = width;
                 self.reached_by[far as usize] = Link { node: near as u32, edge };
-                if width == widths.limit && self.mate[far as usize] == IDLE {
+                if width < widths.limit {
+                    self.narrower.push((width, far));
+                } else if self.take_in(far) {
                     return Some(far);
                 }
-                self.frontier.push((width, far));
             }
         }
-        None
+        self.narrower.push((widths.idle[near].max(0), near as u32));
+        (widths.idle[near] >= widths.limit).then(|| self.leave_idle(near))
+    }
+
+    /// Adds a far node and its mate to the tree. Says whether it is free instead.
+    fn take_in(&mut self, far: u32) -> bool {
+        self.reach[far as usize] = i64::MAX;
+        let mate = self.mate[far as usize];
+        self.waiting.push_back(mate.node);
+        mate == IDLE
+    }
+
+    /// Returns the mate that this frees.
+    fn leave_idle(&mut self, near: usize) -> u32 {
+        std::mem::replace(&mut self.mate[near], IDLE).node
     }
 }
 
