@@ -108,8 +108,17 @@ impl Bottleneck {
                 *mate = IDLE;
             }
         }
+        let mut left_out = Vec::new();
         for (node, &idle) in idle.iter().enumerate() {
-            if widths.limit > 0 && self.mate[node] == IDLE && idle < widths.limit {
+            let must_run = widths.limit > 0 && self.mate[node] == IDLE && idle < widths.limit;
+            if must_run && !self.take_narrowest_free(node, &widths) {
+                left_out.push(node);
+            }
+        }
+        // In a banded matrix, a sweep in order would use up the free nodes near those to come.
+        left_out.sort_unstable_by_key(|node| node.reverse_bits());
+        for node in left_out {
+            if widths.limit > 0 && self.mate[node] == IDLE && idle[node] < widths.limit {
                 self.keep_busy(node, &mut widths);
             }
         }
@@ -151,9 +160,6 @@ impl Bottleneck {
     /// Finds the widest alternating path to a free node, or to one that can stay idle instead,
     /// and lowers the limit to its width.
     fn keep_busy(&mut self, root: usize, widths: &mut Widths<'_>) {
-        if self.take_narrowest_free(root, widths) {
-            return;
-        }
         let mut far = self.search(root, widths);
         while far != IDLE.node {
             let back = self.reached_by[far as usize];
