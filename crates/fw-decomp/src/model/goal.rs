@@ -106,11 +106,12 @@ impl Goal {
 
     /// How close each edge must come for the goal to be met, if residuals are spread evenly.
     pub fn window(&self, edges: usize) -> f64 {
-        let edges = edges.max(1) as f64;
-        (EVEN_SPREAD * self.squares / edges)
-            .sqrt()
-            .min(self.widest_window())
-            .min(WINDOW_PER_LACK * self.lacking / edges)
+        self.excess_window(edges).min(WINDOW_PER_LACK * self.lacking / edges.max(1) as f64)
+    }
+
+    /// The same for serving too long, which leaves nothing unserved.
+    pub fn excess_window(&self, edges: usize) -> f64 {
+        Self::window_for(self.squares / edges.max(1) as f64).min(self.widest_window())
     }
 
     /// How far a misfit is from the goal, for ranking those that miss it.

@@ -5,7 +5,6 @@
 //! linear in the number of edges.
 
 use std::collections::VecDeque;
-
 use std::ops::Range;
 
 use rand::RngExt;
@@ -13,7 +12,7 @@ use rayon::prelude::*;
 
 use super::Scheduling;
 use super::subsets::{Subset, Subsets, Terms, to_mix};
-use crate::model::{Mix, Problem, Rng, Work, rng};
+use crate::model::{Goal, Mix, Problem, Rng, Work, rng};
 use crate::search::{Heuristic, Interrupt};
 
 /// On fewer edges than this, annealing gets further.
@@ -58,6 +57,21 @@ struct Neighbour {
     price: u32,
 }
 
+/// Each edge is to be served within `window` of its demand and `shift` together.
+struct Aims {
+    shift: f64,
+    window: f64,
+}
+
+impl Aims {
+    /// A limit on the share unserved leaves more room above a demand than below it.
+    fn new(problem: &Problem, goal: &Goal) -> Self {
+        let below = goal.window(problem.edges());
+        let above = goal.excess_window(problem.edges()).min(problem.largest_demand()).max(below);
+        Self { shift: (above - below) / 2.0, window: (above + below) / 2.0 }
+    }
+}
+
 /// Bisects for the fewest designed weights that serve every edge.
 #[derive(Default)]
 pub(super) struct Palette {
@@ -90,10 +104,10 @@ impl Heuristic<Scheduling<'_>> for Palette {
     fn step(&mut self, job: &mut Scheduling<'_>, budget: Work) -> Work {
         let (problem, interrupt, seed) = (job.run.driver.problem, job.run.interrupt, job.run.seed);
         let Some(length) = self.length(job) else { return 0.0 };
-        let window = job.run.objective.window(problem.edges());
+        let aims = Aims::new(problem, &job.run.objective);
         let attempt = |design| {
             let mut rng = rng(seed, u64::from(Terms::BITS) * design + length as u64);
-            colour(problem, length, window, &mut rng, interrupt)
+            colour(problem, length, &aims, &mut rng, interrupt)
         };
         for mix in (0..DESIGNS).into_par_iter().filter_map(attempt).collect::<Vec<_>>() {
             job.offer(&mix);
@@ -105,19 +119,19 @@ impl Heuristic<Scheduling<'_>> for Palette {
     }
 }
 
-/// A mix of `length` terms that serves every edge to within `window`, if one is found.
+/// A mix of `length` terms that serves every edge as it aims to, if one is found.
 fn colour(
     problem: &Problem,
     length: usize,
-    window: f64,
+    aims: &Aims,
     rng: &mut Rng,
     interrupt: Interrupt<'_>,
 ) -> Option<Mix> {
-    let largest = problem.largest_demand();
+    let (largest, window) = (problem.largest_demand() + aims.shift, aims.window);
     if length > Terms::BITS as usize || largest / window * BINS_PER_WINDOW as f64 > MAX_BINS {
         return None;
     }
-    let weights = design(problem, length, window, rng);
+    let weights = design(problem, length, aims, rng);
     let sets_of_size = (1..=length).scan(1.0, |count, size| {
         *count *= (length + 1 - size) as f64 / size as f64;
         Some(*count)
@@ -125,18 +139,20 @@ fn colour(
     let size = sets_of_size.take_while(|&count| count <= MAX_SUBSETS).count().min(MAX_SET_SIZE);
     let mut subsets = Subsets::default();
     subsets.rebuild(&weights, largest + window, size as u32);
-    assign(problem, &subsets, window, rng, interrupt).map(|chosen| to_mix(&weights, &chosen))
+    assign(problem, &subsets, aims, rng, interrupt).map(|chosen| to_mix(&weights, &chosen))
 }
 
 /// Weights that rise as a power of their rank, and add up to a little more than the largest load.
 /// Each is nudged within its rank until no demand is left with few sets to choose from.
-fn design(problem: &Problem, length: usize, window: f64, rng: &mut Rng) -> Vec<f64> {
-    let bin = window / BINS_PER_WINDOW as f64;
-    let mut demands = vec![0.0; (problem.largest_demand() / bin) as usize + 2 * BINS_PER_WINDOW];
-    for demand in problem.demand().iter() {
-        demands[(demand / bin).round() as usize] += 1.0;
+fn design(problem: &Problem, length: usize, aims: &Aims, rng: &mut Rng) -> Vec<f64> {
+    let bin = aims.window / BINS_PER_WINDOW as f64;
+    let bin_of = |demand: f64| ((demand + aims.shift) / bin).round() as usize;
+    let mut demands = vec![0.0; bin_of(problem.largest_demand()) + 2 * BINS_PER_WINDOW];
+    for &demand in problem.demand() {
+        demands[bin_of(demand)] += 1.0;
     }
-    let total = (problem.largest_load() * rng.random_range(HEADROOM)).min(MAX_TOTAL);
+    let load = problem.largest_load() + aims.shift * problem.largest_degree() as f64;
+    let total = (load * rng.random_range(HEADROOM)).min(MAX_TOTAL);
     let power = rng.random_range(POWER);
     let weights_of = |ranks: &[f64]| {
         let powers = ranks.iter().map(|rank| rank.powf(power));
@@ -177,11 +193,13 @@ fn design(problem: &Problem, length: usize, window: f64, rng: &mut Rng) -> Vec<f
 fn assign(
     problem: &Problem,
     subsets: &Subsets,
-    window: f64,
+    &Aims { shift, window }: &Aims,
     rng: &mut Rng,
     interrupt: Interrupt<'_>,
 ) -> Option<Vec<Terms>> {
-    let range = |demand: &f64| subsets.place_of(demand - window)..subsets.place_of(demand + window);
+    let range = |demand: &f64| {
+        subsets.place_of(demand + shift - window)..subsets.place_of(demand + shift + window)
+    };
     let ranges: Vec<_> = problem.demand().iter().map(range).collect();
     if ranges.iter().any(Range::is_empty) {
         return None;
