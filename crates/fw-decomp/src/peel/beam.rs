@@ -148,7 +148,8 @@ impl<'a> Beam<'a> {
                 break;
             }
             let seed = derive_seed(seed, depth as u64);
-            let moves = self.all_moves(&beam, &mut explorer, most - depth, seed, &mut work);
+
+            let moves = self.all_moves(&beam, width, &mut explorer, most - depth, seed, &mut work);
             if self.interrupt.is_due() {
                 break;
             }
@@ -169,6 +170,7 @@ impl<'a> Beam<'a> {
     fn all_moves(
         &self,
         beam: &[State],
+        width: usize,
         explorer: &mut Explorer,
         terms_left: usize,
         seed: u64,
@@ -176,23 +178,24 @@ impl<'a> Beam<'a> {
     ) -> Vec<Move> {
         let grain = self.grain(&beam[0].remainder);
         let per_task = 1 + (TASK_WORK / self.state_work()) as usize;
-        let explore = |explorer: &mut Explorer, first: usize, states: &[State]| {
+        let visits = (width / beam.len()).clamp(1, self.guide.visits);
+        let tries = visits * beam.len();
+        let explore = |explorer: &mut Explorer, first: usize, count: usize| {
             let mut moves = Vec::new();
             explorer.matchings = 0;
-            for (state, parent) in states.iter().zip(first..) {
-                let question = (grain, terms_left, derive_seed(seed, parent as u64));
-                explorer.explore(self, &state.remainder, parent, question, &mut moves);
+            for number in first..tries.min(first + count) {
+                let question = (grain, terms_left, derive_seed(seed, number as u64));
+                let parent = number / visits;
+                explorer.explore(self, &beam[parent].remainder, parent, question, &mut moves);
             }
             (moves, explorer.matchings)
         };
-        let found: Vec<(Vec<Move>, usize)> = if self.parallel && beam.len() > per_task {
-            let tasks = beam.par_chunks(per_task).enumerate();
-            let task = |explorer: &mut Explorer, (task, states)| {
-                explore(explorer, task * per_task, states)
-            };
-            tasks.map_init(Explorer::default, task).collect()
+        let found: Vec<(Vec<Move>, usize)> = if self.parallel && tries > per_task {
+            let firsts = (0..tries).into_par_iter().step_by(per_task);
+            let task = |explorer: &mut Explorer, first| explore(explorer, first, per_task);
+            firsts.map_init(Explorer::default, task).collect()
         } else {
-            vec![explore(explorer, 0, beam)]
+            vec![explore(explorer, 0, tries)]
         };
         *work +=
             found.iter().map(|task| task.1).sum::<usize>() as f64 * Matcher::work(self.problem);

@@ -41,6 +41,8 @@ pub(crate) struct Guide {
     /// The durations tried from a state, and the best moves kept of those.
     pub(super) branching: usize,
     kept: usize,
+    /// While the beam is not full, a state is explored up to this often.
+    pub(super) visits: usize,
     /// Draws of a duration are raised to this power, so that most fall on the first few. A mix
     /// with few durations has them all tried alike.
     front_bias: f64,
@@ -59,11 +61,24 @@ impl Guide {
         noise: 1.05,
         branching: 10,
         kept: 5,
+        visits: 1,
         front_bias: 3.2,
         seeks_mix: false,
     };
 
-    /// The same, for edges that need only come near. A large demand has so many good moves that
+    /// A wide beam has room for riskier steps, and would otherwise fill with near copies.
+    pub const WIDE: Self = Self {
+        per_edge: 0.28,
+        per_copy: 0.055,
+        noise: 2.5,
+        branching: 22,
+        kept: 10,
+        visits: 64,
+        front_bias: 2.1,
+        ..Self::EXACT
+    };
+
+    /// For edges that need only come near. A large demand has so many good moves that
     /// fewer tries find one.
     pub(super) fn near(problem: &Problem) -> Self {
         let branching = if problem.is_large() { 3 } else { 6 };
@@ -75,6 +90,7 @@ impl Guide {
             noise: 0.6,
             branching,
             kept: 6,
+            visits: 1,
             front_bias: 4.0,
             seeks_mix: false,
         }
@@ -90,6 +106,7 @@ impl Guide {
         noise: 0.6,
         branching: 24,
         kept: 24,
+        visits: 1,
         front_bias: 3.0,
         seeks_mix: true,
     };

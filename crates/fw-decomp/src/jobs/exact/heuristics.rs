@@ -12,6 +12,8 @@ use crate::search::Heuristic;
 const CHANCE_REPEATS_EDGES: usize = 500;
 /// Each pass of a beam costs this many times the last.
 const GROWTH: f64 = 2.0;
+/// From this width on, the bolder guide gives shorter peelings for the same work.
+const WIDE: usize = 300;
 /// A beam that used less than this part of its work could not be filled, and has seen all there is.
 const UNFILLED: f64 = 0.002;
 
@@ -127,6 +129,9 @@ impl<J: Peels> Heuristic<J> for Widen {
             return 0.0;
         }
         let most = job.most_terms(self.grid).saturating_sub(done.map_or(0, Vec::len));
+        let bold = Beam { guide: Guide::WIDE, ..beam };
+        let is_wide = !self.seeks_mix && bold.width_for(most, budget) >= WIDE;
+        let beam = if is_wide { bold } else { beam };
         let width = beam.width_for(most, budget);
         let found = beam.search(from, width, most, derive_seed(job.run().seed, self.passes));
         let (found, work) = (after(done.unwrap_or(&Terms::new()), found.clone()), found.work);
