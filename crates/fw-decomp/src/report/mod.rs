@@ -115,9 +115,8 @@ impl<'a> Report<'a> {
             shown +=
                 &format!("\n{}", text::table(&tables::slots(&self.plan, usize::MAX, usize::MAX)));
         }
-        if let Subject::Cover(cover) = self.subject
-            && !cover.is_complete()
-        {
+        let Subject::Cover(cover) = self.subject else { return shown };
+        if !cover.is_complete() {
             let short = cover.left().iter().filter(|&&left| left > 0.0).count();
             shown +=
                 &format!("\n{}", text::table(&tables::pairs(&self.plan, short.min(LISTED_PAIRS))));
