@@ -109,18 +109,18 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     vec![
         (
             "schedule",
-            "drop lightest, recover mix, two-node bound, rematch, exact beam, \
-             leave slivers, anneal, peel again, melt, solve forests",
+            "drop lightest, recover mix, two-node bound, exact beam, \
+             leave slivers, anneal, peel again, solve forests",
             schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
         (
             "unserved",
-            "drop lightest, rematch, fill horizon, anneal service",
+            "drop lightest, fill horizon, anneal service",
             schedules(traffic(), |target| target.max_unserved = Some(0.01)),
         ),
         (
             "lottery",
-            "drop lightest, recover noisy mix, rematch, exact beam, leave slivers, \
+            "drop lightest, recover noisy mix, exact beam, leave slivers, \
              anneal, overserve",
             schedules(chances.collect(), |target| {
                 (target.lottery, target.max_edge_error) = (true, Some(1e-6));
@@ -128,7 +128,7 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         ),
         (
             "loose lottery",
-            "drop lightest, rematch, anneal service, overserve",
+            "drop lightest, anneal service, overserve",
             schedules(vec![balanced(20), balanced(50), banded(300), banded(1000)], |target| {
                 (target.lottery, target.max_unserved) = (true, Some(0.01));
             }),

@@ -1,11 +1,12 @@
 //! Schedules: the fewest terms that come close enough to the demand.
 
+mod busiest;
 pub(crate) mod curve;
 mod grid;
 mod heuristics;
 mod noise;
 mod palette;
-mod rematch;
+
 mod serving;
 mod shorten;
 mod subsets;
@@ -15,7 +16,7 @@ use matching_core::Demand;
 use heuristics::{DropLightest, PeelCoarsely, peel_near};
 use noise::Denoise;
 use palette::Palette;
-use rematch::Rematch;
+
 use serving::{Fill, Serve};
 use shorten::Shorten;
 
@@ -36,6 +37,8 @@ const MAX_QUICK_WORK: Work = 5e8;
 const LARGE_QUICK_WORK_PER_EDGE: Work = 1e5;
 /// A colouring serves every pair in full, and so too long. These parts of its weights are tried.
 const COLOURED_SHARES: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
+/// A peeling that is tried only once keeps to this part of the window that would just do.
+const SURE_WINDOW: f64 = 0.7;
 /// Once the target is met, the start does nothing that takes more than this.
 const START_WORK: Work = 1e9;
 /// Dropping one term in this many between re-fits lets the others take over their work.
@@ -186,6 +189,11 @@ impl<'a> Scheduling<'a> {
         if PeelCoarsely.price(self).is_some() && !can_wait && !self.run.is_proven() {
             self.peel_coarsely();
         }
+        if problem.is_large() && !problem.is_bipartite() && !self.reached && !goal.least_error {
+            let window = goal.window(problem.edges()).min(problem.largest_demand());
+            let window = (SURE_WINDOW * window).max(rounding::LONG_SUM * problem.largest_demand());
+            self.offer(&busiest::peel(problem, window, driver.interrupt));
+        }
         if load < rounding::SLIVER && !self.reached {
             peel_near(self);
         }
@@ -224,7 +232,6 @@ impl<'a> Scheduling<'a> {
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))
             .with(0.5, Widen::mixes())
-            .with(1.0, Rematch::default())
             .with(1.0, Widen::new(Grid::Coarse))
             .with(1.0, Slivers::new(Grid::Coarse))
             .with(1.0, Fill::default())

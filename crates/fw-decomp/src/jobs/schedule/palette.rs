@@ -17,9 +17,12 @@ use crate::search::{Heuristic, Interrupt};
 
 /// On fewer edges than this, annealing gets further.
 const LEAST_EDGES: usize = 300;
-/// What one design costs to make, and to try on each edge.
+/// What one design costs to make, and to try on each edge if all goes well.
 const DESIGN_WORK: Work = 2e7;
-const EDGE_WORK: Work = 1e4;
+const EDGE_WORK: Work = 2e3;
+/// What it costs to place an edge, and to look at one of its sets.
+const PLACE_WORK: Work = 300.0;
+const OPTION_WORK: Work = 8.0;
 /// Amounts are binned at this resolution while weights are designed, up to so many bins.
 const MAX_BINS: f64 = 20_000.0;
 const BINS_PER_WINDOW: usize = 4;
@@ -101,21 +104,23 @@ impl Heuristic<Scheduling<'_>> for Palette {
         self.length(job).map(|_| DESIGNS as f64 * one)
     }
 
-    fn step(&mut self, job: &mut Scheduling<'_>, budget: Work) -> Work {
+    fn step(&mut self, job: &mut Scheduling<'_>, _: Work) -> Work {
         let (problem, interrupt, seed) = (job.run.driver.problem, job.run.interrupt, job.run.seed);
         let Some(length) = self.length(job) else { return 0.0 };
         let aims = Aims::new(problem, &job.run.objective);
         let attempt = |design| {
             let mut rng = rng(seed, u64::from(Terms::BITS) * design + length as u64);
-            colour(problem, length, &aims, &mut rng, interrupt)
+            let mut work = DESIGN_WORK;
+            (colour(problem, length, &aims, &mut rng, interrupt, &mut work), work)
         };
-        for mix in (0..DESIGNS).into_par_iter().filter_map(attempt).collect::<Vec<_>>() {
-            job.offer(&mix);
+        let (mixes, work): (Vec<_>, Vec<_>) = (0..DESIGNS).into_par_iter().map(attempt).unzip();
+        for mix in mixes.iter().flatten() {
+            job.offer(mix);
         }
         if job.run.best().len() > length {
             self.fails = length;
         }
-        budget
+        work.iter().sum()
     }
 }
 
@@ -126,6 +131,7 @@ fn colour(
     aims: &Aims,
     rng: &mut Rng,
     interrupt: Interrupt<'_>,
+    work: &mut Work,
 ) -> Option<Mix> {
     let (largest, window) = (problem.largest_demand() + aims.shift, aims.window);
     if length > Terms::BITS as usize || largest / window * BINS_PER_WINDOW as f64 > MAX_BINS {
@@ -139,7 +145,7 @@ fn colour(
     let size = sets_of_size.take_while(|&count| count <= MAX_SUBSETS).count().min(MAX_SET_SIZE);
     let mut subsets = Subsets::default();
     subsets.rebuild(&weights, largest + window, size as u32);
-    assign(problem, &subsets, aims, rng, interrupt).map(|chosen| to_mix(&weights, &chosen))
+    assign(problem, &subsets, aims, rng, interrupt, work).map(|chosen| to_mix(&weights, &chosen))
 }
 
 /// Weights that rise as a power of their rank, and add up to a little more than the largest load.
@@ -196,6 +202,7 @@ fn assign(
     &Aims { shift, window }: &Aims,
     rng: &mut Rng,
     interrupt: Interrupt<'_>,
+    work: &mut Work,
 ) -> Option<Vec<Terms>> {
     let range = |demand: &f64| {
         subsets.place_of(demand + shift - window)..subsets.place_of(demand + shift + window)
@@ -226,6 +233,7 @@ fn assign(
             price: price[edge],
         }));
         let options = &subsets.list[ranges[edge as usize].clone()];
+        *work += PLACE_WORK + OPTION_WORK * options.len().min(MAX_OPTIONS) as f64;
         let first = rng.random_range(0..options.len());
         let (mut least, mut cheapest) = (u32::MAX, 0);
         for &Subset { terms, .. } in

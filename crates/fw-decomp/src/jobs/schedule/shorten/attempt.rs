@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rand::seq::IndexedRandom;
 use rand::{Rng as _, RngExt};
 
 use super::forest::{self, Forest};
@@ -19,9 +18,6 @@ const REPEEL_TERMS: f64 = 4.0;
 const QUENCH_SWEEPS: usize = 2;
 const QUENCH: f64 = 0.05;
 const SWEEPS_PER_QUENCH: usize = 30;
-/// Annealing from nothing needs this many sweeps, and gets nowhere with more terms than this.
-const MELT_SWEEPS: usize = 30;
-const MELT_TERMS: usize = 40;
 /// Every edge moves freely at this part of the largest demand's square.
 const MOLTEN: f64 = 0.01;
 /// Reheating goes up to this part of the way to molten, on a log scale. More forgets the start.
@@ -62,8 +58,6 @@ pub(super) enum Tactic {
     Reheat,
     /// Keeps the heavier terms of a known mix, peels the rest afresh, and polishes.
     Repeel,
-    /// Anneals from empty matchings.
-    Melt,
     /// Jumps between weights, solving for the matchings on forests.
     Hop,
 }
@@ -73,7 +67,7 @@ impl Tactic {
 
     /// For the ablation.
     pub fn name(self) -> &'static str {
-        ["reheat", "peel again", "melt", "solve forests"][self as usize]
+        ["reheat", "peel again", "solve forests"][self as usize]
     }
 }
 
@@ -113,7 +107,6 @@ impl Round<'_> {
                 self.work * PEEL_SHARE > REPEEL_TERMS * Beam::near_state_work(problem),
             ),
             (Tactic::Hop, sparse && self.goal.free_residual(problem.edges()) == 0.0),
-            (Tactic::Melt, self.sweeps(self.work) >= MELT_SWEEPS && length <= MELT_TERMS),
         ];
         usable.into_iter().filter_map(|(tactic, usable)| usable.then_some(tactic)).collect()
     }
@@ -127,7 +120,6 @@ impl Round<'_> {
                 let hot = self.aim * (molten / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
                 self.anneal(&start, hot, self.work, rng)
             }
-            Tactic::Melt => self.anneal(&self.blank(rng), molten, self.work, rng),
             Tactic::Repeel => {
                 self.repeel(start, (self.length as f64 * rng.random_range(REDONE)) as usize, rng)
             }
@@ -137,17 +129,12 @@ impl Round<'_> {
 
     /// An attempt that owes nothing to earlier ones.
     pub fn afresh(&self, tactics: &[Tactic], rng: &mut Rng) -> Candidate {
-        let tactic = if tactics.contains(&Tactic::Hop) {
-            Some(&Tactic::Hop)
+        if tactics.contains(&Tactic::Hop) {
+            self.hop(&self.blank(rng), rng)
+        } else if tactics.contains(&Tactic::Repeel) {
+            self.repeel(self.cut_down(self.incumbent.clone(), rng), self.length, rng)
         } else {
-            tactics.get(1..).and_then(|others| others.choose(rng))
-        };
-        match tactic {
-            Some(Tactic::Hop) => self.hop(&self.blank(rng), rng),
-            Some(Tactic::Repeel) => {
-                self.repeel(self.cut_down(self.incumbent.clone(), rng), self.length, rng)
-            }
-            _ => self.attempt(*tactic.unwrap_or(&Tactic::Reheat), None, rng),
+            self.attempt(Tactic::Reheat, None, rng)
         }
     }
 

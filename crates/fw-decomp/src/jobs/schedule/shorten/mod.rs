@@ -9,7 +9,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use attempt::{Candidate, Round, Tactic};
-pub(super) use moves::Squares;
+
 use moves::sweep_work;
 
 use super::Scheduling;
@@ -79,7 +79,7 @@ pub(super) struct Shorten {
     stride: usize,
     rounds: u64,
     spent: Work,
-    /// Until it has spent this, it keeps to few lines, and to tactics that build on what it has.
+    /// Until it has spent this, it keeps to few lines.
     early: Work,
 }
 
@@ -135,7 +135,7 @@ impl Heuristic<Scheduling<'_>> for Shorten {
         let round = Round { problem, goal, interrupt, incumbent: &incumbent, length, work, aim };
         let mut tactics = round.tactics();
         tactics.retain(|tactic| job.run.allows(tactic.name()));
-        tactics.retain(|&tactic| tactic != Tactic::Melt || self.spent >= self.early);
+
         let mut done = budget;
         for candidate in self.level.play(&round, &tactics, derive_seed(job.run.seed, self.rounds)) {
             job.offer(&candidate.mix);
