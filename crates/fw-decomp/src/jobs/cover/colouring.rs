@@ -20,7 +20,7 @@ struct Colouring {
     /// The edges that have no term yet, in order, and the same by node.
     open: Vec<u32>,
     stars: Vec<Vec<Link>>,
-    is_done: Vec<bool>,
+    done: Done,
     degrees: Vec<usize>,
     mate: Vec<Link>,
     /// Per node, the last search that reached it, and from where.
@@ -29,6 +29,19 @@ struct Colouring {
     searches: usize,
     /// Per node, its neighbours that must still be served: a search that goes there is about to end.
     exits: Vec<i32>,
+}
+
+/// A bit for each edge. Searches read these at random, and as bytes they would not stay in the cache.
+struct Done(Vec<u64>);
+
+impl Done {
+    fn has(&self, edge: u32) -> bool {
+        (self.0[edge as usize / 64] >> (edge % 64)) & 1 == 1
+    }
+
+    fn insert(&mut self, edge: u32) {
+        self.0[edge as usize / 64] |= 1 << (edge % 64);
+    }
 }
 
 pub(crate) fn work(problem: &Problem) -> Work {
@@ -67,7 +80,7 @@ impl Colouring {
         }
         Self {
             open: (0..ends.len() as u32).collect(),
-            is_done: vec![false; ends.len()],
+            done: Done(vec![0; ends.len().div_ceil(64)]),
             degrees: stars.iter().map(Vec::len).collect(),
             mate: vec![Link::IDLE; nodes],
             seen_in: vec![0; nodes],
@@ -81,7 +94,7 @@ impl Colouring {
 
     /// Gives each open edge, heaviest first, the first of `count` terms in which its ends are free.
     fn drafts(&mut self, count: usize) -> Vec<Vec<u32>> {
-        self.open.retain(|&edge| !self.is_done[edge as usize]);
+        self.open.retain(|&edge| !self.done.has(edge));
         let mut free = vec![u64::MAX >> (64 - count); self.mate.len()];
         let mut drafts = vec![Vec::new(); count];
         for &edge in &self.open {
@@ -100,7 +113,7 @@ impl Colouring {
     /// What is still open of a draft, changed to serve every node of the largest degree.
     fn term(&mut self, draft: &[u32]) -> Vec<u32> {
         self.mate.fill(Link::IDLE);
-        for &edge in draft.iter().filter(|&&edge| !self.is_done[edge as usize]) {
+        for &edge in draft.iter().filter(|&&edge| !self.done.has(edge)) {
             let [u, v] = self.ends[edge as usize];
             self.mate[u as usize] = Link { node: v, edge };
             self.mate[v as usize] = Link { node: u, edge };
@@ -120,7 +133,7 @@ impl Colouring {
         let mut edges = Vec::new();
         for (node, mate) in self.mate.iter().enumerate().filter(|(_, mate)| !mate.is_idle()) {
             self.degrees[node] -= 1;
-            self.is_done[mate.edge as usize] = true;
+            self.done.insert(mate.edge);
             edges.extend((node < mate.node as usize).then_some(mate.edge));
         }
         edges
@@ -129,14 +142,14 @@ impl Colouring {
     /// Drops the edges that are done from a node's star, once they are a good part of it.
     fn tidy(&mut self, node: usize) {
         if 8 * self.stars[node].len() > 9 * self.degrees[node] {
-            self.stars[node].retain(|link| !self.is_done[link.edge as usize]);
+            self.stars[node].retain(|link| !self.done.has(link.edge));
         }
     }
 
     fn count_exits(&mut self, due: usize, change: i32) {
         self.tidy(due);
         for link in &self.stars[due] {
-            self.exits[link.node as usize] += change * i32::from(!self.is_done[link.edge as usize]);
+            self.exits[link.node as usize] += change * i32::from(!self.done.has(link.edge));
         }
     }
 
@@ -149,7 +162,7 @@ impl Colouring {
         let mut far = 'grow: loop {
             self.tidy(near);
             for &Link { node: far, edge } in &self.stars[near] {
-                if self.seen_in[far as usize] != self.searches && !self.is_done[edge as usize] {
+                if self.seen_in[far as usize] != self.searches && !self.done.has(edge) {
                     let mate = self.mate[far as usize];
                     self.seen_in[far as usize] = self.searches;
                     self.reached_by[far as usize] = Link { node: near as u32, edge };

@@ -30,7 +30,7 @@ const MAX_CHAIN: usize = 24;
 
 /// The squared residual, as far as the goal minds it.
 #[derive(Clone, Copy)]
-pub(crate) struct Squares {
+pub(super) struct Squares {
     /// The residual up to which an edge costs nothing.
     free: f64,
     /// What a squared excess of service counts for, beside a squared shortfall.
