@@ -33,8 +33,8 @@ const WORK_PER_EDGE_AND_TERM: Work = 3e6;
 const MAX_WORK: Work = 6e9;
 const QUICK_WORK_PER_EDGE: Work = 2e6;
 const MAX_QUICK_WORK: Work = 5e8;
-/// On a large demand that limit would not pay for one step, so it is at least this for each edge.
-const LARGE_QUICK_WORK_PER_EDGE: Work = 1e5;
+/// On a demand of many nodes that limit would not pay for one step, so it is at least this for each.
+const LARGE_QUICK_WORK_PER_NODE: Work = 2e5;
 /// A colouring serves every pair in full, and so too long. These parts of its weights are tried.
 const COLOURED_SHARES: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
 /// A peeling that is tried only once keeps to this part of the window that would just do.
@@ -214,7 +214,8 @@ impl<'a> Scheduling<'a> {
         let (problem, goal) = (self.run.driver.problem, self.run.objective);
         let (edges, terms) = (problem.edges() as f64, self.run.best().len() as f64);
         let thorough = (WORK_PER_EDGE_AND_TERM * edges * terms).min(MAX_WORK);
-        let most_quick = (LARGE_QUICK_WORK_PER_EDGE * edges).clamp(MAX_QUICK_WORK, MAX_WORK / 2.0);
+        let large = LARGE_QUICK_WORK_PER_NODE * problem.nodes() as f64;
+        let most_quick = large.clamp(MAX_QUICK_WORK, MAX_WORK / 2.0);
         let quick = (QUICK_WORK_PER_EDGE * edges).min(most_quick).min(thorough);
         let search = Search::new(Allowance { quick, thorough });
         self.run.report_start();
