@@ -28,10 +28,12 @@ use crate::model::{EdgeSet, Goal, Mix, Remainder, Status, Work, rounding};
 use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
 use crate::weights::{MAX_REFIT, Pool};
 
-/// The work for each edge and term, and its limit: at effort 1, and by default.
+/// At effort 1, the work for each edge and term, and its limit.
 const WORK_PER_EDGE_AND_TERM: Work = 3e6;
 const MAX_WORK: Work = 6e9;
-const QUICK_WORK_PER_EDGE: Work = 2e6;
+/// The default gets what the last term of a tiny demand takes, and more by its size, up to a limit.
+const BASE_QUICK_WORK: Work = 4e7;
+const QUICK_WORK_PER_EDGE_SQUARED: Work = 1.1e4;
 const MAX_QUICK_WORK: Work = 5e8;
 /// On a demand of many nodes that limit would not pay for one step, so it is at least this for each.
 const LARGE_QUICK_WORK_PER_NODE: Work = 2e5;
@@ -216,7 +218,8 @@ impl<'a> Scheduling<'a> {
         let thorough = (WORK_PER_EDGE_AND_TERM * edges * terms).min(MAX_WORK);
         let large = LARGE_QUICK_WORK_PER_NODE * problem.nodes() as f64;
         let most_quick = large.clamp(MAX_QUICK_WORK, MAX_WORK / 2.0);
-        let quick = (QUICK_WORK_PER_EDGE * edges).min(most_quick).min(thorough);
+        let quick = BASE_QUICK_WORK + QUICK_WORK_PER_EDGE_SQUARED * edges * edges;
+        let quick = quick.min(most_quick).min(thorough);
         let search = Search::new(Allowance { quick, thorough });
         self.run.report_start();
         if !self.run.searches() || self.run.is_proven() || self.run.is_stopped() {
