@@ -148,7 +148,6 @@ impl<'a> Beam<'a> {
                 break;
             }
             let seed = derive_seed(seed, depth as u64);
-
             let moves = self.all_moves(&beam, width, &mut explorer, most - depth, seed, &mut work);
             if self.interrupt.is_due() {
                 break;

@@ -6,7 +6,6 @@ mod grid;
 mod heuristics;
 mod noise;
 mod palette;
-
 mod serving;
 mod shorten;
 mod subsets;
@@ -16,7 +15,6 @@ use matching_core::Demand;
 use heuristics::{DropLightest, PeelCoarsely, peel_near};
 use noise::Denoise;
 use palette::Palette;
-
 use serving::{Fill, Serve};
 use shorten::Shorten;
 

@@ -114,9 +114,10 @@ impl Round<'_> {
     /// `known` is an earlier candidate of this length to build on.
     pub fn attempt(&self, tactic: Tactic, known: Option<&Mix>, rng: &mut Rng) -> Candidate {
         let start = known.cloned().unwrap_or_else(|| self.cut_down(self.incumbent.clone(), rng));
-        let molten = (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim);
         match tactic {
             Tactic::Reheat => {
+                let molten =
+                    (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim);
                 let hot = self.aim * (molten / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
                 self.anneal(&start, hot, self.work, rng)
             }

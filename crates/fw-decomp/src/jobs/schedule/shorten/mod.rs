@@ -9,7 +9,6 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use attempt::{Candidate, Round, Tactic};
-
 use moves::sweep_work;
 
 use super::Scheduling;
