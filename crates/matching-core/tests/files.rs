@@ -53,7 +53,8 @@ const UNNAMED: &[&str] = &[
 ];
 
 fn read(reader: &Reader, bytes: impl AsRef<[u8]>) -> Result<Demand, String> {
-    reader.read_demand(bytes.as_ref()).map(|loaded| loaded.value).map_err(|e| e.to_string())
+    let loaded = reader.read_demand(bytes.as_ref());
+    loaded.map(|loaded| loaded.value).map_err(|error| format!("{error} {:?}", error.hints()))
 }
 
 fn assert_is_the_path(bytes: impl AsRef<[u8]>, names: [&str; 4]) {
@@ -85,7 +86,8 @@ fn encodings_keep_names() {
     }
     let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
     assert_is_the_path(&latin, names);
-    assert!(Reader::new().read_demand(&latin[..]).unwrap().notes[0].contains("--encoding"));
+    let guessed = Reader::new().read_demand(&latin[..]).unwrap();
+    assert_eq!(guessed.remarks[0].hints, [matching_core::Hint::Encoding]);
     assert_eq!(read(&Reader::new().encoding("windows-1251"), latin).unwrap().name(0), "Kцln");
 }
 
@@ -132,25 +134,25 @@ fn bipartite_forms_agree() {
 }
 
 #[test]
-fn refusals_name_the_place_the_cause_and_the_flag() {
+fn refusals_name_the_place_the_cause_and_the_hint() {
     let huge = npy("{'descr': '<f8', 'shape': (99999999999, 99999999999)}", [0; 8]);
     let cases: &[(&[u8], &[&str])] = &[
-        (b"0,1,0.5\n1,2,0.3\n2,3,0.5\n", &["line 1", "three rows", "--format"]),
-        (b"a,b,0.1\n\nb,a,0.2\n", &["line 3", "first at line 1", "--sum-repeats"]),
-        (b"0,0.5\n0.4,0\n", &["line 1, column 2", "not symmetric", "--bipartite"]),
+        (b"0,1,0.5\n1,2,0.3\n2,3,0.5\n", &["line 1", "three rows", "Format"]),
+        (b"a,b,0.1\n\nb,a,0.2\n", &["line 3", "first at line 1", "SumRepeats"]),
+        (b"0,0.5\n0.4,0\n", &["line 1, column 2", "not symmetric", "Bipartite"]),
         (b"from,to,weight\na,b,NaN\n", &["line 2, column 3", "NaN"]),
         (b"a,b,oops\nb,c,0.5\n", &["line 1, column 3", "oops"]),
         (b"a,b,0.5\nb,c,-1\n", &["line 2", "negative"]),
         (b"a,b,0.5\nb,c\n", &["line 2", "missing"]),
         (b"a,a,0.5\n", &["line 1", "itself"]),
         (b"from,to,weight\na,b,0,5\n", &["line 2", "decimal comma"]),
-        (b"a;b;1,234\n", &["line 1", "--decimal"]),
-        (b"a,b,0.5,7\n", &["--weight-column"]),
+        (b"a;b;1,234\n", &["line 1", "Decimal"]),
+        (b"a,b,0.5,7\n", &["WeightColumn"]),
         (b"0,.1,.1,.1\n.1,0,.1\n.1,.1,0,.1\n.1,.1,.1,0\n", &["line 2", "3 of 4"]),
         (b"%%MatrixMarket matrix coordinate real general\n9 9 99999999999\n", &["claimed"]),
         (b"%%MatrixMarket matrix coordinate real general\n99999999999 99999999999 0\n", &["limit"]),
         (br#"{"n":4000000000,"scale":1,"scaled_matrix":[0]}"#, &["has 1"]),
-        (br#"{"1":{"scaled_matrix":[]},"2":{"scaled_matrix":[]}}"#, &["1, 2", "--instance"]),
+        (br#"{"1":{"scaled_matrix":[]},"2":{"scaled_matrix":[]}}"#, &["1, 2", "Instance"]),
         (&[b'['; 100_000], &["recursion limit"]),
         (&huge, &["claimed"]),
         (b"PK\x03\x04", &["save it as CSV"]),

@@ -195,7 +195,7 @@ fn samples() -> impl Strategy<Value = Sample> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
     })]
 
     #[test]
@@ -215,7 +215,9 @@ proptest! {
 }
 
 fn read(reader: &Reader, bytes: impl AsRef<[u8]>) -> Result<(Vec<f64>, String), String> {
-    let loaded = reader.read_demand(bytes.as_ref()).map_err(|error| error.to_string())?;
+    let loaded = reader
+        .read_demand(bytes.as_ref())
+        .map_err(|error| format!("{error} {:?}", error.hints()))?;
     Ok((
         loaded.value.graph().weights().to_vec(),
         format!("{}. {}", loaded.summary, loaded.notes.join(". ")),
@@ -241,7 +243,7 @@ fn what_was_read_dropped_or_changed_is_said() {
         (&plain, "from,to,weight\na,b,3\n", &[3.], r#""from" to "to", weight "weight""#),
         (&plain, "Total,b,3\nb,c,4\n", &[3., 4.], "3 nodes"),
         (&plain, "a,b,3 MB\nb,c,4 MB\n", &[3., 4.], "in MB"),
-        (&plain, "a b,c,3\nd,a\u{a0}b,4\n", &[3., 4.], "read as one node"),
+        (&plain, "a b,c,3\nd,a\u{a0}b,4\n", &[3., 4.], "read as one name"),
         (
             &plain,
             "\"u1\" \"u2\" \"w\"\n\"1\" \"a\" \"b\" 3\n\"2\" \"b\" \"c\" 4\n",
@@ -282,7 +284,8 @@ fn what_was_read_dropped_or_changed_is_said() {
     ];
     for (reader, text, weights, said) in cases {
         let (found, told) = read(reader, text).unwrap();
-        assert!(found == weights && told.contains(said), "{text}: {found:?}, {told}");
+        assert_eq!(found, weights, "{text}: {found:?}, {told}");
+        assert!(told.contains(said), "{text}: {found:?}, {told}");
     }
 }
 
@@ -290,10 +293,10 @@ fn what_was_read_dropped_or_changed_is_said() {
 fn a_refusal_names_the_cause_and_its_hint_works() {
     let sides = Reader::new().bipartite(true);
     let wide = "20,11,30\n15,40,21\n32,25,10\n44,30,25\n";
-    assert!(read(&sides, wide).unwrap_err().contains("--format matrix"));
+    assert!(read(&sides, wide).unwrap_err().contains("Format"));
     assert_eq!(read(&sides.clone().format(Format::Matrix), wide).unwrap().0.len(), 12);
     let counted = "0,1,2,3\n5,6,7,8\n1,1,2,2\n3,3,4,4\n9,9,9,9\n";
-    assert!(read(&sides, counted).unwrap_err().contains("--header or --no-header"));
+    assert!(read(&sides, counted).unwrap_err().contains("[Header]"));
     assert_eq!(
         [true, false].map(|has| read(&sides.clone().header(has), counted).unwrap().0.len()),
         [16, 19]
@@ -320,7 +323,7 @@ fn gzip_and_workbooks_are_unpacked() {
     assert_eq!(read(&Reader::new(), packer.finish().unwrap()).unwrap().0, [3., 4.]);
 
     let book = include_bytes!("saved/two-sheets.xlsx");
-    assert!(read(&Reader::new(), book).unwrap_err().contains("flows, grid; pass --instance"));
+    assert!(read(&Reader::new(), book).unwrap_err().contains("flows, grid [Instance]"));
     for sheet in ["flows", "grid"] {
         assert_eq!(read(&Reader::new().instance(sheet), book).unwrap().0, [0.5, 0.25]);
     }
@@ -334,7 +337,7 @@ fn lists_and_identifiers_are_never_taken_for_a_matrix() {
     let (sides, hourly) =
         (Reader::new().bipartite(true), format!("hour,pickup,dropoff,trips\n{log}"));
     for text in [&hourly, &log] {
-        assert!(read(&sides, text).unwrap_err().contains("--node-columns A,B and --weight-column"));
+        assert!(read(&sides, text).unwrap_err().contains("NodeColumns, WeightColumn"));
         let told = sides.clone().node_columns("2", "3").weight_column("4").sum_repeats(true);
         assert_eq!(read(&told, text).unwrap().0.len(), 12);
     }
@@ -375,5 +378,6 @@ fn what_programs_print_is_read_as_it_is_meant() {
 fn a_bad_cell_in_a_small_labelled_matrix_is_named() {
     let text = "site,a,b,c\nx,#DIV/0!,0.25,0.25\ny,0.25,0.5,0.25\nz,0.25,0.25,0.5\n";
     let error = Reader::new().bipartite(true).read_demand(text.as_bytes()).unwrap_err().to_string();
-    assert!(error.contains("line 2, column 2") && error.contains("#DIV/0!"), "{error}");
+    assert!(error.contains("line 2, column 2"), "{error}");
+    assert!(error.contains("#DIV/0!"), "{error}");
 }

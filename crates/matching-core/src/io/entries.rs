@@ -1,37 +1,23 @@
 //! What every format is read into, and the checks that they share.
 
+use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
-use super::{Loaded, ReadError, Reader, ambiguous, invalid, names};
+use matching_tables::{Cell, Content, Layout, Names, Place, Table};
+
+use super::error::{ReadError, ambiguous, invalid, remark};
+use super::loaded::Loaded;
+use super::rules::Rules;
 use crate::demand::mirrors;
-use crate::{Demand, Graph};
+use crate::{Demand, Graph, Hint, Note};
 
 /// A solver's zero may be this far below 0, on a scale of at most 1.
 const SOLVER_ROUNDING: f64 = 1e-6;
 /// On a larger scale, this part of the largest entry is rounding.
 const FLOAT_ROUNDING: f64 = 1e-13;
 
-/// Where an entry stands in its file, counted from 1.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Place {
-    Line(usize),
-    Field { line: usize, column: usize },
-    Cell { row: usize, column: usize },
-    Link(usize),
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(0) => write!(f, "the header"),
-            Self::Line(line) => write!(f, "line {line}"),
-            Self::Field { line, column } => write!(f, "line {line}, column {column}"),
-            Self::Cell { row, column } => write!(f, "row {row}, column {column}"),
-            Self::Link(link) => write!(f, "edge number {link}"),
-        }
-    }
-}
+/// An array of more columns than this is a matrix, unless it is said to be a list.
+const MOST_LIST_COLUMNS: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Entry {
@@ -50,7 +36,7 @@ pub(super) struct Entries {
     pub entries: Vec<Entry>,
     pub scale: Option<u64>,
     pub id: Option<String>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     /// The kind of file, to open the summary.
     pub what: String,
     /// The columns that were not used.
@@ -62,29 +48,94 @@ pub(super) struct Entries {
 }
 
 impl Entries {
+    pub fn of_table(table: Table, rules: &Rules) -> Result<Self, ReadError> {
+        let reading = table.read(&rules.table)?;
+        let entry =
+            |cell: Cell| Entry { u: cell.from, v: cell.to, weight: cell.amount, place: cell.place };
+        let mut entries = match reading.content {
+            Content::List { names, sources, cells, .. } => Self {
+                nodes: names.len(),
+                names: Some(names),
+                rows: sources,
+                entries: cells.into_iter().map(entry).collect(),
+                is_directed: true,
+                ..Self::default()
+            },
+            Content::Matrix { shape, row_labels, column_labels, cells, .. } => {
+                let mut entries =
+                    Self::from_matrix(shape, cells.into_iter().map(entry).collect(), rules)?;
+                entries.loops_by_position = row_labels.is_none() || column_labels.is_none();
+                let or_numbers = |labels: Option<Vec<String>>, nodes: std::ops::Range<usize>| {
+                    labels.unwrap_or_else(|| nodes.map(|node| node.to_string()).collect())
+                };
+                entries.names = match (row_labels, column_labels) {
+                    (None, None) => None,
+                    (left, top) if !rules.table.has_sides => left.or(top),
+                    (left, top) => Some(
+                        [or_numbers(left, 0..shape.0), or_numbers(top, shape.0..entries.nodes)]
+                            .concat(),
+                    ),
+                };
+                entries
+            }
+            _ => return Err(invalid("the table", "it is neither an edge list nor a matrix")),
+        };
+        entries.notes.extend(reading.notes.into_iter().map(remark));
+        Ok(Self { what: reading.description, ignored: reading.ignored, ..entries })
+    }
+
+    /// From an array of numbers, which is a matrix unless it has the few columns of an edge list.
+    pub fn of_array(
+        (rows, columns): (usize, usize),
+        values: impl Iterator<Item = f64>,
+        rules: &Rules,
+    ) -> Result<Self, ReadError> {
+        let table = &rules.table;
+        let is_listed = table.layout == Some(Layout::List) || table.name_columns.is_some();
+        let is_picked = table.label_column.is_some()
+            || table.ignored_columns.len() + table.ignored_rows.len() > 0;
+        let may_be_list =
+            (3..=MOST_LIST_COLUMNS).contains(&columns) && rows != columns && table.layout.is_none();
+        if columns == 0 || !(is_listed || is_picked || may_be_list) {
+            return Self::from_dense((rows, columns), values, rules);
+        }
+        Self::of_table(Table::from_array(&Vec::from_iter(values), columns), rules)
+    }
+
     /// From the cells of a matrix. Unless it is bipartite it must be symmetric, or one triangle.
     pub fn from_matrix(
         (rows, columns): (usize, usize),
         mut cells: Vec<Entry>,
-        reader: &Reader,
+        rules: &Rules,
     ) -> Result<Self, ReadError> {
-        let bipartite = reader.bipartite;
+        let bipartite = rules.table.has_sides;
         let nodes = if bipartite { rows.saturating_add(columns) } else { rows };
         if nodes.max(columns) > Graph::MAX_NODES {
             return Err(crate::Error::TooManyNodes { nodes: nodes.max(columns) }.into());
         }
-        cells.retain(|cell| !(reader.signed && is_forbidden(cell)));
+        cells.retain(|cell| !(rules.table.has_costs && is_forbidden(cell)));
         let (before, keeps_zeros) =
-            (cells.len(), reader.keep_zeros || cells.iter().any(|cell| cell.weight < 0.0));
-        cells.retain(|cell| cell.weight != 0.0 || (reader.signed && bipartite && keeps_zeros));
-        let dropped_zeros = reader.signed && bipartite && cells.len() < before;
+            (cells.len(), rules.keep_zeros || cells.iter().any(|cell| cell.weight < 0.0));
+        // The zeros that pad one triangle, and those on the diagonal, are no pairs.
+        let has_side =
+            |side| cells.iter().any(|cell| cell.weight != 0.0 && cell.u.cmp(&cell.v) == side);
+        let (has_upper, has_lower) = (has_side(Ordering::Less), has_side(Ordering::Greater));
+        let is_pair = |cell: &Entry| match cell.u.cmp(&cell.v) {
+            _ if bipartite => keeps_zeros,
+            Ordering::Less => rules.keep_zeros && (has_upper || !has_lower),
+            Ordering::Greater => rules.keep_zeros && has_lower,
+            Ordering::Equal => false,
+        };
+        cells.retain(|cell| cell.weight != 0.0 || (rules.table.has_costs && is_pair(cell)));
+        let dropped_zeros = rules.table.has_costs && bipartite && cells.len() < before;
         if let Some(cell) = cells.iter().find(|cell| !cell.weight.is_finite()) {
             return Err(invalid(cell.place, format!("{} is not a finite number", cell.weight)));
         }
-        let mut notes = Vec::from_iter(mend_signs(&mut cells, reader, rows == columns)?);
-        notes.extend(dropped_zeros.then(|| {
-            "a cell of 0 was read as no pair; pass --keep-zeros if it is a weight".into()
-        }));
+        let mut notes = Vec::from_iter(mend_signs(&mut cells, rules, rows == columns)?);
+        notes.extend(
+            dropped_zeros
+                .then(|| Note::new("a cell of 0 was read as no pair").with(Hint::KeepZeros)),
+        );
         if bipartite {
             cells.iter_mut().for_each(|cell| cell.v += rows);
         } else if rows != columns {
@@ -94,11 +145,11 @@ impl Entries {
             if cells.iter().any(|c| c.u < c.v) && cells.iter().any(|c| c.u > c.v) {
                 fold_symmetric(&mut cells)?;
             } else if cells.iter().any(|cell| cell.u != cell.v) {
-                notes.push(
-                    "only one triangle is filled, and was read as pairs without direction".into(),
-                );
+                notes.push(Note::new(
+                    "only one triangle is filled, and was read as pairs without direction",
+                ));
             }
-            if let Some(cell) = cells.iter().find(|cell| cell.u == cell.v && !reader.drop_loops) {
+            if let Some(cell) = cells.iter().find(|cell| cell.u == cell.v && !rules.drop_loops) {
                 let cause =
                     format!("the diagonal holds {}, which joins a node to itself", cell.weight);
                 return Err(ambiguous(
@@ -123,15 +174,16 @@ impl Entries {
     pub fn from_dense(
         shape: (usize, usize),
         values: impl Iterator<Item = f64>,
-        reader: &Reader,
+        rules: &Rules,
     ) -> Result<Self, ReadError> {
-        let cells = values.enumerate().filter(|&(_, weight)| weight != 0.0 || reader.signed).map(
-            |(at, weight)| {
+        let cells = values
+            .enumerate()
+            .filter(|&(_, weight)| weight != 0.0 || rules.table.has_costs)
+            .map(|(at, weight)| {
                 let (u, v) = (at / shape.1, at % shape.1);
                 Entry { u, v, weight, place: Place::Cell { row: u + 1, column: v + 1 } }
-            },
-        );
-        Self::from_matrix(shape, cells.collect(), reader)
+            });
+        Self::from_matrix(shape, cells.collect(), rules)
     }
 
     fn name(&self, node: usize) -> String {
@@ -142,7 +194,10 @@ impl Entries {
         match self.rows {
             None => entry.u == entry.v,
             Some(rows) if self.loops_by_position => entry.u + rows == entry.v,
-            Some(_) => names::key(&self.name(entry.u)) == names::key(&self.name(entry.v)),
+            Some(_) => {
+                let mut names = Names::default();
+                names.number(&self.name(entry.u)) == names.number(&self.name(entry.v))
+            }
         }
     }
 
@@ -152,11 +207,11 @@ impl Entries {
         self.entries = rest;
         if let Some(first) = loops.first() {
             let total: f64 = loops.iter().map(|entry| entry.weight).sum();
-            self.notes.push(format!(
+            self.notes.push(Note::new(format!(
                 "loops were dropped: {}, of total weight {total}, from {}",
                 loops.len(),
                 first.place
-            ));
+            )));
         }
     }
 
@@ -200,18 +255,20 @@ impl Entries {
                 self.ignored.join(", ")
             );
             summary += &format!("; {note}");
-            self.notes.push(note);
+            self.notes.push(Note::new(note));
         }
-        Loaded { value, id: self.id, notes: self.notes, summary, rows: self.rows }
+        let notes = self.notes.iter().map(|note| note.text.clone()).collect();
+        Loaded { value, id: self.id, notes, remarks: self.notes, summary, rows: self.rows }
     }
 
-    fn graph(&mut self, reader: &Reader) -> Result<Graph, ReadError> {
+    fn graph(&mut self, rules: &Rules) -> Result<Graph, ReadError> {
         let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
         self.entries.retain(|entry| {
-            (entry.u != entry.v || entry.weight != 0.0) && !(reader.signed && is_forbidden(entry))
+            (entry.u != entry.v || entry.weight != 0.0)
+                && !(rules.table.has_costs && is_forbidden(entry))
         });
-        self.notes.extend(mend_signs(&mut self.entries, reader, false)?);
-        if reader.drop_loops {
+        self.notes.extend(mend_signs(&mut self.entries, rules, false)?);
+        if rules.drop_loops {
             self.drop_loops();
         }
         self.entries.sort_by_key(key);
@@ -226,34 +283,31 @@ impl Entries {
                     "--drop-loops, or --bipartite if sources and targets differ",
                 ));
             }
-            if same.len() > 1 && !reader.sum_repeats {
+            if same.len() > 1 && !rules.table.has_repeats {
                 return Err(self.repeated(same));
             }
             let total: f64 = same.iter().map(|entry| entry.weight).sum();
             edges.push((u, v, total / self.scale.unwrap_or(1) as f64));
         }
         if edges.len() < self.entries.len() {
-            self.notes.push(format!(
+            self.notes.push(Note::new(format!(
                 "repeats were added up: {} entries make {} pairs",
                 self.entries.len(),
                 edges.len()
-            ));
+            )));
         }
         Ok(Graph::from_edges(self.nodes, edges)?)
     }
 
-    pub fn into_graph(
-        mut self,
-        reader: &Reader,
-    ) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
-        let graph = self.graph(reader)?;
+    pub fn into_graph(mut self, rules: &Rules) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
+        let graph = self.graph(rules)?;
         let (pairs, names) =
             (graph.edge_count(), (0..self.nodes).map(|node| self.name(node)).collect());
         Ok(self.loaded((graph, names), pairs))
     }
 
-    pub fn into_demand(mut self, reader: &Reader) -> Result<Loaded<Demand>, ReadError> {
-        let mut value = Demand::try_from(self.graph(reader)?)?;
+    pub fn into_demand(mut self, rules: &Rules) -> Result<Loaded<Demand>, ReadError> {
+        let mut value = Demand::try_from(self.graph(rules)?)?;
         if self.is_directed {
             // The entries are in the order of their pairs, and the first of each gives its direction.
             let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
@@ -262,7 +316,7 @@ impl Entries {
                 firsts.filter(|entry| entry.u > entry.v).map(|entry| key(&entry)).collect();
         }
         if value.graph().edge_count() == 0 {
-            self.notes.push("the file holds no demand".into());
+            self.notes.push(Note::warning("the file holds no demand"));
         }
         if let Some(rows) = self.rows {
             value = value.with_rows(rows)?;
@@ -281,35 +335,38 @@ impl Entries {
 }
 
 fn is_forbidden(entry: &Entry) -> bool {
-    entry.weight.is_infinite() || entry.weight == super::tidy::FORBIDDEN
+    !entry.weight.is_finite()
 }
 
 /// Leaves a demand no negative entry, with a note if any was changed.
 fn mend_signs(
     entries: &mut Vec<Entry>,
-    reader: &Reader,
+    rules: &Rules,
     is_square: bool,
-) -> Result<Option<String>, ReadError> {
+) -> Result<Option<Note>, ReadError> {
     let negatives = || entries.iter().filter(|entry| entry.weight < 0.0);
-    let Some(first) = negatives().next().filter(|_| reader.absolute || !reader.signed) else {
+    let Some(first) = negatives().next().filter(|_| rules.absolute || !rules.table.has_costs)
+    else {
         return Ok(None);
     };
     let (count, place) = (negatives().count(), first.place);
-    if reader.absolute {
+    if rules.absolute {
         entries.iter_mut().for_each(|entry| entry.weight = entry.weight.abs());
-        return Ok(Some(format!(
+        return Ok(Some(Note::new(format!(
             "negative entries were read without their sign: {count}, from {place}"
-        )));
+        ))));
     }
     let largest = entries.iter().fold(0.0, |largest, entry| entry.weight.max(largest));
     let rounding =
-        (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest).max(reader.noise);
+        (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest).max(rules.noise);
     if let Some(entry) = negatives().find(|entry| entry.weight < -rounding) {
-        let hint = if is_square { "; --balance takes absolute values and scales them" } else { "" };
+        let hint = if is_square { "; to balance the matrix takes absolute values" } else { "" };
         return Err(invalid(entry.place, format!("the demand {} is negative{hint}", entry.weight)));
     }
     entries.retain(|entry| entry.weight >= 0.0);
-    Ok(Some(format!("negative entries within rounding of 0 were read as 0: {count}, from {place}")))
+    Ok(Some(Note::new(format!(
+        "negative entries within rounding of 0 were read as 0: {count}, from {place}"
+    ))))
 }
 
 /// Checks that each cell has its mirror image, and keeps the upper triangle.

@@ -1,26 +1,20 @@
 //! JSON: NetworkX node-link data, the instance files of the paper and of QOBLIB, and plain rows.
 
+use matching_tables::{Names, Place};
 use serde_json::Value;
 
-use super::entries::{Entries, Entry, Place};
-use super::names::Names;
-use super::{ReadError, Reader, ambiguous, frame, invalid, layout};
+use super::entries::{Entries, Entry};
+use super::error::{ReadError, ambiguous, invalid};
+use super::rules::Rules;
+use crate::Note;
 
 /// A message lists at most this many instances.
 const LISTED_KEYS: usize = 20;
 const SYMMETRIC: &str = "scaled_matrix";
 const BIPARTITE: &str = "scaled_doubly_stochastic_matrix";
 
-pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
-    let root: Value = match serde_json::from_str(text) {
-        Ok(root) => root,
-        Err(error) => {
-            return layout::read(
-                frame::lines(text).ok_or_else(|| invalid("the JSON", error))?,
-                reader,
-            );
-        }
-    };
+/// `None` if the JSON is none of these, and so may be a table.
+pub(super) fn parse(root: &Value, rules: &Rules) -> Option<Result<Entries, ReadError>> {
     let is_numbers = |row: &Value| {
         row.as_array().is_some_and(|row| {
             row.iter().take(2).all(|cell| !cell.is_string() || number(cell).is_some())
@@ -31,37 +25,33 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
         let shape = (rows.len(), rows.first().and_then(Value::as_array).map_or(0, Vec::len));
         Some(
             values(cells, shape)
-                .and_then(|values| layout::read_array(shape, values.into_iter(), reader)),
+                .and_then(|values| Entries::of_array(shape, values.into_iter(), rules)),
         )
     };
-    if let Some(entries) = array(&root) {
-        return entries;
+    if let Some(entries) = array(root) {
+        return Some(entries);
     }
     if let Some(links) = root.get("links").or(root.get("edges")).and_then(Value::as_array) {
-        return node_link(&root, links, reader);
+        return Some(node_link(root, links, rules));
     }
-    if is_instance(&root) {
-        return instance(&root, "1", reader);
+    if is_instance(root) {
+        return Some(instance(root, "1", rules));
     }
-    if let Some((key, cells)) = lone_matrix(&root) {
-        if let Some(entries) = array(cells) {
-            return entries
-                .map(|entries| Entries { what: format!("{key:?}, {}", entries.what), ..entries });
-        }
-    }
-    let keys = keys_of(&root);
-    let listed = keys.iter().take(LISTED_KEYS).cloned().collect::<Vec<_>>().join(", ");
-    let key = match (&reader.instance, &keys[..]) {
-        (_, []) => {
-            let expected = format!("found no table, \"links\", {SYMMETRIC:?} or {BIPARTITE:?}");
-            let (table, note) =
-                frame::table(text, &root).ok_or_else(|| invalid("the JSON", expected))?;
-            let mut entries = layout::read(table, reader)?;
+    if let Some((key, entries)) =
+        lone_matrix(root).and_then(|(key, cells)| Some((key, array(cells)?)))
+    {
+        return Some(
             entries
-                .notes
-                .extend(note.filter(|_| reader.bipartite && entries.what.contains("matrix")));
-            return Ok(entries);
-        }
+                .map(|entries| Entries { what: format!("{key:?}, {}", entries.what), ..entries }),
+        );
+    }
+    let keys = keys_of(root);
+    (!keys.is_empty()).then(|| chosen_instance(root, &keys, rules))
+}
+
+fn chosen_instance(root: &Value, keys: &[String], rules: &Rules) -> Result<Entries, ReadError> {
+    let listed = keys.iter().take(LISTED_KEYS).cloned().collect::<Vec<_>>().join(", ");
+    let key = match (&rules.table.sheet, keys) {
         (None, [key]) => key,
         (None, _) => {
             return Err(ambiguous(
@@ -74,12 +64,12 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
             .or_else(|| keys.iter().find(|&key| root[key]["id"] == **wanted))
             .ok_or_else(|| {
                 invalid(
-                    "--instance",
+                    "the instance",
                     format!("{wanted:?} is not one of {listed}, or the id of one"),
                 )
             })?,
     };
-    instance(&root[key], key, reader)
+    instance(&root[key], key, rules)
 }
 
 /// The one field that holds rows, unless the object is a data frame.
@@ -113,7 +103,7 @@ fn number(value: &Value) -> Option<f64> {
 }
 
 /// Only the matrix is read: the `weights` and `permutations` it was mixed from go no further.
-fn instance(item: &Value, key: &str, reader: &Reader) -> Result<Entries, ReadError> {
+fn instance(item: &Value, key: &str, rules: &Rules) -> Result<Entries, ReadError> {
     let whole = |field: &str| {
         let value = number(&item[field]).filter(|value| *value >= 0.0 && value.fract() == 0.0);
         value.ok_or_else(|| {
@@ -125,8 +115,9 @@ fn instance(item: &Value, key: &str, reader: &Reader) -> Result<Entries, ReadErr
         return Err(invalid(format!("instance {key}"), "\"scale\" must be positive"));
     }
     let cells = item.get(BIPARTITE).unwrap_or(&item[SYMMETRIC]);
-    let reader = reader.clone().bipartite(reader.bipartite || item.get(BIPARTITE).is_some());
-    let mut entries = Entries::from_dense((n, n), values(cells, (n, n))?.into_iter(), &reader)?;
+    let mut rules = rules.clone();
+    rules.table.has_sides |= item.get(BIPARTITE).is_some();
+    let mut entries = Entries::from_dense((n, n), values(cells, (n, n))?.into_iter(), &rules)?;
     entries.scale = Some(scale);
     entries.id = Some(item["id"].as_str().unwrap_or(key).to_owned());
     Ok(entries)
@@ -156,11 +147,11 @@ fn values(cells: &Value, (rows, columns): (usize, usize)) -> Result<Vec<f64>, Re
     Ok(flat.into_iter().filter_map(number).collect())
 }
 
-fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, ReadError> {
+fn node_link(root: &Value, links: &[Value], rules: &Rules) -> Result<Entries, ReadError> {
     let name = |id: &Value| id.as_str().map_or_else(|| id.to_string(), str::to_owned);
     let mut sides = [Names::default(), Names::default()];
-    let far_side = usize::from(reader.bipartite);
-    let declared = root["nodes"].as_array().filter(|_| !reader.bipartite);
+    let far_side = usize::from(rules.table.has_sides);
+    let declared = root["nodes"].as_array().filter(|_| !rules.table.has_sides);
     for (index, node) in declared.into_iter().flatten().enumerate() {
         let id = name(node.get("id").or(node.get("name")).unwrap_or(node));
         if sides[0].number(&id) != index {
@@ -179,14 +170,19 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
         Some(node) if are_places => name(node.get("name").unwrap_or(node)),
         _ => name(end),
     };
-    let is_bare = |link: &Value| link.as_object().is_some_and(|fields| fields.len() == 2);
+    // A link is an object, or a list of its source, its target and its weight.
+    let is_bare = |link: &Value| {
+        link.as_object().map(|fields| fields.len()).or(link.as_array().map(Vec::len)) == Some(2)
+    };
     let (unweighted, one) = (links.iter().all(is_bare) && !links.is_empty(), Value::from(1));
     let mut entries = Vec::with_capacity(links.len());
     for (index, link) in links.iter().enumerate() {
         let place = Place::Link(index + 1);
         let mut end = |field: &str, side: usize| {
             let id = name(
-                link.get(field).ok_or_else(|| invalid(place, format!("it has no {field:?}")))?,
+                link.get(field)
+                    .or(link.get(usize::from(field == "target")))
+                    .ok_or_else(|| invalid(place, format!("it has no {field:?}")))?,
             );
             if declared.is_some() && sides[0].find(&id).is_none() {
                 return Err(invalid(place, format!("{id:?} is not in the list of nodes")));
@@ -194,10 +190,13 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
             Ok(sides[side].number(&id))
         };
         let (u, v) = (end("source", 0)?, end("target", far_side)?);
-        let weight = match &reader.weight_column {
-            Some(attribute) => link.get(attribute),
+        // NetworkX lists a link's attributes after its ends.
+        let attributes = link.get(2).unwrap_or(link);
+        let weight = match &rules.table.amount_column {
+            _ if !attributes.is_object() && link.get(2).is_some() => Some(attributes),
+            Some(attribute) => attributes.get(attribute),
             None if unweighted => Some(&one),
-            None => link.get("weight").or(link.get("demand")).or(link.get("value")),
+            None => ["weight", "demand", "value"].into_iter().find_map(|name| attributes.get(name)),
         };
         let weight =
             weight.ok_or_else(|| ambiguous(place, "it has no weight", "--weight-column NAME"))?;
@@ -205,9 +204,9 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
             number(weight).ok_or_else(|| invalid(place, format!("{weight} is not a number")))?;
         entries.push(Entry { u, v, weight, place });
     }
-    let rows = reader.bipartite.then_some(sides[0].list.len());
+    let rows = rules.table.has_sides.then_some(sides[0].list().len());
     entries.iter_mut().for_each(|entry| entry.v += rows.unwrap_or(0));
-    let names = sides.map(|side| side.list).concat();
+    let names = [sides[0].list(), sides[1].list()].concat();
     Ok(Entries {
         nodes: names.len(),
         names: Some(names),
@@ -215,7 +214,9 @@ fn node_link(root: &Value, links: &[Value], reader: &Reader) -> Result<Entries, 
         entries,
         what: "node-link data".into(),
         is_directed: true,
-        notes: Vec::from_iter(unweighted.then(|| "no link has a weight, so each counts 1".into())),
+        notes: Vec::from_iter(
+            unweighted.then(|| Note::new("no link has a weight, so each counts 1")),
+        ),
         ..Entries::default()
     })
 }

@@ -1,9 +1,18 @@
 //! Matrix Market files.
 
-use super::entries::{Entries, Entry, Place};
-use super::{ReadError, Reader, invalid};
+use matching_tables::Place;
 
-pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
+use super::entries::{Entries, Entry};
+use super::error::{ReadError, invalid};
+use super::rules::Rules;
+use crate::Note;
+
+pub(super) fn is_announced(text: &str) -> bool {
+    let start: String = text.chars().filter(|c| !c.is_whitespace()).take(14).collect();
+    start.eq_ignore_ascii_case("%%MatrixMarket")
+}
+
+pub(super) fn parse(text: &str, rules: &Rules) -> Result<Entries, ReadError> {
     let lines = text.lines().enumerate().map(|(index, line)| (Place::Line(index + 1), line.trim()));
     let mut lines = lines.filter(|(_, line)| !line.is_empty());
     let (place, banner) = lines.next().unwrap_or((Place::Line(1), ""));
@@ -72,10 +81,10 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Entries, ReadError> {
             cells.push(Entry { u: v, v: u, weight: if skew { -weight } else { weight }, place });
         }
     }
-    let mut entries = Entries::from_matrix((rows, columns), cells, reader)?;
+    let mut entries = Entries::from_matrix((rows, columns), cells, rules)?;
     entries.what += ", Matrix Market";
     entries.notes.extend(
-        pattern.then(|| "the file has only a pattern, so every entry was read as 1".into()),
+        pattern.then(|| Note::new("the file has only a pattern, so every entry was read as 1")),
     );
     Ok(entries)
 }

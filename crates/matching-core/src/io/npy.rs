@@ -1,11 +1,12 @@
 //! NumPy `.npy` files, versions 1 to 3.
 
 use super::entries::Entries;
-use super::{ReadError, Reader, invalid, layout};
+use super::error::{ReadError, invalid};
+use super::rules::Rules;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
-pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError> {
+pub(super) fn parse(bytes: &[u8], rules: &Rules) -> Result<Entries, ReadError> {
     let fault = |cause: &str| invalid("the .npy header", cause);
     let (header, data) = split(bytes).ok_or_else(|| fault("it is missing or cut short"))?;
     let field = |name: &str| Some(header.split_once(name)?.1.split_once(':')?.1.trim_start());
@@ -32,7 +33,7 @@ pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError>
         let at = if by_column { at % columns * rows + at / columns } else { at };
         read(&data[at * size..][..size])
     });
-    layout::read_array((rows, columns), values, reader)
+    Entries::of_array((rows, columns), values, rules)
 }
 
 fn split(bytes: &[u8]) -> Option<(&str, &[u8])> {

@@ -2,19 +2,16 @@
 
 use indexmap::IndexSet;
 
-use super::entries::{Entries, Place};
-use super::table::{Row, Table};
-use super::{ReadError, Reader, invalid, layout};
+use crate::error::{Error, Place, invalid};
+use crate::number::is_number;
+use crate::table::{Row, Table};
 
 /// `None` if the text is no such print-out.
-pub(super) fn parse(text: &str, reader: &Reader) -> Option<Result<Entries, ReadError>> {
-    if let Some(rows) = bracketed(text) {
-        return Some(array(rows, reader));
-    }
-    Some(attributed(text)?.and_then(|table| layout::read(table, reader)))
+pub(crate) fn table(text: &str) -> Option<Result<Table, Error>> {
+    bracketed(text).map(array).or_else(|| attributed(text))
 }
 
-fn array(rows: Vec<Row>, reader: &Reader) -> Result<Entries, ReadError> {
+fn array(rows: Vec<Row>) -> Result<Table, Error> {
     let width = rows.first().map_or(0, |row| row.cells.len());
     for row in &rows {
         if row.filled().any(|cell| cell == "...") {
@@ -30,17 +27,14 @@ fn array(rows: Vec<Row>, reader: &Reader) -> Result<Entries, ReadError> {
             ));
         }
     }
-    let values: Result<Vec<f64>, _> =
-        rows.iter().flat_map(|row| &row.cells).map(|cell| cell.parse()).collect();
-    match values {
-        Ok(values) => layout::read_array((rows.len(), width), values.into_iter(), reader),
-        Err(_) => {
-            // Several rows may share a line.
-            let rows =
-                rows.into_iter().enumerate().map(|(index, row)| Row::new(index + 1, row.cells));
-            layout::read(Table { rows: rows.collect(), ..Table::default() }, reader)
-        }
-    }
+    let is_array = rows
+        .iter()
+        .flat_map(Row::filled)
+        .all(|cell| is_number(cell) || cell.parse::<f64>().is_ok());
+    // Several rows may share a line.
+    let rows =
+        rows.into_iter().enumerate().map(|(index, row)| Row::new(index + 1, row.cells)).collect();
+    Ok(Table { rows, is_array, has_header: is_array.then_some(false), ..Table::default() })
 }
 
 /// The rows of `A = [1 2; 3 4];`, `array([[1, 2], [3, 4]], dtype=int8)` or `[('a', 'b', 1)]`.
@@ -91,7 +85,7 @@ fn bracketed(text: &str) -> Option<Vec<Row>> {
 const MAX_ATTRIBUTES: usize = 256;
 
 /// The lines `A B {'weight': 0.5}` as a table with a column for each attribute.
-fn attributed(text: &str) -> Option<Result<Table, ReadError>> {
+fn attributed(text: &str) -> Option<Result<Table, Error>> {
     let lines = text.lines().enumerate().map(|(index, line)| (index + 1, line.trim()));
     let (mut keys, mut edges) = (IndexSet::new(), Vec::new());
     for (line, text) in lines.filter(|(_, text)| !text.is_empty() && !text.starts_with('#')) {
@@ -124,6 +118,7 @@ fn attributed(text: &str) -> Option<Result<Table, ReadError>> {
         edges[0].0,
         ["source", "target"].iter().chain(&keys).map(|&key| key.to_owned()),
     )];
+    rows[0].made_up = vec![0, 1];
     for (line, mut cells, values) in edges {
         // Not empty, which would be read as 0 where NetworkX takes 1.
         cells.resize(2 + keys.len(), "None");

@@ -1,8 +1,20 @@
-//! Unpacks a file, and names the formats that are not read.
+//! Stage 1: unpacks a file, and names the formats that are not read.
 
-use std::io::Read;
+mod frame;
+mod printout;
+mod text;
+pub(crate) mod workbook;
 
-use super::{MAX_BYTES, ReadError, invalid};
+use std::io::{ErrorKind, Read};
+
+pub use text::{decode, unfenced};
+pub use workbook::sheet_names;
+
+use crate::error::{Error, invalid};
+use crate::table::Table;
+
+/// The largest input that is read, after unpacking: 1 GiB.
+pub const MAX_BYTES: u64 = 1 << 30;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
@@ -30,30 +42,57 @@ const FOREIGN_BYTES: [(&[u8], &str); 16] = [
 ];
 
 /// All the bytes, after unpacking gzip.
-pub(super) fn unpacked(input: impl Read) -> Result<Vec<u8>, ReadError> {
+///
+/// # Errors
+/// If they are more than [`MAX_BYTES`], cannot be read, or are of a format that is not read.
+pub fn unpack(input: impl Read) -> Result<Vec<u8>, Error> {
+    let bytes = unpacked(input)?;
+    refuse_foreign_bytes(&bytes)?;
+    Ok(bytes)
+}
+
+fn unpacked(input: impl Read) -> Result<Vec<u8>, Error> {
     let bytes = limited(input, MAX_BYTES)?;
     if !bytes.starts_with(GZIP) {
         return Ok(bytes);
     }
     limited(flate2::read::MultiGzDecoder::new(&bytes[..]), MAX_BYTES).map_err(|error| match error {
-        ReadError::Io(error) => invalid("the file", format!("its gzip stream is damaged: {error}")),
+        Error::Io(error) if error.kind() != ErrorKind::OutOfMemory => {
+            invalid("the file", format!("its gzip stream is damaged: {error}"))
+        }
         other => other,
     })
 }
 
-fn limited(input: impl Read, limit: u64) -> Result<Vec<u8>, ReadError> {
-    let mut bytes = Vec::new();
-    if input.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+fn limited(input: impl Read, limit: u64) -> Result<Vec<u8>, Error> {
+    let (mut input, mut bytes) = (input.take(limit + 1), Vec::new());
+    let outcome = input.read_to_end(&mut bytes);
+    if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutOfMemory) {
+        // Memory may run out before the limit does, and the limit is still the cause to name.
+        bytes = Vec::new();
+        std::io::copy(&mut input, &mut std::io::sink())?;
+    }
+    if input.limit() == 0 {
         return Err(too_large());
     }
-    Ok(bytes)
+    Ok(outcome.map(|_| bytes)?)
 }
 
-pub(super) fn too_large() -> ReadError {
+/// The table of text that keeps its cells apart by brackets, as JSON and print-outs do, or the
+/// refusal of a foreign format. `None` for any other text.
+pub(crate) fn structured(text: &str) -> Option<Result<Table, Error>> {
+    if text::looks_like_json(text) {
+        let table = frame::table(text);
+        return Some(table.or_else(|error| printout::table(text).unwrap_or(Err(error))));
+    }
+    refuse_foreign_text(text).err().map(Err).or_else(|| printout::table(text))
+}
+
+pub(crate) fn too_large() -> Error {
     invalid("the file", "unpacked, it is larger than the limit of 1 GiB")
 }
 
-pub(super) fn refuse_foreign_bytes(bytes: &[u8]) -> Result<(), ReadError> {
+fn refuse_foreign_bytes(bytes: &[u8]) -> Result<(), Error> {
     let kind = match bytes {
         [0x80, 2..=5, ..] => Some("a Python pickle; save it as CSV or .npy"),
         [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
@@ -84,7 +123,7 @@ fn is_sparse_entry(line: &str) -> bool {
 /// A text's format shows within this many characters.
 const HEAD: usize = 1000;
 
-pub(super) fn refuse_foreign_text(text: &str) -> Result<(), ReadError> {
+fn refuse_foreign_text(text: &str) -> Result<(), Error> {
     let head = text.trim_start().chars().take(HEAD).collect::<String>().to_lowercase();
     let first = head.lines().next().unwrap_or("").trim_end();
     let words: Vec<&str> = head.split_whitespace().collect();
@@ -136,7 +175,8 @@ mod tests {
         packer.write_all(&[b'0'; 10_000]).unwrap();
         let packed = packer.finish().unwrap();
         let unpack = |limit| limited(flate2::read::MultiGzDecoder::new(&packed[..]), limit);
-        assert!(packed.len() < 1000 && unpack(1000).is_err());
+        assert!(packed.len() < 1000);
+        assert!(unpack(1000).is_err());
         assert_eq!(unpack(10_000).unwrap().len(), 10_000);
     }
 }

@@ -1,34 +1,16 @@
 //! Rewrites the ways in which programs print a table into the plain one, where the shape is sure.
 
-use super::labels::is_word;
-use super::number::is_number;
-use super::table::{Row, Table};
-use super::{Reader, headings};
+use crate::number::{is_number, is_word};
+use crate::options::{Layout, Options};
+use crate::table::{Row, Table};
+use crate::words;
 
-/// Stands for an infinite cost while a table is read, since every layout rule knows numbers.
-pub(super) const FORBIDDEN: f64 = 1.234_567_890_123_456_7e308;
-
-pub(super) fn apply(table: &mut Table, reader: &Reader) {
-    if reader.signed {
-        mark_infinities(table);
-    }
+pub(crate) fn apply(table: &mut Table, options: &Options) {
     drop_colons(&mut table.rows);
-    if table.has_header != Some(false) && reader.format != Some(super::Format::Matrix) {
+    if table.has_header != Some(false) && options.known_layout() != Some(Layout::Matrix) {
         name_series(&mut table.rows);
     }
     square_triangle(&mut table.rows);
-}
-
-fn mark_infinities(table: &mut Table) {
-    let is_infinite = |cell: &str| {
-        cell.parse().is_ok_and(f64::is_infinite) || cell.trim_start_matches('-') == "∞"
-    };
-    for cell in
-        table.rows.iter_mut().flat_map(|row| &mut row.cells).filter(|cell| is_infinite(cell))
-    {
-        // Without a decimal mark, so that it says nothing about the table's.
-        *cell = "12345678901234567e292".into();
-    }
 }
 
 /// `Oslo -> Bern: 12`. The colon is no part of a name if every row has one before its first number.
@@ -56,14 +38,16 @@ fn name_series(rows: &mut [Row]) {
     };
     let is_level = |cell: &str| cell.is_empty() || cell.starts_with("level_");
     let has_levels = (0..last).all(|column| is_level(top.cell(column))) && body.len() > last;
-    let has_ends = headings::is_header(&Row::new(0, top.cells[..last].iter().cloned()));
+    let has_ends = words::is_header(&Row::new(0, top.cells[..last].iter().cloned()));
     let is_listed =
         |row: &Row| row.width() <= last + 1 && (0..last).all(|column| !row.cell(column).is_empty());
     if top.cell(last) == "0" && (has_ends || has_levels) && body.iter().all(is_listed) {
         top.cells[last] = "weight".into();
+        top.made_up.push(last);
     }
     if has_levels && is_word(top.cell(last)) && body.iter().all(is_listed) {
         (top.cells[last - 2], top.cells[last - 1]) = ("source".into(), "target".into());
+        top.made_up.extend([last - 2, last - 1]);
     }
 }
 

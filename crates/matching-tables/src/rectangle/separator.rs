@@ -1,17 +1,19 @@
 //! Splits delimited text into cells.
 
-use super::number::{is_number, split_unit};
-use super::table::{Row, Table, trimmed};
-use super::{ReadError, headings, invalid};
+use crate::error::{Error, invalid};
+use crate::number::{is_amount, is_number};
+use crate::options::Options;
+use crate::table::{Row, Table, trimmed};
+use crate::words;
 
 /// The delimiter is chosen on this many lines.
 const SAMPLE_LINES: usize = 100;
 
-pub(super) fn table(text: &str) -> Result<Table, ReadError> {
+pub(crate) fn split(text: &str, options: &Options) -> Result<Table, Error> {
     let first = text.lines().next().unwrap_or("").trim_matches('"');
     let delimiter = match first.as_bytes() {
         [b's', b'e', b'p', b'=', stated] => *stated,
-        _ => likeliest_delimiter(text),
+        _ => likeliest_delimiter(text, options),
     };
     let mut table = Table { delimiter: Some(delimiter), ..Table::default() };
     let mut ruled = false;
@@ -33,7 +35,7 @@ pub(super) fn table(text: &str) -> Result<Table, ReadError> {
         } else if !is_comment(&row, delimiter) {
             table.rows.extend((!is_row_count(&row)).then_some(row));
         } else if delimiter != b' ' {
-            table.rows.extend(headings::is_header(&row).then_some(row));
+            table.rows.extend(words::is_header(&row).then_some(row));
         } else if table.rows.is_empty() && is_commented_header(&row) {
             row.cells.remove(0);
             table.rows.push(row);
@@ -60,8 +62,8 @@ fn is_comment(row: &Row, delimiter: u8) -> bool {
 fn is_commented_header(row: &Row) -> bool {
     row.cell(0) == "#"
         && row.cells.len() == 4
-        && headings::is_header(row)
-        && headings::weights(row).len() == 1
+        && words::is_header(row)
+        && row.filled().filter(|cell| words::amount_rank(cell).is_some()).count() == 1
 }
 
 /// The line under a header in Markdown, or in a database's print-out.
@@ -93,8 +95,8 @@ fn drop_outer_bars(rows: &mut [Row]) {
 fn restore_corner(rows: &mut [Row], text: &str) {
     let is_indented =
         |row: &Row| text.lines().nth(row.line - 1).is_some_and(|line| line.starts_with(' '));
-    if let [top, next, ..] = rows
-        && top.cells.len() + 1 == next.cells.len()
+    let [top, next, ..] = rows else { return };
+    if top.cells.len() + 1 == next.cells.len()
         && next.is_numeric_from(1)
         && is_indented(top)
         && !is_indented(next)
@@ -103,26 +105,37 @@ fn restore_corner(rows: &mut [Row], text: &str) {
     }
 }
 
-/// The delimiter that yields the most rows that look like data. Earlier ones win ties.
-fn likeliest_delimiter(text: &str) -> u8 {
-    let head: String =
-        text.split_inclusive('\n').filter(|l| l.trim() != "").take(SAMPLE_LINES).collect();
-    let is_amount = |cell: &str| is_number(cell) || split_unit(cell).is_some();
+/// The delimiter that gives the best rectangle. Spaces are taken only if no other gives one.
+fn likeliest_delimiter(text: &str, options: &Options) -> u8 {
+    let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with("# ");
+    let head: String = text.split_inclusive('\n').filter(is_content).take(SAMPLE_LINES).collect();
+    let rows = |delimiter| Vec::from_iter(records(&head, delimiter).map_while(Result::ok));
+    let has_amount = |row: &&Row| row.cells.len() > 1 && row.filled().any(is_amount);
+    let split = |rows: &[Row]| rows.iter().filter(|row| row.cells.len() > 1).count();
+    // A decimal comma splits rows too, but leaves fewer cells. Later delimiters win ties.
     let score = |&delimiter: &u8| {
-        let rows = records(&head, delimiter).map_while(Result::ok);
-        let data = rows.filter(|row| row.filled().any(is_amount) || headings::is_header(row));
-        let with_amounts = data.map(|row| row.cells.len().min(3) - 1).sum::<usize>();
-        // A list of pairs has no amount to go by.
-        let pairs = records(&head, delimiter).map_while(Result::ok).filter(|row| row.width() == 2);
-        (with_amounts, if with_amounts == 0 { pairs.count() } else { 0 })
+        let rows = rows(delimiter);
+        let data = rows.iter().filter(|row| has_amount(row) || words::is_header(row));
+        (data.map(|row| row.cells.len().min(3) - 1).sum::<usize>(), split(&rows))
     };
-    b" ,|;\t".iter().copied().max_by_key(score).unwrap_or(b',')
+    let best = b",|;\t".iter().copied().max_by_key(score).unwrap_or(b',');
+    let (parted, spaced) = (rows(best), rows(b' '));
+    let amounts = spaced.iter().filter(has_amount).count();
+    let is_rectangle = 2 * split(&parted) > if amounts > 0 { amounts } else { split(&spaced) };
+    // `A B 0,5` is no table of a name and a number.
+    let is_too_narrow = !options.is_lookup
+        && parted
+            .iter()
+            .all(|row| row.cells.len() == 1 || (row.cells.len() == 2 && is_number(row.cell(1))))
+        && parted.iter().filter(has_amount).count() <= amounts
+        && spaced.iter().filter(has_amount).all(|row| row.cells.len() > 2);
+    if (is_rectangle && !is_too_narrow) || split(&spaced) == 0 { best } else { b' ' }
 }
 
-fn records(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Result<Row, ReadError>> + '_> {
+fn records(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Result<Row, Error>> + '_> {
     if delimiter == b' ' {
         let lines = text.lines().enumerate();
-        return Box::new(lines.map(|(index, line)| Ok(Row::new(index + 1, words(line)))));
+        return Box::new(lines.map(|(index, line)| Ok(Row::new(index + 1, split_words(line)))));
     }
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true);
@@ -145,7 +158,7 @@ fn tidy(cell: &str) -> String {
 }
 
 /// Splits at runs of white space outside double quotes.
-fn words(line: &str) -> Vec<String> {
+fn split_words(line: &str) -> Vec<String> {
     let mut words = Vec::new();
     for (index, part) in line.split('"').enumerate() {
         match index % 2 {

@@ -1,20 +1,22 @@
 //! Rows of cells, wherever they came from.
 
-use super::entries::Place;
-use super::number::{is_blank, is_number};
+use crate::error::{Note, Place};
+use crate::number::{is_amount, is_blank};
 
 /// The cells of one line, trimmed.
 #[derive(Debug, Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
     /// The number of empty columns that were cut off before `cells`.
     pub cut: usize,
+    /// In a header, the columns whose headings we gave them.
+    pub made_up: Vec<usize>,
 }
 
 impl Row {
     pub fn new(line: usize, cells: impl IntoIterator<Item = String>) -> Self {
-        Self { line, cells: cells.into_iter().collect(), cut: 0 }
+        Self { line, cells: cells.into_iter().collect(), cut: 0, made_up: Vec::new() }
     }
 
     pub fn cell(&self, column: usize) -> &str {
@@ -36,7 +38,7 @@ impl Row {
     }
 
     pub fn is_numeric_from(&self, column: usize) -> bool {
-        self.cells.iter().skip(column).all(|cell| is_blank(cell) || is_number(cell))
+        self.cells.iter().skip(column).all(|cell| is_blank(cell) || is_amount(cell))
     }
 
     pub fn filled(&self) -> impl Iterator<Item = &str> {
@@ -44,33 +46,48 @@ impl Row {
     }
 }
 
+/// Rows of cells, before anything is known of their meaning.
 #[derive(Debug, Default)]
-pub(super) struct Table {
+pub struct Table {
     /// The rows that hold something, without comments.
-    pub rows: Vec<Row>,
+    pub(crate) rows: Vec<Row>,
     /// The lines that hold only delimiters: in a matrix, these can be rows of zeros.
-    pub hollow_lines: Vec<usize>,
+    pub(crate) hollow_lines: Vec<usize>,
     /// `None` if the source keeps its cells apart by other means.
-    pub delimiter: Option<u8>,
+    pub(crate) delimiter: Option<u8>,
     /// Whether the first row is a header, if the source or the user says.
-    pub has_header: Option<bool>,
+    pub(crate) has_header: Option<bool>,
+    /// Whether the source is an array of numbers, which has no labels.
+    pub(crate) is_array: bool,
+    pub(crate) sheet: Option<String>,
+    /// How nested keys were read, if they could be the other way round.
+    pub(crate) orientation: Option<String>,
+    pub(crate) notes: Vec<Note>,
 }
 
 impl Table {
-    pub fn is_spaced(&self) -> bool {
+    /// An array of numbers, given row after row.
+    pub fn from_array(values: &[f64], columns: usize) -> Self {
+        let row =
+            |(index, row): (usize, &[f64])| Row::new(index + 1, row.iter().map(f64::to_string));
+        let rows = values.chunks(columns.max(1)).enumerate().map(row).collect();
+        Self { rows, has_header: Some(false), is_array: true, ..Self::default() }
+    }
+
+    pub(crate) fn is_spaced(&self) -> bool {
         self.delimiter == Some(b' ')
     }
 }
 
-pub(super) fn column(rows: &[Row], column: usize) -> impl Iterator<Item = &str> + Clone {
+pub(crate) fn column(rows: &[Row], column: usize) -> impl Iterator<Item = &str> + Clone {
     rows.iter().map(move |row| row.cell(column))
 }
 
-pub(super) fn width(rows: &[Row]) -> usize {
+pub(crate) fn width(rows: &[Row]) -> usize {
     rows.iter().map(Row::width).max().unwrap_or(0)
 }
 
 /// A cell without the spaces, seen or unseen, around it.
-pub(super) fn trimmed(cell: &str) -> &str {
+pub(crate) fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'))
 }

@@ -2,11 +2,14 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Format, ReadError, invalid};
+use crate::error::{Advice, Error, Note, advised, invalid};
 
 /// Decodes text by its byte-order mark, or else by `label`, or else by inspection, and ends every
 /// line with `\n`. The second value is a note for the user if the encoding had to be guessed.
-pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<String>), ReadError> {
+///
+/// # Errors
+/// For an unknown label, or bytes that are not valid in their encoding.
+pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<Note>), Error> {
     let mut note = None;
     let zeros_at =
         |parity| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&b| b == 0).count();
@@ -14,18 +17,18 @@ pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<Strin
     let encoding = match (Encoding::for_bom(bytes), label) {
         (Some((encoding, _)), _) => encoding,
         (None, Some(label)) => Encoding::for_label(label.as_bytes())
-            .ok_or_else(|| invalid("--encoding", format!("{label:?} is not a known encoding")))?,
+            .ok_or_else(|| invalid("the encoding", format!("{label:?} is not a known encoding")))?,
         _ if zeros_at(1) > many => UTF_16LE,
         _ if zeros_at(0) > many => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => {
             let guess = "the file is not UTF-8 and was read as windows-1252";
-            note = Some(format!("{guess}; pass --encoding if names look wrong"));
+            note = Some(advised(guess.into(), Advice::Encoding));
             WINDOWS_1252
         }
     };
     let (text, _, damaged) = encoding.decode(bytes);
-    if damaged && !bytes.starts_with(super::npy::MAGIC) {
+    if damaged {
         let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
         return Err(invalid(format!("line {line}"), format!("not valid {}", encoding.name())));
     }
@@ -34,21 +37,16 @@ pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<Strin
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), note))
 }
 
-/// The format, if the text announces it.
-pub(super) fn self_describing(text: &str) -> Option<Format> {
-    let start: String = text.chars().filter(|c| !c.is_whitespace()).take(14).collect();
-    if start.eq_ignore_ascii_case("%%MatrixMarket") {
-        return Some(Format::MatrixMarket);
-    }
+pub(crate) fn looks_like_json(text: &str) -> bool {
     // JSON allows no comments, but it is the JSON reader that can say so.
     let content = text.lines().skip_while(|line| line.starts_with("//") || line.starts_with('#'));
     let start: String =
         content.flat_map(str::chars).filter(|c| !c.is_whitespace()).take(2).collect();
-    ["{\"", "{}", "[[", "[{", "[]"].contains(&&*start).then_some(Format::Json)
+    ["{\"", "{}", "[[", "[{", "[]"].contains(&&*start)
 }
 
 /// Text that was copied with its Markdown fence, without that. Lines keep their numbers.
-pub(super) fn unfenced(text: String) -> String {
+pub fn unfenced(text: &str) -> &str {
     let inside = text.trim_end().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
-    inside.and_then(|inside| Some(inside[inside.find('\n')?..].to_owned())).unwrap_or(text)
+    inside.and_then(|inside| Some(&inside[inside.find('\n')?..])).unwrap_or(text)
 }

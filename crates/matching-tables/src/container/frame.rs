@@ -3,8 +3,9 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::headings;
-use super::table::{Row, Table, trimmed};
+use crate::error::{Error, invalid};
+use crate::table::{Row, Table, trimmed};
+use crate::words;
 
 /// A JSON object with its keys in the file's order, which is the order of the columns.
 type Record = IndexMap<String, Value>;
@@ -13,13 +14,20 @@ type Record = IndexMap<String, Value>;
 const MAX_CELLS_PER_VALUE: usize = 4096;
 const MAX_CELLS: usize = 1 << 25;
 
-/// The table, and a note if its rows and columns might be the other way round.
-pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)> {
+pub(crate) fn table(text: &str) -> Result<Table, Error> {
+    match serde_json::from_str(text) {
+        Ok(root) => of_value(text, &root)
+            .ok_or_else(|| invalid("the JSON", "found no table, links or matrix")),
+        Err(error) => lines(text).ok_or_else(|| invalid("the JSON", error)),
+    }
+}
+
+fn of_value(text: &str, root: &Value) -> Option<Table> {
     if let Some(rows) = root.as_array().filter(|rows| rows.iter().all(Value::is_array)) {
-        return Some((of_rows(None, rows.iter().map(cells)), None));
+        return Some(of_rows(None, rows.iter().map(cells)));
     }
     if let Ok(records) = serde_json::from_str::<Vec<Record>>(text) {
-        return Some((of_records(None, &records)?, None));
+        return of_records(None, &records);
     }
     if let Some(data) = root["data"].as_array() {
         if root["columns"].is_array() {
@@ -34,31 +42,30 @@ pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)>
                     .chain(cells(row))
                     .collect()
             };
-            return Some((of_rows(Some(header), data.iter().enumerate().map(row)), None));
+            return Some(of_rows(Some(header), data.iter().enumerate().map(row)));
         }
         if let Some(fields) = root["schema"]["fields"].as_array() {
             let header: Vec<String> = fields.iter().map(|field| cell(&field["name"])).collect();
             let row = |record: &Value| header.iter().map(|name| cell(&record[name])).collect();
             let fits = header.len().saturating_mul(data.len()) <= MAX_CELLS;
-            return fits.then(|| (of_rows(Some(header.clone()), data.iter().map(row)), None));
+            return fits.then(|| of_rows(Some(header.clone()), data.iter().map(row)));
         }
         if let Ok(records) = serde_json::from_value::<Vec<Record>>(root["data"].clone()) {
-            return Some((of_records(None, &records)?, None));
+            return of_records(None, &records);
         }
     }
     if let Ok(columns) = serde_json::from_str::<IndexMap<String, Vec<Value>>>(text) {
         let length = columns.values().next()?.len();
         let row = |at: usize| columns.values().map(|column| cell(&column[at])).collect();
         let is_even = columns.values().all(|column| column.len() == length);
-        return is_even.then(|| {
-            (of_rows(Some(columns.keys().cloned().collect()), (0..length).map(row)), None)
-        });
+        return is_even
+            .then(|| of_rows(Some(columns.keys().cloned().collect()), (0..length).map(row)));
     }
     let outer: IndexMap<String, Record> = serde_json::from_str(text).ok()?;
     let inner = outer.values().next()?;
     let is_by_column = outer.values().all(|other| other.keys().eq(inner.keys()))
         && !(inner.values().any(Value::is_string) && inner.values().any(Value::is_number))
-        && !headings::is_header(&Row::new(0, inner.keys().cloned()));
+        && !words::is_header(&Row::new(0, inner.keys().cloned()));
     let note = format!(
         "the outer keys were read as {}",
         if is_by_column { "columns, as pandas writes them" } else { "rows" }
@@ -71,14 +78,17 @@ pub(super) fn table(text: &str, root: &Value) -> Option<(Table, Option<String>)>
                 .chain(outer.values().map(|column| cell(&column[label])))
                 .collect()
         };
-        return Some((of_rows(Some(header), inner.keys().map(row)), Some(note)));
+        return Some(Table {
+            orientation: Some(note),
+            ..of_rows(Some(header), inner.keys().map(row))
+        });
     }
     let (labels, records): (Vec<String>, Vec<Record>) = outer.into_iter().unzip();
-    Some((of_records(Some(&labels), &records)?, Some(note)))
+    Some(Table { orientation: Some(note), ..of_records(Some(&labels), &records)? })
 }
 
 /// One record on each line.
-pub(super) fn lines(text: &str) -> Option<Table> {
+fn lines(text: &str) -> Option<Table> {
     let records =
         serde_json::Deserializer::from_str(text).into_iter().collect::<Result<Vec<Record>, _>>();
     of_records(None, &records.ok()?)

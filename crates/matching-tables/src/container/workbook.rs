@@ -5,54 +5,60 @@ use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 
-use super::entries::{Entries, Place};
-use super::table::{Row, Table, trimmed};
-use super::{MAX_BYTES, ReadError, Reader, ambiguous, container, invalid, layout};
+use super::{MAX_BYTES, too_large};
+use crate::error::{Advice, Error, Place, ambiguous, invalid};
+use crate::options::Options;
+use crate::table::{Row, Table, trimmed};
 
-pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
+const MAGIC: &[u8] = b"PK\x03\x04";
 
 /// The most cells in the rectangle that a sheet fills. Each takes 24 bytes even when it is empty.
 const MAX_CELLS: usize = MAX_BYTES as usize / 24;
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Result<Entries, ReadError> {
+/// `None` if the bytes are no workbook.
+pub(crate) fn table(bytes: &[u8], options: &Options) -> Option<Result<Table, Error>> {
+    bytes.starts_with(MAGIC).then(|| chosen_sheet(bytes, options))
+}
+
+fn chosen_sheet(bytes: &[u8], options: &Options) -> Result<Table, Error> {
     let mut book = open(bytes)?;
     let names = filled_sheets(&mut book);
-    let name = match (&reader.instance, &names[..]) {
+    let name = match (&options.sheet, &names[..]) {
         (None, []) => return Err(invalid("the workbook", "no sheet holds anything")),
         (None, [only]) => only.clone(),
         (None, _) => {
             return Err(ambiguous(
                 "the workbook",
                 format!("it has the sheets {}", names.join(", ")),
-                "--instance NAME",
+                Advice::Sheet,
             ));
         }
         (Some(wanted), _) => (book.sheet_names().into_iter().find(|name| name == wanted))
             .ok_or_else(|| {
                 invalid(
-                    "--instance",
+                    "the sheet",
                     format!("{wanted:?} is not one of the sheets {}", names.join(", ")),
                 )
             })?,
     };
-    let mut entries = layout::read(sheet(&mut book, &name)?, reader)?;
-    entries.what = format!("sheet {name}, {}", entries.what);
-    entries.id = reader.instance.clone();
-    Ok(entries)
+    Ok(Table { sheet: Some(name.clone()), ..sheet(&mut book, &name)? })
 }
 
-/// The sheets of a workbook that has several.
-pub(super) fn instance_keys(bytes: &[u8]) -> Result<Vec<String>, ReadError> {
-    Ok(Some(filled_sheets(&mut open(bytes)?)).filter(|names| names.len() > 1).unwrap_or_default())
+/// The visible sheets of a workbook that hold anything, or `None` if the bytes are no workbook.
+///
+/// # Errors
+/// If the workbook is damaged.
+pub fn sheet_names(bytes: &[u8]) -> Result<Option<Vec<String>>, Error> {
+    bytes.starts_with(MAGIC).then(|| Ok(filled_sheets(&mut open(bytes)?))).transpose()
 }
 
-fn damaged(error: impl std::fmt::Display) -> ReadError {
+fn damaged(error: impl std::fmt::Display) -> Error {
     invalid("the workbook", format!("it cannot be read ({error}); save it as CSV"))
 }
 
-fn open(bytes: &[u8]) -> Result<Book<'_>, ReadError> {
+fn open(bytes: &[u8]) -> Result<Book<'_>, Error> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.index_for_name("xl/workbook.xml").is_none() {
         let has = |end: &str| archive.file_names().flatten().any(|name| name.ends_with(end));
@@ -72,7 +78,7 @@ fn open(bytes: &[u8]) -> Result<Book<'_>, ReadError> {
         let part = archive.by_index(index).map_err(damaged)?;
         let size =
             std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(damaged)?;
-        room = room.checked_sub(size).ok_or_else(container::too_large)?;
+        room = room.checked_sub(size).ok_or_else(too_large)?;
     }
     Xlsx::new(Cursor::new(bytes)).map_err(damaged)
 }
@@ -91,7 +97,7 @@ fn filled_sheets(book: &mut Book<'_>) -> Vec<String> {
     names
 }
 
-fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
+fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, Error> {
     let mut unsolved = formulas(book, name)?;
     let merged = book.merge_cells_by_sheet_name(name).map_err(damaged)?;
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
@@ -102,7 +108,7 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
             unsolved.remove(&(row, column));
         }
         // Many cells can share one long string.
-        room = room.checked_sub(text.len() as u64).ok_or_else(container::too_large)?;
+        room = room.checked_sub(text.len() as u64).ok_or_else(too_large)?;
         if !text.is_empty() {
             width = width.max(column as usize + 1);
             lines.entry(row as usize + 1).or_default().push((column as usize, text));
@@ -117,7 +123,7 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
     }
     let last = lines.keys().last().copied().unwrap_or(0);
     if last.saturating_mul(width) > MAX_CELLS {
-        return Err(container::too_large());
+        return Err(too_large());
     }
     let hollow_lines = (1..last).filter(|line| !lines.contains_key(line)).collect();
     let mut rows = Vec::new();
@@ -138,7 +144,7 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
         let column = area.start.1 as usize;
         if let Some([top, below @ ..]) = rows.get_mut(first..end) {
             let size = (top.cell(column).len() * below.len()) as u64;
-            room = room.checked_sub(size + below.len() as u64).ok_or_else(container::too_large)?;
+            room = room.checked_sub(size + below.len() as u64).ok_or_else(too_large)?;
             below.iter_mut().for_each(|row| row.cells[column] = top.cell(column).to_owned());
         }
     }
@@ -146,7 +152,7 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, ReadError> {
 }
 
 /// The places of a sheet's formulas.
-fn formulas(book: &mut Book<'_>, name: &str) -> Result<BTreeSet<(u32, u32)>, ReadError> {
+fn formulas(book: &mut Book<'_>, name: &str) -> Result<BTreeSet<(u32, u32)>, Error> {
     let (mut cells, mut places) =
         (book.worksheet_cells_reader(name).map_err(damaged)?, BTreeSet::new());
     while let Some(cell) = cells.next_formula().map_err(damaged)? {

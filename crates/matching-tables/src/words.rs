@@ -1,7 +1,7 @@
 //! What the words in a header or a label mean.
 
-use super::number::is_number;
-use super::table::Row;
+use crate::number::is_number;
+use crate::table::Row;
 
 /// Each list is in order of preference.
 const SOURCES: [&str; 11] = [
@@ -24,13 +24,41 @@ const TARGETS: [&str; 14] = [
     "col",
     "column",
 ];
-const WEIGHTS: [&str; 13] = [
-    "weight", "demand", "value", "amount", "share", "fraction", "duration", "traffic", "volume",
-    "flow", "w", "bytes", "octets",
+const AMOUNTS: [&str; 19] = [
+    "value",
+    "amount",
+    "duration",
+    "traffic",
+    "volume",
+    "flow",
+    "w",
+    "bytes",
+    "octets",
+    "cost",
+    "price",
+    "score",
+    "hours",
+    "minutes",
+    "distance",
+    "chance",
+    "probability",
+    "quantity",
+    "load",
+];
+const MEANS: [&str; 9] = [
+    "mean",
+    "average",
+    "avg",
+    "mittel",
+    "mittelwert",
+    "durchschnitt",
+    "moyenne",
+    "media",
+    "promedio",
 ];
 const TIMES: [&str; 9] =
     ["time", "timestamp", "date", "datetime", "ts", "epoch", "year", "month", "hour"];
-const INDEXES: [&str; 5] = ["", "index", "id", "unnamed0", "no"];
+const INDEXES: [&str; 4] = ["", "index", "id", "no"];
 const UNITS: [&str; 3] = ["unit", "units", "uom"];
 const TOTALS: [&str; 13] = [
     "total", "totals", "all", "sum", "sums", "subtotal", "margin", "summe", "gesamt", "totale",
@@ -40,7 +68,7 @@ const TOTALS: [&str; 13] = [
 const COUNTER_PREFIXES: [&str; 6] = ["", "v", "x", "var", "column", "unnamed"];
 
 /// Only the letters and digits, in lower case.
-pub(super) fn letters(cell: &str) -> String {
+pub(crate) fn letters(cell: &str) -> String {
     cell.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
@@ -61,7 +89,7 @@ fn headed(header: &Row, words: &[&str]) -> Vec<usize> {
 
 /// The pairs of usable columns that the header calls a source and a target. There are several only
 /// if it has several pairs such as `src_ip` and `dst_ip`.
-pub(super) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
+pub(crate) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
     let first = |words: &[&str]| headed(header, words).into_iter().find(|&column| usable(column));
     // A `v` is a node only beside a `u`. Elsewhere it is a value.
     if let Some((source, target)) =
@@ -98,56 +126,67 @@ pub(super) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 
     pairs.into_iter().map(|(_, pair)| pair).collect()
 }
 
-/// Whether the row names a source and a target.
-pub(super) fn is_header(row: &Row) -> bool {
-    if row.filled().any(is_number) {
-        return false;
-    }
-    // Nodes may well be called "u" and "v", as the labels of a matrix.
-    let is_labels = |ends: &[usize; 2]| {
-        row.cell(0).is_empty()
-            && ends.iter().all(|&end| row.cell(end).len() == 1)
-            && weights(row).iter().all(|&at| row.cell(at).len() == 1)
-    };
-    ends(row, |_| true).iter().any(|ends| !is_labels(ends))
+/// Whether the row names a source and a target, and has no number.
+pub(crate) fn is_header(row: &Row) -> bool {
+    !row.filled().any(is_number) && !are_labels(row) && !ends(row, |_| true).is_empty()
 }
 
-/// The columns that the header calls weights: one, unless none clearly wins.
-pub(super) fn weights(header: &Row) -> Vec<usize> {
-    let mut columns = headed(header, &WEIGHTS);
-    let plain = !headed(header, &WEIGHTS[..2]).is_empty();
-    // A log of flows has both a duration and a size.
-    if plain || headed(header, &["bytes", "octets"]).is_empty() {
-        columns.truncate(1);
-    }
-    columns
+/// Nodes may well be called "u", "v" and "w", as the labels of a matrix.
+pub(crate) fn are_labels(row: &Row) -> bool {
+    let is_letter = |cell: &str| cell.len() == 1;
+    let are_letters = |ends: &[usize; 2]| ends.iter().all(|&end| is_letter(row.cell(end)));
+    row.cell(0).is_empty()
+        && ends(row, |_| true).iter().all(are_letters)
+        && row.filled().filter(|cell| amount_rank(cell).is_some()).all(is_letter)
 }
 
-pub(super) fn is_time(heading: &str) -> bool {
+/// How surely a heading names the amount of a pair, the surest last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum AmountRank {
+    Share,
+    Other,
+    Demand,
+    Weight,
+}
+
+pub(crate) fn amount_rank(heading: &str) -> Option<AmountRank> {
+    match &*simple(heading) {
+        "weight" => Some(AmountRank::Weight),
+        "demand" => Some(AmountRank::Demand),
+        "share" | "fraction" => Some(AmountRank::Share),
+        word => AMOUNTS.contains(&word).then_some(AmountRank::Other),
+    }
+}
+
+pub(crate) fn is_mean(label: &str) -> bool {
+    MEANS.contains(&&*letters(label))
+}
+
+pub(crate) fn is_time(heading: &str) -> bool {
     TIMES.contains(&&*simple(heading))
 }
 
-pub(super) fn is_index(heading: &str) -> bool {
-    INDEXES.contains(&&*letters(heading))
+pub(crate) fn is_index(heading: &str) -> bool {
+    let word = letters(heading);
+    INDEXES.contains(&&*word) || word.starts_with("unnamed0")
 }
 
 /// Whether a column of numbers under this heading names or dates its rows, and holds no amounts.
-pub(super) fn is_identifier(heading: &str) -> bool {
+pub(crate) fn is_identifier(heading: &str) -> bool {
     let head = letters(heading);
     let is_id = ["_id", " id", "_ID", " ID", "Id"].iter().any(|end| heading.ends_with(end));
     // An edge list's time may well be how long a pair needs.
     is_id
-        || head.starts_with("unnamed0")
         || (!head.is_empty() && is_index(heading) && heading != "NO")
         || (is_time(heading) && head != "time")
 }
 
-pub(super) fn is_unit(heading: &str) -> bool {
+pub(crate) fn is_unit(heading: &str) -> bool {
     UNITS.contains(&&*simple(heading))
 }
 
 /// Whether the cell could stand above the row labels of a matrix, and is hardly a node.
-pub(super) fn is_corner(cell: &str) -> bool {
+pub(crate) fn is_corner(cell: &str) -> bool {
     let head = simple(cell);
     let words = [&SOURCES[..], &TARGETS[..], &["node", "site", "name", "port"]].concat();
     is_index(cell)
@@ -159,7 +198,7 @@ pub(super) fn is_corner(cell: &str) -> bool {
         })
 }
 
-pub(super) fn is_total(label: &str) -> bool {
+pub(crate) fn is_total(label: &str) -> bool {
     // Cheap, since it is asked of every name in a long list.
     if !label.contains(['l', 'L', 'm', 'M', 'Σ']) {
         return false;
@@ -177,7 +216,7 @@ pub(super) fn is_total(label: &str) -> bool {
 }
 
 /// Whether the labels only count from 0 or 1, as `V1`, `V2` or `[,1]`, `[,2]` do.
-pub(super) fn is_counter<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
+pub(crate) fn is_counter<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
     let mut expected = None;
     for label in labels {
         let label = if is_number(label) { label.to_owned() } else { letters(label) };
@@ -195,7 +234,7 @@ pub(super) fn is_counter<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool 
 }
 
 /// Whether the labels differ only in a number at their ends, as `port1` and `port2` do.
-pub(super) fn is_series<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
+pub(crate) fn is_series<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
     let stem = |label: &'a str| {
         Some(label.trim_end_matches(|c: char| c.is_ascii_digit()))
             .filter(|stem| stem.len() < label.len())
