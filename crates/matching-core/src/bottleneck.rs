@@ -237,6 +237,7 @@ impl Bottleneck {
 impl Graph {
     /// Of the matchings that serve all of the first `rows` nodes, or all the rest if those are
     /// fewer, the one whose lightest edge is heaviest. `None` if there is no such matching.
+    /// To make the dearest edge as cheap as it can be, negate the weights.
     ///
     /// ```
     /// use matching_core::Demand;

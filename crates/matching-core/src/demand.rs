@@ -1,4 +1,5 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::{Amount, Error, Graph, Ticks, ticks};
 
@@ -28,6 +29,7 @@ pub struct Demand {
     pub(crate) scale: Option<u64>,
     /// The edges that were given with their higher node first, in ascending order.
     pub(crate) reversed: Vec<(usize, usize)>,
+    keys: Option<Arc<[u64]>>,
 }
 
 /// The direction of a pair is for showing it, and no part of the demand.
@@ -170,6 +172,21 @@ impl Demand {
         Ok(self)
     }
 
+    /// Gives each node a key that tells it from the others however they are numbered. Results
+    /// carry the keys, so that they are never read against other nodes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_keys(mut self, keys: Option<Arc<[u64]>>) -> Self {
+        self.keys = keys.filter(|keys| keys.len() == self.node_count());
+        self
+    }
+
+    /// See [`with_keys`](Self::with_keys).
+    #[doc(hidden)]
+    pub fn keys(&self) -> Option<Arc<[u64]>> {
+        self.keys.clone()
+    }
+
     /// The demanded edges, weighted by fractions of the horizon.
     pub fn graph(&self) -> &Graph {
         &self.graph
@@ -266,7 +283,15 @@ impl TryFrom<Graph> for Demand {
             let demanded = graph.weighted_edges().filter(|edge| edge.2 > 0.0);
             graph = Graph::from_edges(graph.node_count(), demanded)?;
         }
-        Ok(Self { graph, names: None, rows: None, horizon: 1.0, scale: None, reversed: Vec::new() })
+        Ok(Self {
+            graph,
+            names: None,
+            rows: None,
+            horizon: 1.0,
+            scale: None,
+            reversed: Vec::new(),
+            keys: None,
+        })
     }
 }
 

@@ -39,6 +39,11 @@ pub enum Error {
     /// Two edges of a would-be matching meet.
     #[error("node {node} is in two edges of one matching")]
     NotAMatching { node: usize },
+    /// Not every node can have its minimum of partners. `nodes` compete for too few, and `best` comes
+    /// as close to the minimums as any choice of pairs.
+    #[error("{} nodes, the first being {}, cannot all get their minimum of partners", nodes.len(), nodes.first().unwrap_or(&0))]
+    #[non_exhaustive]
+    MinimumNotMet { nodes: Vec<usize>, best: Vec<(usize, usize)> },
     /// A setting is outside its range.
     #[error("{name} is {value}; it must be {allowed}")]
     Setting { name: &'static str, value: String, allowed: &'static str },

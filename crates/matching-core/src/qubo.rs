@@ -13,11 +13,32 @@ pub struct Qubo<'a> {
 }
 
 impl<'a> Qubo<'a> {
+    /// The paper's factor in the penalty.
+    pub const PENALTY_FACTOR: f64 = 0.2;
+
     /// The QUBO of a graph.
     pub fn new(graph: &'a Graph) -> Self {
+        Self::scaled(graph, Self::PENALTY_FACTOR)
+    }
+
+    /// The same with another factor than 0.2 in the penalty.
+    ///
+    /// # Errors
+    /// Unless the factor is from 1e-9 to 1e9.
+    pub fn with_penalty(graph: &'a Graph, factor: f64) -> Result<Self, Error> {
+        Error::check_setting(
+            (1e-9..=1e9).contains(&factor),
+            "the penalty factor",
+            factor,
+            "from 1e-9 to 1e9",
+        )?;
+        Ok(Self::scaled(graph, factor))
+    }
+
+    fn scaled(graph: &'a Graph, factor: f64) -> Self {
         let positive: f64 = graph.weights().iter().map(|weight| weight.max(0.0)).sum();
         // With nothing to gain, any positive penalty has the same minimum.
-        Self { graph, penalty: if positive > 0.0 { 0.2 * positive } else { 1.0 } }
+        Self { graph, penalty: if positive > 0.0 { factor * positive } else { 1.0 } }
     }
 
     /// The graph, whose weights are the linear terms with their signs reversed.

@@ -1,5 +1,22 @@
 use crate::{BoxError, Graph, Matching};
 
+/// What happened in one call of a sampler.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Round {
+    /// The bit strings that were drawn.
+    pub shots: usize,
+    /// Those of them that are matchings, before any repair.
+    pub valid: usize,
+    /// The different matchings that they gave, not counting the empty one.
+    pub distinct: usize,
+    /// Those of them that were kept.
+    pub kept: usize,
+    /// For QAOA, `[β, γ]` of each layer.
+    pub angles: Vec<[f64; 2]>,
+}
+
 /// A source of heavy, varied matchings, called once per iteration of a decomposition.
 ///
 /// ```
@@ -37,6 +54,11 @@ pub trait MatchingSampler: Send {
     fn replay(&mut self, graph: &Graph) {
         let _ = graph;
     }
+
+    /// The counts of the last call, if the sampler keeps any. A run lists them in its result.
+    fn last_round(&self) -> Option<Round> {
+        None
+    }
 }
 
 impl<S: MatchingSampler + ?Sized> MatchingSampler for Box<S> {
@@ -55,6 +77,10 @@ impl<S: MatchingSampler + ?Sized> MatchingSampler for Box<S> {
 
     fn replay(&mut self, graph: &Graph) {
         (**self).replay(graph);
+    }
+
+    fn last_round(&self) -> Option<Round> {
+        (**self).last_round()
     }
 }
 

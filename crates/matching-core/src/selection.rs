@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use crate::{BitStrings, Error, Graph, Matching};
+use crate::{BitStrings, Error, Graph, Matching, Round};
 
 /// The step from bit strings to the best few distinct matchings.
 ///
@@ -61,27 +61,47 @@ impl Selection {
         shots: &BitStrings,
         count: usize,
     ) -> Result<Vec<Matching>, Error> {
-        self.validate()?;
-        Error::check_length("each bit string", shots.width(), graph.edge_count())?;
-        let mut candidates = self.candidates(graph, shots);
-        let mut worth = graph.weights().to_vec();
-        let mut picked = Vec::new();
-        while picked.len() < count {
-            let scored =
-                candidates.iter().map(|edges| edges.iter().map(|&e| worth[e]).sum::<f64>());
-            let Some((best, _)) = scored.enumerate().min_by(|a, b| b.1.total_cmp(&a.1)) else {
-                break;
-            };
-            let edges = candidates.remove(best);
-            for &edge in &edges {
-                worth[edge] -= self.overlap_penalty * graph.weights()[edge].abs();
-            }
-            picked.push(graph.matching_at(edges));
-        }
-        Ok(picked)
+        Ok(self.select_counting(graph, shots, count)?.0)
     }
 
-    fn candidates(&self, graph: &Graph, shots: &BitStrings) -> Vec<Vec<usize>> {
+    /// As [`select`](Self::select), with the counts for [`last_round`](crate::MatchingSampler::last_round).
+    ///
+    /// # Errors
+    /// As [`select`](Self::select).
+    pub fn select_counting(
+        &self,
+        graph: &Graph,
+        shots: &BitStrings,
+        count: usize,
+    ) -> Result<(Vec<Matching>, Round), Error> {
+        self.validate()?;
+        Error::check_length("each bit string", shots.width(), graph.edge_count())?;
+        let (candidates, valid) = self.candidates(graph, shots);
+        let (distinct, mut worth) = (candidates.len(), graph.weights().to_vec());
+        let score = |worth: &[f64], place: usize| {
+            candidates[place].iter().map(|&edge| worth[edge]).sum::<f64>()
+        };
+        let (mut open, mut picked) =
+            (Vec::from_iter((0..distinct).map(|place| (0.0, place))), Vec::new());
+        while picked.len() < count {
+            // Without a penalty the order never changes. The best is last.
+            if picked.is_empty() || self.overlap_penalty > 0.0 {
+                open.iter_mut().for_each(|entry| entry.0 = score(&worth, entry.1));
+                open.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+            }
+            let Some((_, best)) = open.pop() else { break };
+            for &edge in &candidates[best] {
+                worth[edge] -= self.overlap_penalty * graph.weights()[edge].abs();
+            }
+            picked.push(graph.matching_at(candidates[best].iter().copied()));
+        }
+        let round =
+            Round { shots: shots.len(), valid, distinct, kept: picked.len(), angles: Vec::new() };
+        Ok((picked, round))
+    }
+
+    /// The different matchings, and the number of strings that were matchings as they came.
+    fn candidates(&self, graph: &Graph, shots: &BitStrings) -> (Vec<Vec<usize>>, usize) {
         let weights = graph.weights();
         let heaviest_first = |edges: &mut Vec<usize>| {
             edges.retain(|&edge| weights[edge] > 0.0);
@@ -100,10 +120,11 @@ impl Selection {
             }
             free
         };
-        let mut distinct = BTreeSet::new();
+        let (mut distinct, mut valid) = (BTreeSet::new(), 0);
         for (shot, ones) in shots.iter().enumerate() {
             if ones.clone().all(|edge| take(edge, 2 * shot + 1)) {
                 distinct.insert(ones.collect());
+                valid += 1;
             } else if self.repair {
                 let mut edges = ones.collect();
                 heaviest_first(&mut edges);
@@ -113,6 +134,6 @@ impl Selection {
                 distinct.insert(edges);
             }
         }
-        distinct.into_iter().filter(|edges: &Vec<usize>| !edges.is_empty()).collect()
+        (distinct.into_iter().filter(|edges: &Vec<usize>| !edges.is_empty()).collect(), valid)
     }
 }

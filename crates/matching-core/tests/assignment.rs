@@ -31,7 +31,8 @@ fn check_certificate(matrix: &[f64], columns: usize, aim: Aim, found: &Assignmen
     }
     let (mut busy, mut total) = ([vec![false; rows], vec![false; columns]], 0.0);
     for (row, column) in found.pairs() {
-        assert!(slack(row, column).abs() <= rounding && !busy[1][column]);
+        assert!(slack(row, column).abs() <= rounding);
+        assert!(!busy[1][column]);
         (busy[0][row], busy[1][column]) = (true, true);
         total += matrix[row * columns + column];
     }
@@ -43,7 +44,8 @@ fn check_certificate(matrix: &[f64], columns: usize, aim: Aim, found: &Assignmen
     let least = prices[0].iter().copied().fold(f64::INFINITY, f64::min);
     for (side, floor) in [if aim == Aim::Heaviest { 0.0 } else { least }, 0.0].iter().enumerate() {
         for (price, busy) in prices[side].iter().zip(&busy[side]) {
-            assert!(*price >= floor - rounding && (*busy || *price <= floor + rounding));
+            assert!(*price >= floor - rounding);
+            assert!((*busy || *price <= floor + rounding));
         }
     }
 }
@@ -179,4 +181,71 @@ fn bad_matrices_are_named() {
     assert!(assigner.dense(&[1.0; 3], 2, Aim::Heaviest).is_err());
     assert!(assigner.sparse(1, 1, [(0, 1, 1.0)], Aim::Heaviest).is_err());
     assert!(assigner.dense(&[], 0, Aim::LightestOfLargest).unwrap().is_complete());
+}
+
+#[test]
+fn minimum_loads_agree_with_brute_force() {
+    let mut rng = ChaCha8Rng::seed_from_u64(8);
+    for _ in 0..300 {
+        let graph = graph_of(&weights(&mut rng, 12), 3);
+        let least = [(); 7].map(|()| rng.random_range(0..5) / 3);
+        let most = least.map(|least| least + rng.random_range(0..3));
+        let loads = Vec::from_iter(least.iter().zip(&most).map(|(&least, &most)| least..=most));
+        let load = |set: &[(usize, usize)], node| {
+            set.iter().filter(|e| e.0 == node || e.1 == node).count()
+        };
+        let mut allowed = choices(&graph, &most);
+        allowed.retain(|set| (0..7).all(|node| load(set, node) >= least[node]));
+        for aim in AIMS {
+            let best = allowed.iter().map(|set| worth(&graph, aim, set)).max();
+            match graph.best_pairs_within(&loads, aim) {
+                Ok(pairs) => {
+                    assert_eq!(Some(worth(&graph, aim, &pairs)), best, "{graph:?} {loads:?}")
+                }
+                Err(matching_core::Error::MinimumNotMet { nodes, .. }) => {
+                    assert_eq!(best, None, "{graph:?} {loads:?}");
+                    assert!(nodes.iter().all(|&node| least[node] > 0), "{nodes:?} {loads:?}");
+                }
+                Err(matching_core::Error::NotRowsAndColumns) => {}
+                Err(error) => panic!("{error}"),
+            }
+        }
+    }
+}
+
+/// A few columns have most of the edges, so that flow is sent in bulk.
+#[test]
+fn many_rows_on_few_columns_agree_with_a_column_for_each_seat() {
+    let mut rng = ChaCha8Rng::seed_from_u64(9);
+    let (rows, columns, seats) = (400, 5, 70);
+    for levels in [3.0, 1e9] {
+        let cost = |cell: usize| ((cell % columns) as f64 + rng.random::<f64>() * 3.0) * levels;
+        let costs = Vec::from_iter((0..rows * columns).map(cost).map(f64::round));
+        let by_seat = costs.chunks(columns).map(|row| row.repeat(seats));
+        let expected = matching_core::assign(by_seat, Aim::LightestOfLargest).unwrap().total();
+        let capacities = [vec![1; rows], vec![seats; columns]].concat();
+        let pairs = graph_of(&costs, columns).best_pairs(&capacities, Aim::LightestOfLargest);
+        let total: f64 = pairs.unwrap().iter().map(|(u, v)| costs[u * columns + v - rows]).sum();
+        assert_eq!(total, expected);
+    }
+}
+
+/// At this size, the dual variables rule out most edges and most branches.
+#[test]
+fn the_best_assignments_of_a_full_matrix_are_those_of_brute_force() {
+    let mut rng = ChaCha8Rng::seed_from_u64(10);
+    for (rows, columns, top) in [(7, 7, 99), (7, 7, 5), (6, 8, 99), (8, 6, 99)] {
+        let costs = Vec::from_iter((0..rows * columns).map(|_| rng.random_range(-9..top).into()));
+        let graph = graph_of(&costs, columns);
+        let all = choices(&graph, &[1; 14]);
+        for aim in AIMS {
+            let mut expected = Vec::from_iter(all.iter().map(|set| worth(&graph, aim, set)));
+            expected.sort_by(|a, b| b.cmp(a));
+            let found = graph.best_matchings(aim).take(200);
+            assert_eq!(
+                Vec::from_iter(found.map(|m| worth(&graph, aim, m.edges()))),
+                expected[..200]
+            );
+        }
+    }
 }

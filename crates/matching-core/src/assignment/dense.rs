@@ -1,7 +1,5 @@
 //! Shortest augmenting paths on a whole matrix. Every step is one pass along a row, with no branch.
 
-use pulp::{Arch, Simd, WithSimd};
-
 use super::auction::{self, Market, Offer};
 use super::{FREE, Sizes, State, small};
 
@@ -23,15 +21,45 @@ pub(super) fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// Loops that the compiler can vectorise.
+trait Kernel: Sized {
+    type Output;
+
+    /// Implementations must be inlined, to be compiled for each instruction set.
+    fn run(self) -> Self::Output;
+
+    #[cfg(not(feature = "simd"))]
+    fn vectorised(self) -> Self::Output {
+        self.run()
+    }
+
+    /// Runs in the widest instructions that the processor has.
+    #[cfg(feature = "simd")]
+    fn vectorised(self) -> Self::Output {
+        struct Dispatched<K>(K);
+
+        impl<K: Kernel> pulp::WithSimd for Dispatched<K> {
+            type Output = K::Output;
+
+            #[inline(always)]
+            fn with_simd<S: pulp::Simd>(self, _: S) -> K::Output {
+                self.0.run()
+            }
+        }
+
+        pulp::Arch::new().dispatch(Dispatched(self))
+    }
+}
+
 /// The sizes of a matrix's cells, and whether all are finite.
 pub(super) fn survey(matrix: &[f64]) -> (Sizes, bool) {
     struct Survey<'a>(&'a [f64]);
 
-    impl WithSimd for Survey<'_> {
+    impl Kernel for Survey<'_> {
         type Output = (Sizes, bool);
 
         #[inline(always)]
-        fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        fn run(self) -> Self::Output {
             // Sizes sort as their bits do. Less 1, the bits of 0 are the greatest.
             let (mut low, mut high) = (i64::MAX, 0);
             for cell in self.0 {
@@ -43,7 +71,7 @@ pub(super) fn survey(matrix: &[f64]) -> (Sizes, bool) {
         }
     }
 
-    let (mut sizes, all_finite) = Arch::new().dispatch(Survey(matrix));
+    let (mut sizes, all_finite) = Survey(matrix).vectorised();
     if !all_finite {
         sizes = Sizes::NONE;
         matrix.iter().filter(|cell| cell.is_finite()).for_each(|&cell| sizes.include(cell));
@@ -81,11 +109,11 @@ struct Solving<'a> {
     state: &'a mut State,
 }
 
-impl WithSimd for Solving<'_> {
+impl Kernel for Solving<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> bool {
+    fn run(self) -> bool {
         let Self { dense, matrix, all_finite, state } = self;
         let solved = (all_finite && small::solve(matrix.costs, state)) || dense.run(&matrix, state);
         state.ground();
@@ -97,8 +125,7 @@ impl Dense {
     /// Says whether every row could be assigned.
     pub fn solve(&mut self, costs: &[f64], all_finite: bool, state: &mut State) -> bool {
         let matrix = Matrix { costs, columns: state.row_of.len() };
-        !costs.is_empty()
-            && Arch::new().dispatch(Solving { dense: self, matrix, all_finite, state })
+        !costs.is_empty() && Solving { dense: self, matrix, all_finite, state }.vectorised()
     }
 
     #[inline(always)]

@@ -16,11 +16,12 @@ const HUGE: f64 = 1e280;
 const SHRINK: f64 = 1.0 / (1u128 << 64) as f64;
 
 /// Solves assignment problems, dense or sparse and square or not. It keeps its buffers, and
-/// [on request](Self::warm_start) its prices, from call to call.
+/// [on request](Self::warm_start) its dual variables, from call to call.
 ///
-/// The method is shortest augmenting paths (Jonker and Volgenant, 1987), from the prices of an
-/// auction (Bertsekas, 1988) where paths turn out long. With `r` rows and `c ≥ r` columns it takes
-/// O(r² c) time on a dense matrix, and O(r m log c) on `m` cells. Random costs take about O(r c).
+/// The method is shortest augmenting paths (Jonker and Volgenant, 1987), from the dual variables of
+/// an auction (Bertsekas, 1988) where paths turn out long. With `r` rows and `c ≥ r` columns it
+/// takes O(r² c) time on a dense matrix, and O(r m log c) on `m` cells. Random costs take about O(r
+/// c).
 ///
 /// An infinite cell forbids its pair, and 0 is a cost like any other. A huge cost does not hide
 /// the small ones.
@@ -51,12 +52,12 @@ pub struct Assigner {
     answer: Assignment,
 }
 
-/// The best pairs, and prices that prove it.
+/// The best pairs, and the dual variables that prove them optimal. Those are called prices here.
 ///
-/// When the weight is to be heavy, a row's price and a column's add up to at least their cell, and
-/// to just that in a chosen pair. No price of a column is negative, and an idle column's is 0. An
+/// When the weight is maximised, a row's price and a column's add up to at least their cell, and to
+/// exactly that in a chosen pair. No price of a column is negative, and an idle column's is 0. An
 /// idle row has the least price of any row, which is 0 for [`Aim::Heaviest`]. With more rows than
-/// columns the two change roles. When the weight is to be light, every inequality is reversed.
+/// columns the two change roles. When it is minimised, every inequality is reversed.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Assignment {
     column_of: Vec<u32>,
@@ -122,14 +123,15 @@ impl Assigner {
         Self::default()
     }
 
-    /// Starts the next call from the last one's prices, which saves most of the work on a square
-    /// matrix that has changed little. Only the choice among equally good answers depends on it.
+    /// Starts the next call from the last one's dual variables, which saves most of the work on a
+    /// square matrix that has changed little. Only the choice among equally good answers depends on
+    /// it.
     pub fn warm_start(&mut self) -> &mut Self {
         self.start.clone_from(&self.answer.column_prices);
         self
     }
 
-    /// As [`warm_start`](Self::warm_start), from a guess at each column's price.
+    /// As [`warm_start`](Self::warm_start), from a guess at each column's dual variable.
     pub fn start_from(&mut self, column_prices: impl IntoIterator<Item = f64>) -> &mut Self {
         self.start.clear();
         self.start.extend(column_prices);
@@ -374,11 +376,8 @@ impl Assignment {
         if gaps::narrowed(&Vec::from_iter(allowed().map(|cell| cell.2)), rows + columns).is_none() {
             return;
         }
-        let mut edges = Vec::from_iter(allowed().map(|(u, v, weight)| (u, rows + v, weight)));
-        let better = |a: f64, b: f64| (aim.sign() * b).total_cmp(&(aim.sign() * a));
-        edges.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(better(a.2, b.2)));
-        edges.dedup_by_key(|edge| (edge.0, edge.1));
-        if let Ok(graph) = Graph::from_edges(rows + columns, edges) {
+        let edges = Vec::from_iter(allowed().map(|(u, v, weight)| (u, rows + v, weight)));
+        if let Ok(graph) = Graph::of_best_edges(rows + columns, edges, aim) {
             self.column_of.fill(FREE);
             for &(row, column) in Blossom::new().best(&graph, aim).edges() {
                 self.column_of[row] = (column - rows) as u32;
