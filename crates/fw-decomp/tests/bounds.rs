@@ -70,6 +70,7 @@ fn mixes_of_few_permutations_are_proven() {
     for n in 4..=16 {
         let demand = mixture(Topology::DoublyStochastic, n, n, 1).unwrap();
         let schedule = Decomposer::new().exact(true).run(&demand).unwrap();
-        assert!(schedule.is_optimal() && schedule.len() <= n, "{schedule}");
+        assert!(schedule.is_optimal(), "{schedule}");
+        assert!(schedule.len() <= n, "{schedule}");
     }
 }

@@ -18,7 +18,8 @@ fn check(demand: &Demand, cover: &Cover) {
         demand.graph().weighted_edges().map(|(u, v, w)| ((u, v), w)).collect();
     let mut clocks = vec![0.0; fabric.switches];
     for term in cover.terms() {
-        assert!(term.duration > 0.0 && !term.matching.is_empty());
+        assert!(term.duration > 0.0);
+        assert!(!term.matching.is_empty());
         assert!(fabric.slot.is_none_or(|slot| (term.duration / slot).fract() == 0.0));
         assert!((term.start - clocks[term.switch] - fabric.delay).abs() < 1e-9);
         clocks[term.switch] += fabric.delay + term.duration;
@@ -29,10 +30,8 @@ fn check(demand: &Demand, cover: &Cover) {
     let makespan = clocks.into_iter().fold(0.0, f64::max);
     let total = demand.graph().weights().iter().sum::<f64>().max(1e-300);
     let served = 1.0 - left.values().map(|left| left.max(0.0)).sum::<f64>() / total;
-    assert!(
-        (cover.makespan() - makespan).abs() <= 1e-9 * makespan
-            && (cover.served() - served).abs() < 1e-9
-    );
+    assert!((cover.makespan() - makespan).abs() <= 1e-9 * makespan);
+    assert!((cover.served() - served).abs() < 1e-9);
     match fabric.window {
         Some(window) => assert!(makespan <= window * (1.0 + 1e-9)),
         None => {
@@ -124,7 +123,8 @@ proptest! {
         for effort in [0.0, 0.05] {
             let cover = Coverer::new().delay(delay).effort(effort).run(&demand).unwrap();
             check(&demand, &cover);
-            prop_assert!(cover.lower_bound().unwrap() <= least + 1e-7 && least <= cover.makespan() + 1e-7);
+            prop_assert!(cover.lower_bound().unwrap() <= least + 1e-7);
+            prop_assert!(least <= cover.makespan() + 1e-7);
             prop_assert!(!cover.is_optimal() || cover.makespan() <= least + 1e-7);
         }
     }
@@ -136,7 +136,8 @@ proptest! {
         let most = most / demand.graph().weights().iter().sum::<f64>();
         let cover = Coverer::new().delay(delay).window(window).effort(0.05).run(&demand).unwrap();
         check(&demand, &cover);
-        prop_assert!(cover.served() <= most + 1e-7 && most <= cover.upper_bound().unwrap() + 1e-7);
+        prop_assert!(cover.served() <= most + 1e-7);
+        prop_assert!(most <= cover.upper_bound().unwrap() + 1e-7);
         prop_assert!(!cover.is_optimal() || most <= cover.served() + 1e-7);
     }
 
@@ -189,6 +190,26 @@ proptest! {
 }
 
 #[test]
+fn a_round_robin_takes_the_fewest_rounds() {
+    for teams in (2..40).chain([70, 101, 128]) {
+        let games = (0..teams).flat_map(|u| (0..u).map(move |v| (u, v, 1.0)));
+        let demand = Demand::from_edges(teams, games).unwrap();
+        let cover = Coverer::new().slot(1.0).effort(0.0).run(&demand).unwrap();
+        check(&demand, &cover);
+        assert_eq!(cover.makespan(), (teams - 1 + teams % 2) as f64, "{teams} teams");
+    }
+}
+
+#[test]
+fn the_petersen_graph_takes_one_slot_more_than_its_degree() {
+    let edges = (0..5).flat_map(|u| [(u, (u + 1) % 5), (u, u + 5), (u + 5, (u + 2) % 5 + 5)]);
+    let demand = Demand::from_edges(10, edges.map(|(u, v)| (u, v, 1.0))).unwrap();
+    let cover = Coverer::new().slot(1.0).effort(0.0).run(&demand).unwrap();
+    check(&demand, &cover);
+    assert_eq!(cover.makespan(), 4.0);
+}
+
+#[test]
 fn one_seed_gives_one_cover_on_any_threads_and_from_used_buffers() {
     let demand = standard_workload(12, 1).unwrap();
     let coverer = || Coverer::new().delay(100.0).effort(0.05).seed(3);
@@ -202,7 +223,8 @@ fn one_seed_gives_one_cover_on_any_threads_and_from_used_buffers() {
     let mut used = coverer();
     used.run(&standard_workload(20, 2).unwrap()).unwrap();
     check(&demand, &on(1));
-    assert!(on(1) == on(3) && on(1) == used.run(&demand).unwrap());
+    assert_eq!(on(1), on(3));
+    assert_eq!(on(1), used.run(&demand).unwrap());
 }
 
 #[test]

@@ -57,11 +57,8 @@ fn planted_mixes_are_recovered() {
         (HeavyHex, 50),
     ] {
         let schedule = exact(&mixture(topology, n, n, 5).unwrap());
-        assert!(
-            schedule.error() == 0.0 && schedule.len() <= n,
-            "{topology:?} {n}: {}",
-            schedule.len()
-        );
+        assert_eq!(schedule.error(), 0.0, "{topology:?} {n}: {}", schedule.len());
+        assert!(schedule.len() <= n, "{topology:?} {n}: {}", schedule.len());
     }
 }
 
@@ -208,7 +205,9 @@ mod with_highs {
         let long = Decomposer::new().method(Method::Fw).max_edge_error(0.005).run(&demand).unwrap();
         let short = prove(&demand, &long, MINUTE).unwrap();
         check(&demand, &short);
-        assert!(long.len() > 5 && short.len() == 5 && short.is_optimal());
+        assert!(long.len() > 5);
+        assert_eq!(short.len(), 5);
+        assert!(short.is_optimal());
     }
 
     #[test]

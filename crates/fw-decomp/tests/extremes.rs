@@ -65,7 +65,8 @@ proptest! {
     fn every_pair_is_covered(demand in wild_demands(), delay in -12.0..10.0f64, switches in 1..3usize) {
         let coverer = Coverer::new().delay(10f64.powf(delay)).switches(switches);
         let cover = verified_cover(&demand, coverer.effort(0.002));
-        prop_assert!(cover.is_complete() && cover.unserved_pairs() == 0);
+        prop_assert!(cover.is_complete());
+        prop_assert!(cover.unserved_pairs() == 0);
         prop_assert!(cover.lower_bound().unwrap() <= cover.makespan());
     }
 
@@ -74,7 +75,8 @@ proptest! {
         let window = 10f64.powf(window);
         let coverer = Coverer::new().window(window).delay(window / 10.0);
         let cover = verified_cover(&demand, coverer.effort(0.002));
-        prop_assert!(!cover.is_empty() && cover.makespan() <= window * (1.0 + 1e-15));
+        prop_assert!(!cover.is_empty());
+        prop_assert!(cover.makespan() <= window * (1.0 + 1e-15));
     }
 
     #[test]
@@ -103,7 +105,8 @@ proptest! {
     fn floats_take_no_more_permutations_than_the_textbook(rows in float_matrices()) {
         let (demand, n) = (Demand::from_bipartite(&rows).unwrap(), rows.len());
         let schedule = Decomposer::new().exact(true).effort(0.0).run(&demand).unwrap();
-        prop_assert!(schedule.len() <= (n - 1).pow(2) + 1 && schedule.max_edge_error() <= 2e-12);
+        prop_assert!(schedule.len() <= (n - 1).pow(2) + 1);
+        prop_assert!(schedule.max_edge_error() <= 2e-12);
         prop_assert!(schedule.terms().iter().all(|term| term.matching().len() == n));
     }
 
@@ -133,7 +136,8 @@ proptest! {
 fn sums_that_differ_by_an_ulp_do_not_hang_the_bound() {
     let star = Demand::from_edges(4, [(0, 1, 0.1), (0, 2, 0.8), (0, 3, 0.4)]).unwrap();
     let cover = verified_cover(&star, Coverer::new().delay(0.01));
-    assert!(cover.is_optimal() && (cover.makespan() - 1.33).abs() < 1e-12);
+    assert!(cover.is_optimal());
+    assert!((cover.makespan() - 1.33).abs() < 1e-12);
 }
 
 #[test]
@@ -141,7 +145,8 @@ fn a_huge_amount_costs_no_terms() {
     let edges = [(0, 3, 1e0), (1, 2, 1e0), (1, 3, 1e1), (1, 4, 1e2), (2, 4, 1e0), (3, 4, 1e13)];
     let demand = fitted(Demand::from_edges(5, edges).unwrap());
     let schedule = verified(&demand, Decomposer::new().exact(true).run(&demand).unwrap());
-    assert!(schedule.error() == 0.0 && schedule.len() <= edges.len());
+    assert_eq!(schedule.error(), 0.0);
+    assert!(schedule.len() <= edges.len());
     assert!(verified_cover(&demand, Coverer::new()).len() <= edges.len());
 }
 
@@ -156,7 +161,8 @@ fn a_schedule_is_no_longer_than_a_cover_that_would_do() {
         cover.terms().iter().map(|term| (term.matching.clone(), 0.999 * term.duration / total));
     let shrunk = Schedule::from_terms(&demand, shrunk).unwrap();
     let schedule = Decomposer::new().max_unserved(shrunk.unserved()).run(&demand).unwrap();
-    assert!(schedule.status() == Status::Converged && schedule.len() <= shrunk.len());
+    assert_eq!(schedule.status(), Status::Converged);
+    assert!(schedule.len() <= shrunk.len());
 }
 
 #[test]
@@ -170,7 +176,8 @@ fn an_interrupted_run_says_so_and_keeps_its_best() {
     let demand = fw_decomp::generate::standard_workload(16, 0).map(fitted).unwrap();
     let stop = Box::new(|_: &Progress| ControlFlow::Break(()));
     let schedule = verified(&demand, Decomposer::new().observer(stop).run(&demand).unwrap());
-    assert!(schedule.is_interrupted() && schedule.status() == Status::Converged);
+    assert!(schedule.is_interrupted());
+    assert_eq!(schedule.status(), Status::Converged);
     assert!(schedule.to_string().contains("interrupted"));
 }
 
@@ -180,5 +187,6 @@ fn a_curve_calls_converged_what_meets_the_target() {
     for schedule in &curve {
         assert_eq!(schedule.status() == Status::Converged, schedule.error() <= 1e-6, "{schedule}");
     }
-    assert!(curve.len() > 2 && curve.last().unwrap().error() <= 1e-6);
+    assert!(curve.len() > 2);
+    assert!(curve.last().unwrap().error() <= 1e-6);
 }

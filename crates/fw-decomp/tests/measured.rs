@@ -43,7 +43,8 @@ fn float32_noise_costs_no_terms() {
         changed(&mixture(Topology::DoublyStochastic, 16, 16, 1).unwrap(), |x| f64::from(x as f32));
     let schedule = Decomposer::new().max_edge_error(1e-6).effort(0.1).run(&noisy).unwrap();
     check(&noisy, &schedule);
-    assert!(schedule.status() == Status::Converged && schedule.len() <= 16, "{}", schedule.len());
+    assert_eq!(schedule.status(), Status::Converged, "{}", schedule.len());
+    assert!(schedule.len() <= 16, "{}", schedule.len());
 }
 
 #[test]
@@ -94,7 +95,8 @@ fn a_matrix_that_cannot_be_balanced_says_why() {
 fn a_large_dense_matrix_takes_far_fewer_terms_than_it_has_entries() {
     let demand = mixture(Topology::DoublyStochastic, 24, 576, 2).unwrap();
     let schedule = Decomposer::new().exact(true).effort(0.05).run(&demand).unwrap();
-    assert!(schedule.error() == 0.0 && schedule.len() < 130, "{}", schedule.len());
+    assert_eq!(schedule.error(), 0.0, "{}", schedule.len());
+    assert!(schedule.len() < 130, "{}", schedule.len());
 }
 
 proptest! {

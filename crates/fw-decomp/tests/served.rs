@@ -13,9 +13,11 @@ use proptest::prelude::*;
 fn the_default_serves_a_large_demand_and_a_bare_tolerance_need_not() {
     let grid = triangular_grid(40, 0.005, 0.11, 1).unwrap();
     let served = Decomposer::new().effort(0.0).run(&grid).unwrap();
-    assert!(served.status() == Status::Converged && served.unserved() <= 0.01);
+    assert_eq!(served.status(), Status::Converged);
+    assert!(served.unserved() <= 0.01);
     let lenient = Decomposer::new().tolerance(1e-6).effort(0.0).run(&grid).unwrap();
-    assert!(lenient.status() == Status::Converged && lenient.unserved() > 0.01);
+    assert_eq!(lenient.status(), Status::Converged);
+    assert!(lenient.unserved() > 0.01);
 }
 
 #[test]
@@ -31,7 +33,8 @@ fn a_tolerance_of_zero_is_met_at_rounding_level() {
     let amounts = [0.3, 0.1, 0.2, 0.7, 0.1];
     let path = Demand::from_edges(6, (0..5).map(|v| (v, v + 1, amounts[v]))).unwrap();
     let schedule = Decomposer::new().tolerance(0.0).effort(0.1).run(&path).unwrap();
-    assert!(schedule.status() == Status::Converged && schedule.max_edge_error() < 1e-15);
+    assert_eq!(schedule.status(), Status::Converged);
+    assert!(schedule.max_edge_error() < 1e-15);
 }
 
 #[test]

@@ -181,7 +181,14 @@ impl Objective for Goal {
     }
 
     fn standing(&self, fit: Fit) -> Standing {
-        Standing { length: fit.length, error: fit.error, target_met: fit.is_met, makespan: None }
+        Standing {
+            length: fit.length,
+            error: fit.error,
+            target_met: fit.is_met,
+            makespan: None,
+            objective: fit.length as f64,
+            bound: self.lower_bound as f64,
+        }
     }
 }
 
@@ -198,7 +205,8 @@ mod tests {
         let goal = Goal { worst: 0.1, length: 9, ..Goal::EXACT };
         let best_first = [fit(3, 0.05), fit(3, 0.09), fit(4, 0.0), fit(8, 0.2), fit(1, 0.3)];
         for pair in best_first.windows(2) {
-            assert!(goal.prefers(pair[0], pair[1]) && !goal.prefers(pair[1], pair[0]));
+            assert!(goal.prefers(pair[0], pair[1]));
+            assert!(!goal.prefers(pair[1], pair[0]));
         }
         assert!(!goal.prefers(fit(10, 0.0), fit(1, 0.3)), "too long");
     }

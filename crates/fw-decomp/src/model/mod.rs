@@ -2,6 +2,7 @@
 
 mod drawable;
 mod goal;
+mod limits;
 mod matcher;
 mod mix;
 mod objective;
@@ -13,6 +14,7 @@ mod ticks;
 
 pub(crate) use drawable::split_to_fill;
 pub(crate) use goal::{Fit, Goal};
+pub(crate) use limits::Limits;
 pub(crate) use matcher::Matcher;
 pub use matcher::Oracle;
 pub(crate) use mix::{Misfit, Mix};

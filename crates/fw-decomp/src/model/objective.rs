@@ -36,11 +36,14 @@ pub(crate) struct Standing {
     pub error: f64,
     pub target_met: bool,
     pub makespan: Option<f64>,
+    /// The figure that the job lowers, in the user's units, and its lower bound.
+    pub objective: f64,
+    pub bound: f64,
 }
 
 impl std::fmt::Display for Standing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { length, error, target_met, makespan } = *self;
+        let Self { length, error, target_met, makespan, .. } = *self;
         match makespan {
             Some(time) => write!(f, "{length} terms, makespan {time:.6e}, {error:.4e} unserved"),
             None if target_met => write!(f, "{length} terms, error {error:.2e}"),

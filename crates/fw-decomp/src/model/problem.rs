@@ -4,10 +4,8 @@ use std::ops::AddAssign;
 
 use matching_core::{Demand, Error as InputError, Graph, Matching};
 
-/// Above this many edges the searches no longer run from the cache, and take fewer, longer tries.
-const LARGE_EDGES: usize = 2000;
-/// Up to this many nodes, a table gives the edge between any two.
-const MAX_TABLED_NODES: usize = 256;
+use super::Limits;
+use super::rounding::LONG_SUM;
 
 /// An edge as one of its ends sees it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +53,7 @@ pub(crate) struct Problem {
     nodes: usize,
     /// See [`Demand::error_factor`].
     pub error_factor: f64,
+    pub limits: Limits,
 }
 
 impl Problem {
@@ -80,7 +79,7 @@ impl Problem {
             stars[u].push(Link { node: v as u32, edge: edge as u32 });
             stars[v].push(Link { node: u as u32, edge: edge as u32 });
         }
-        let nodes = stars.len();
+        let (nodes, limits) = (stars.len(), Limits::current());
         let mut problem = Self {
             graph,
             original,
@@ -92,10 +91,11 @@ impl Problem {
             sides: Default::default(),
             cells: Vec::new(),
             full: Vec::new(),
-            between: vec![u32::MAX; if nodes <= MAX_TABLED_NODES { nodes * nodes } else { 0 }]
+            between: vec![u32::MAX; if nodes <= limits.tabled_nodes { nodes * nodes } else { 0 }]
                 .into(),
             nodes,
             error_factor,
+            limits,
         };
         problem.colour_nodes();
         problem.index_edges();
@@ -164,7 +164,7 @@ impl Problem {
     }
 
     pub fn is_large(&self) -> bool {
-        self.edges() > LARGE_EDGES
+        self.edges() > self.limits.cached_edges
     }
 
     pub fn is_bipartite(&self) -> bool {
@@ -185,7 +185,7 @@ impl Problem {
 
     #[inline(always)]
     pub fn edge_between(&self, u: usize, v: usize) -> Option<u32> {
-        if self.nodes <= MAX_TABLED_NODES {
+        if !self.between.is_empty() {
             let edge = self.between[u * self.nodes + v];
             return if edge == u32::MAX { None } else { Some(edge) };
         }
@@ -203,6 +203,20 @@ impl Problem {
 
     pub fn largest_load(&self) -> f64 {
         self.loads(|edge| self.demand()[edge]).into_iter().fold(0.0, f64::max)
+    }
+
+    /// The horizon that the nodes and the whole components need. Other odd sets may need more.
+    pub fn plain_horizon(&self) -> f64 {
+        let loads = self.loads(|edge| self.demand()[edge]);
+        let mut components = vec![(0.0, 0usize); self.nodes];
+        for (node, load) in loads.iter().enumerate() {
+            let (total, size) = &mut components[self.component[node]];
+            (*total, *size) = (*total + load, *size + 1);
+        }
+        // An odd component leaves a node out at any time. The margin covers the sum's rounding.
+        let odd = components.into_iter().filter(|&(_, size)| size % 2 == 1);
+        let needs = odd.map(|(total, size)| total / (size - 1) as f64 * (1.0 - LONG_SUM));
+        needs.chain(loads).fold(0.0, f64::max)
     }
 
     /// For each node, the sum of `amount` over its edges.

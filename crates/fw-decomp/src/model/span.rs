@@ -14,6 +14,8 @@ pub(crate) struct Frame {
     pub switches: usize,
     /// Whether every duration is a whole number.
     pub whole: bool,
+    /// The user's time in one unit of the problem: a slot, or else 1.
+    pub unit: f64,
 }
 
 impl Frame {
@@ -152,7 +154,19 @@ impl Objective for Span {
 
     fn standing(&self, timing: Timing) -> Standing {
         let target_met = self.cost(timing).is_finite();
-        let makespan = Some(timing.makespan);
-        Standing { length: timing.length, error: timing.unserved, target_met, makespan }
+        let time = timing.makespan * self.frame.unit;
+        let (objective, bound) = match self.frame.window {
+            Some(_) => (timing.unserved, self.enough),
+            None => (time, self.enough * self.frame.unit),
+        };
+        let makespan = Some(time);
+        Standing {
+            length: timing.length,
+            error: timing.unserved,
+            target_met,
+            makespan,
+            objective,
+            bound,
+        }
     }
 }

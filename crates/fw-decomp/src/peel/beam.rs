@@ -6,13 +6,12 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use matching_core::derive_seed;
-use rayon::prelude::*;
 
 use super::face;
 use super::moves::{Explorer, Guide, Move};
 use crate::model::{EdgeSet, Goal, Matcher, Mix, Problem, Remainder, Terms, Work, rounding};
 use crate::polytope::fits;
-use crate::search::Interrupt;
+use crate::search::{Interrupt, threads};
 
 /// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
 const WIDEST_WINDOW: f64 = 0.5;
@@ -55,6 +54,22 @@ pub(crate) struct Peeling {
 impl Default for Peeling {
     fn default() -> Self {
         Self { terms: Terms::new(), subdivision: 1, complete: false, work: 0.0 }
+    }
+}
+
+impl Peeling {
+    /// A whole peeling is better if it is shorter, and one that was cut short if it serves more.
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        let served = |peeling: &Self| {
+            let ticks = peeling.terms.iter().map(|(set, ticks)| set.len() as f64 * *ticks as f64);
+            ticks.sum::<f64>() / peeling.subdivision as f64
+        };
+        let rank = |peeling: &Self| (peeling.subdivision, peeling.terms.len());
+        match (self.complete, other.complete) {
+            (true, true) => rank(self) < rank(other),
+            (false, false) => served(self) > served(other),
+            (complete, _) => complete,
+        }
     }
 }
 
@@ -109,11 +124,6 @@ impl<'a> Beam<'a> {
         (self.guide.branching + 2) as f64 * Matcher::work(self.problem)
     }
 
-    /// The same for a search [within a window](Self::within).
-    pub fn near_state_work(problem: &Problem) -> Work {
-        Beam::exact(problem, Guide::near(problem), Interrupt::default()).state_work()
-    }
-
     /// The width at which so many terms cost `budget`.
     pub fn width_for(&self, terms: usize, budget: Work) -> usize {
         ((budget / (terms.max(1) as f64 * self.state_work())) as usize).clamp(1, self.widest())
@@ -130,7 +140,9 @@ impl<'a> Beam<'a> {
         let amounts = mix.residual(self.problem.demand()).into_iter().map(ticks).collect();
         let rest = Remainder::new(amounts, ticks(1.0 - mix.weights.iter().sum::<f64>()));
         let found = self.search(&rest, width, most, seed);
-        found.terms.into_iter().for_each(|(set, ticks)| mix.push(set, ticks as f64 / scale));
+        for (set, ticks) in found.terms {
+            mix.push(set, ticks as f64 / scale);
+        }
         found.work
     }
 
@@ -190,9 +202,8 @@ impl<'a> Beam<'a> {
             (moves, explorer.matchings)
         };
         let found: Vec<(Vec<Move>, usize)> = if self.parallel && tries > per_task {
-            let firsts = (0..tries).into_par_iter().step_by(per_task);
-            let task = |explorer: &mut Explorer, first| explore(explorer, first, per_task);
-            firsts.map_init(Explorer::default, task).collect()
+            let task = |explorer: &mut Explorer, task| explore(explorer, task * per_task, per_task);
+            threads::map_with(tries.div_ceil(per_task), task)
         } else {
             vec![explore(explorer, 0, tries)]
         };

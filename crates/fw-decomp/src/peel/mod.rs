@@ -2,16 +2,16 @@
 
 mod beam;
 mod face;
-mod longest;
 mod moves;
+mod peeler;
 mod readings;
 mod recovery;
 mod repeats;
 mod subset_sum;
 
 pub(crate) use beam::{Beam, Peeling};
-pub(crate) use longest::{Longest, longest_first};
 pub(crate) use moves::Guide;
+pub(crate) use peeler::{Peeler, Rule};
 pub(crate) use recovery::{Recovery, snap, sorted};
 pub(crate) use repeats::Repeats;
 

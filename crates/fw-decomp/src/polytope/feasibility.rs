@@ -1,9 +1,11 @@
 //! Whether a demand fits in its horizon, by Edmonds' description of the matching polytope.
 
+use std::cell::OnceCell;
+
 use super::flow::Capacity;
 use super::odd_sets::{Query, overloaded_sets};
 use super::{Stopped, edges_within};
-use crate::model::{Problem, rounding};
+use crate::model::{Mix, Problem, rounding};
 use crate::{Demand, Error};
 
 /// A demand with no grid is counted in units that give the busiest node this many.
@@ -59,13 +61,55 @@ pub fn overload(demand: &Demand) -> Result<Option<Overload>, Error> {
 
 /// The shortest horizon in which a demand fits, in the units of [`Demand::horizon`]; 0 if it is empty.
 pub fn min_horizon(demand: &Demand) -> Result<f64, Error> {
-    let problem = Problem::new(demand)?;
-    let amounts = Amounts::of(demand, &problem);
-    let part = tightest(&problem, &amounts, false, &|| false).unwrap_or(None);
-    Ok(part.map_or(0.0, |part| part.horizon(&amounts, demand.horizon())))
+    Ok(horizon_of(demand, &Problem::new(demand)?, &|| false))
 }
 
-pub(crate) fn find_overload(
+/// The same. If it is stopped, the longest horizon that is known to be needed.
+pub(crate) fn horizon_of(demand: &Demand, problem: &Problem, stop: &dyn Fn() -> bool) -> f64 {
+    let amounts = Amounts::of(demand, problem);
+    let part = tightest(problem, &amounts, false, stop).unwrap_or(None);
+    part.map_or(0.0, |part| part.horizon(&amounts, demand.horizon()))
+}
+
+/// Whether a demand fits. The odd sets are checked when the answer is first needed, unless a schedule
+/// has proven it by then.
+pub(crate) struct Feasibility<'a> {
+    demand: &'a Demand,
+    problem: &'a Problem,
+    /// If the check is stopped, so is everything after it, and nothing is claimed.
+    stop: &'a dyn Fn() -> bool,
+    overload: OnceCell<Option<Overload>>,
+}
+
+impl<'a> Feasibility<'a> {
+    pub fn new(demand: &'a Demand, problem: &'a Problem, stop: &'a dyn Fn() -> bool) -> Self {
+        Self { demand, problem, stop, overload: OnceCell::new() }
+    }
+
+    /// A schedule that serves everything within the horizon proves that the demand fits.
+    pub fn note_schedule(&self, mix: &Mix) {
+        let (demand, total) = (self.problem.demand(), mix.weights.iter().sum::<f64>());
+        let is_served = |(demand, left): (&f64, f64)| left <= rounding::SHORT_SUM * demand;
+        if !self.problem.is_bipartite()
+            && total <= 1.0 + rounding::SHORT_SUM
+            && demand.iter().zip(mix.residual(demand)).all(is_served)
+        {
+            self.overload.get_or_init(|| None);
+        }
+    }
+
+    pub fn overload(&self) -> Option<&Overload> {
+        let find = || find_overload(self.demand, self.problem, self.stop).unwrap_or(None);
+        self.overload.get_or_init(find).as_ref()
+    }
+
+    /// The horizons that the demand needs, or 1 if it fits.
+    pub fn load(&self) -> f64 {
+        self.overload().map_or(1.0, |part| part.load(self.demand).max(1.0 + f64::EPSILON))
+    }
+}
+
+fn find_overload(
     demand: &Demand,
     problem: &Problem,
     stop: &dyn Fn() -> bool,
@@ -132,7 +176,7 @@ impl Constraint {
 
 /// The constraint that needs the longest horizon; with `only_violated`, only if it is not met.
 /// Each overloaded set raises the horizon that is tried next (Dinkelbach's method). If it is
-/// stopped after a violation was found, it returns the worst so far.
+/// stopped with any to return, it returns the worst so far.
 fn tightest(
     problem: &Problem,
     amounts: &Amounts,
@@ -161,7 +205,7 @@ fn tightest(
             match overloaded_sets(problem, |edge| amounts.per_edge[edge] * worst.lanes, query) {
                 Ok(sets) if sets.is_empty() => break,
                 Ok(sets) => sets,
-                Err(Stopped) if worst.is_violated(amounts) => break,
+                Err(Stopped) if !only_violated || worst.is_violated(amounts) => break,
                 Err(Stopped) => return Err(Stopped),
             };
         for nodes in sets {

@@ -3,6 +3,8 @@
 /// Wide enough for 2^50 ticks, times the lanes of an odd set, times the edges of a node.
 pub(super) type Capacity = i128;
 
+const UNREACHED: u32 = u32::MAX;
+
 /// An undirected network that holds a flow from its sink back to its sink.
 ///
 /// Such a flow changes the value of no cut. Keeping it lets the next source, which is usually a
@@ -14,28 +16,21 @@ pub(super) struct Network {
     pub head: Vec<usize>,
     /// Per arc, its capacity less its flow.
     room: Vec<Capacity>,
-    /// The arc by which the current breadth-first search reached each node.
-    reached_by: Vec<Option<usize>>,
-    /// Per node, what its branch of the search tree can pass to the sink, and what it is given.
-    can_pass: Vec<Capacity>,
-    given: Vec<Capacity>,
+    /// Each node's place in the current breadth-first search, or `UNREACHED`.
+    place: Vec<u32>,
 }
 
 /// One breadth-first search: the nodes reached, source first, and the arcs found into the sink.
 struct Tree {
     nodes: Vec<usize>,
+    /// By place, the arc that reached each node. The source has none.
+    reached_by: Vec<usize>,
     last_arcs: Vec<usize>,
 }
 
 impl Network {
     pub fn new(nodes: usize) -> Self {
-        Self {
-            arcs_at: vec![Vec::new(); nodes],
-            reached_by: vec![None; nodes],
-            can_pass: vec![0; nodes],
-            given: vec![0; nodes],
-            ..Self::default()
-        }
+        Self { arcs_at: vec![Vec::new(); nodes], place: vec![UNREACHED; nodes], ..Self::default() }
     }
 
     pub fn add_edge(&mut self, u: usize, v: usize, capacity: Capacity) {
@@ -74,7 +69,7 @@ impl Network {
             let tree = self.explore(source, sink, wanted);
             wanted -= self.push_along(&tree, wanted, &mut pushed);
             for &node in &tree.nodes {
-                (self.reached_by[node], self.can_pass[node], self.given[node]) = (None, 0, 0);
+                self.place[node] = UNREACHED;
             }
             if tree.last_arcs.is_empty() {
                 for (arc, amount) in pushed.into_iter().rev() {
@@ -95,7 +90,9 @@ impl Network {
     /// Searches outwards for arcs into the sink, until they have room for `wanted` or the tree has
     /// doubled since the first.
     fn explore(&mut self, source: usize, sink: usize, mut wanted: Capacity) -> Tree {
-        let mut tree = Tree { nodes: vec![source], last_arcs: Vec::new() };
+        let mut tree =
+            Tree { nodes: vec![source], reached_by: vec![usize::MAX], last_arcs: Vec::new() };
+        self.place[source] = 0;
         let (mut visited, mut limit) = (0, usize::MAX);
         while wanted > 0 && visited < tree.nodes.len().min(limit) {
             for &arc in &self.arcs_at[tree.nodes[visited]] {
@@ -104,8 +101,9 @@ impl Network {
                     tree.last_arcs.push(arc);
                     wanted -= room;
                     limit = limit.min(2 * tree.nodes.len());
-                } else if room > 0 && to != source && self.reached_by[to].is_none() {
-                    self.reached_by[to] = Some(arc);
+                } else if room > 0 && self.place[to] == UNREACHED {
+                    self.place[to] = tree.nodes.len() as u32;
+                    tree.reached_by.push(arc);
                     tree.nodes.push(to);
                 }
             }
@@ -121,35 +119,37 @@ impl Network {
         wanted: Capacity,
         pushed: &mut Vec<(usize, Capacity)>,
     ) -> Capacity {
+        // By place: what each branch can pass to the sink, and what it is given. Most pass nothing.
+        let (mut can_pass, mut given) = (vec![0; tree.nodes.len()], vec![0; tree.nodes.len()]);
+        let tail = |network: &Self, arc: usize| network.place[network.head[arc ^ 1]] as usize;
         for &arc in &tree.last_arcs {
-            self.can_pass[self.head[arc ^ 1]] += self.room[arc];
+            can_pass[tail(self, arc)] += self.room[arc];
         }
-        for &node in tree.nodes.iter().rev() {
-            let Some(arc) = self.reached_by[node] else { continue };
-            self.can_pass[node] = self.can_pass[node].min(self.room[arc]);
-            self.can_pass[self.head[arc ^ 1]] += self.can_pass[node];
+        let mut branches = Vec::new();
+        for place in (1..tree.nodes.len()).rev() {
+            if can_pass[place] > 0 {
+                let arc = tree.reached_by[place];
+                can_pass[place] = self.room[arc].min(can_pass[place]);
+                can_pass[tail(self, arc)] += can_pass[place];
+                branches.push((arc, Some(place)));
+            }
         }
-        let total = wanted.min(self.can_pass[tree.nodes[0]]);
-        self.given[tree.nodes[0]] = total;
-        let mut pass_on = |network: &mut Self, arc: usize, most: Capacity| {
-            let from = network.head[arc ^ 1];
-            let amount = most.min(network.given[from]);
+        let total = wanted.min(can_pass[0]);
+        given[0] = total;
+        let into_sink = tree.last_arcs.iter().map(|&arc| (arc, None));
+        for (arc, to) in branches.into_iter().rev().chain(into_sink) {
+            let (from, most) = (tail(self, arc), to.map_or(self.room[arc], |to| can_pass[to]));
+            let amount = most.min(given[from]);
             if amount > 0 {
-                network.given[from] -= amount;
-                network.send(arc, amount);
+                given[from] -= amount;
+                self.send(arc, amount);
                 pushed.push((arc, amount));
             }
-            amount
-        };
-        for &node in &tree.nodes {
-            if let Some(arc) = self.reached_by[node] {
-                self.given[node] = pass_on(self, arc, self.can_pass[node]);
+            if let Some(to) = to {
+                given[to] = amount;
             }
         }
-        for &arc in &tree.last_arcs {
-            pass_on(self, arc, self.room[arc]);
-        }
-        debug_assert!(tree.nodes.iter().all(|&node| self.given[node] == 0));
+        debug_assert!(given.iter().all(|&left| left == 0));
         total
     }
 }

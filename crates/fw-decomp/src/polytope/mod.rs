@@ -6,8 +6,8 @@ mod odd_sets;
 mod snap;
 mod trim;
 
+pub(crate) use feasibility::{Feasibility, horizon_of, least_horizon};
 pub use feasibility::{Overload, min_horizon, overload};
-pub(crate) use feasibility::{find_overload, least_horizon};
 pub(crate) use snap::{rounded_flows, snapped};
 pub(crate) use trim::trim;
 

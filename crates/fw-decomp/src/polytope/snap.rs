@@ -6,6 +6,8 @@ use crate::model::{Problem, Remainder};
 
 /// The reach grows by this factor until the sums can be met.
 const GROWTH: i64 = 2;
+/// It starts no further below its limit than this, since each try costs a flow.
+const MAX_DOUBLINGS: u32 = 6;
 
 /// The demand in `scale` ticks, such that every node fits and the `full` ones have no tick to spare.
 /// Each amount is rounded down or up if that can be done, and otherwise moved by at most `reach`
@@ -46,9 +48,11 @@ pub(crate) fn rounded_flows(
         for (arc, fraction) in fractions.iter().enumerate() {
             let ticks = fraction.min(1.0) * scale as f64;
             // An amount that is whole but for the rounding of this product stays so.
-            let (down, up) = (ticks * (1.0 + f64::EPSILON), ticks * (1.0 - f64::EPSILON));
-            let range =
-                (down.floor() as i64 - extra).max(0)..=(up.ceil() as i64 + extra).min(scale);
+            let down = (ticks * (1.0 + f64::EPSILON)).floor() as i64;
+            let up = (ticks * (1.0 - f64::EPSILON)).ceil() as i64;
+            // On the finest grids that rounding is more than a tick, and the two cross.
+            let least = if *fraction >= 1.0 { scale } else { (down.min(up) - extra).max(0) };
+            let range = least..=(up.max(down) + extra).min(scale);
             network.set(arc, range, 0.0).ok()?;
         }
         if network.solve() {
@@ -57,6 +61,6 @@ pub(crate) fn rounded_flows(
         if extra >= reach {
             return None;
         }
-        extra = (GROWTH * extra).clamp(1, reach);
+        extra = (GROWTH * extra).max(reach >> MAX_DOUBLINGS).clamp(1, reach);
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use matching_core::Error as InputError;
+use matching_core::{Error as InputError, Round};
 
 use super::{Observer, Progress};
 use crate::model::{Misfit, Problem, Standing, Status};
@@ -17,7 +17,7 @@ const SURE_PART: f64 = 0.9;
 /// How far a search goes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
-    /// Until its rounds stop paying.
+    /// Until more rounds no longer improve the result.
     Quick,
     /// This many times the job's thorough work.
     Times(f64),
@@ -30,7 +30,22 @@ impl Effort {
         let value = effort.unwrap_or(0.0);
         let valid = value.is_finite() && value >= 0.0;
         InputError::check_setting(valid, "the effort", value, "a finite number, 0 or more")?;
-        Ok(if time_limit.is_some() { Self::Timed } else { effort.map_or(Self::Quick, Self::Times) })
+        Ok(effort.map_or(if time_limit.is_some() { Self::Timed } else { Self::Quick }, Self::Times))
+    }
+}
+
+/// A clock that stands still on a platform that has none.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stopwatch(Option<Instant>);
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        let has_clock = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+        Self(has_clock.then(Instant::now))
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.0.map_or(0.0, |start| start.elapsed().as_secs_f64())
     }
 }
 
@@ -41,6 +56,25 @@ pub(crate) struct Controls {
     pub cancel_flag: Option<Arc<AtomicBool>>,
     /// The heuristics that an ablation leaves out.
     pub without: Vec<String>,
+    /// A time that ends the search, and does not lengthen it.
+    pub stop_after: Option<Duration>,
+}
+
+impl Controls {
+    /// When one of so many parts of the time allowed will have passed.
+    pub fn deadline(
+        &self,
+        time_limit: Option<Duration>,
+        parts: u32,
+    ) -> Result<Option<Instant>, InputError> {
+        let Some(limit) = time_limit.into_iter().chain(self.stop_after).min() else {
+            return Ok(None);
+        };
+        let Stopwatch(now) = Stopwatch::start();
+        let allowed = "unset on a platform that has no clock";
+        InputError::check_setting(now.is_some(), "the time limit", limit, allowed)?;
+        Ok(now.and_then(|now| now.checked_add(limit / parts)))
+    }
 }
 
 /// The reasons to stop that worker threads can check.
@@ -79,6 +113,7 @@ pub(crate) struct Driver<'a> {
     cancelled: Cell<bool>,
     /// The closest fit seen at each length.
     by_length: RefCell<BTreeMap<usize, Misfit>>,
+    pub rounds: RefCell<Vec<Round>>,
 }
 
 impl<'a> Driver<'a> {
@@ -99,6 +134,7 @@ impl<'a> Driver<'a> {
             iteration: Cell::new(0),
             cancelled: Cell::new(false),
             by_length: RefCell::default(),
+            rounds: RefCell::default(),
         }
     }
 
@@ -132,14 +168,23 @@ impl<'a> Driver<'a> {
         }
     }
 
+    pub fn note_round(&self, round: Round) {
+        if let Some(observer) = self.observer.borrow_mut().as_mut() {
+            observer.sampled(&round);
+        }
+        self.rounds.borrow_mut().push(round);
+    }
+
     /// The closest fit seen at each length from 1 up to, but not including, `length`.
     pub fn curve_below(&self, length: usize) -> Vec<(usize, Misfit)> {
         self.by_length.borrow().range(1..length.max(1)).map(|(&at, &fit)| (at, fit)).collect()
     }
 
-    pub(super) fn tell_observer(&self, Standing { length, error, target_met, .. }: Standing) {
-        self.iteration.set(self.iteration.get() + 1);
-        let progress = Progress { iteration: self.iteration.get(), length, error, target_met };
+    pub(super) fn tell_observer(&self, standing: Standing) {
+        let Standing { length, error, target_met, objective, bound, .. } = standing;
+        let iteration = self.iteration.get() + 1;
+        self.iteration.set(iteration);
+        let progress = Progress { iteration, length, error, target_met, objective, bound };
         if let Some(observer) = self.observer.borrow_mut().as_mut() {
             self.cancelled.set(observer.observe(&progress).is_break() || self.cancelled.get());
         }

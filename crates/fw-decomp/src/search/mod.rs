@@ -9,11 +9,10 @@ mod driver;
 mod observer;
 mod run;
 mod table;
-
-use std::time::Instant;
+pub(crate) mod threads;
 
 pub(crate) use anneal::{Cooling, Dice, Heat, Moves, anneal};
-pub(crate) use driver::{Controls, Driver, Effort, Interrupt};
+pub(crate) use driver::{Controls, Driver, Effort, Interrupt, Stopwatch};
 pub use observer::{Observer, Progress};
 pub(crate) use run::Run;
 pub(crate) use table::{Cost, Entry, Table};
@@ -80,12 +79,12 @@ pub(crate) struct Search<'h, J> {
     turn: usize,
     spent: Work,
     spent_at_gain: Work,
-    started: Instant,
+    started: Stopwatch,
 }
 
 impl<'h, J: Job> Search<'h, J> {
     pub fn new(allowance: Allowance) -> Self {
-        let (accounts, started) = (Vec::new(), Instant::now());
+        let (accounts, started) = (Vec::new(), Stopwatch::start());
         Self { accounts, allowance, round: 0, turn: 0, spent: 0.0, spent_at_gain: 0.0, started }
     }
 
@@ -176,14 +175,14 @@ impl<'h, J: Job> Search<'h, J> {
 
     fn step(&mut self, job: &mut J, price: Work) {
         // A step that a deadline would cut short is made smaller instead.
-        let pace = self.spent / self.started.elapsed().as_secs_f64();
+        let pace = self.spent / self.started.seconds();
         let budget =
             job.run().interrupt.seconds_left().map_or(price, |left| price.min(left * pace));
         let (account, gains, started) =
-            (&mut self.accounts[self.turn], job.run().gains(), Instant::now());
+            (&mut self.accounts[self.turn], job.run().gains(), Stopwatch::start());
         let work = account.heuristic.step(job, if self.spent > 0.0 { budget } else { price });
         let work = work.max(FIRST_ROUND / 100.0);
-        account.seconds += started.elapsed().as_secs_f64();
+        account.seconds += started.seconds();
         account.credit -= work;
         account.spent += work;
         account.steps += 1;

@@ -1,5 +1,7 @@
 use std::ops::ControlFlow;
 
+use matching_core::Round;
+
 /// The state of a run after an iteration, or after a round of refinement.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -8,10 +10,15 @@ pub struct Progress {
     pub iteration: usize,
     /// The length of the best schedule so far.
     pub length: usize,
-    /// Its error.
+    /// Its error. For a cover, this is the share of the demand that is unserved.
     pub error: f64,
     /// Whether it meets the target.
     pub target_met: bool,
+    /// What the search lowers: the length of a schedule or a lottery, the makespan of a cover, or
+    /// the share unserved of a cover in a window.
+    pub objective: f64,
+    /// A proven lower bound on the objective of any result that meets the target.
+    pub bound: f64,
 }
 
 /// Watches a run, and may cancel it. A cancelled run still returns its best schedule.
@@ -20,7 +27,9 @@ pub struct Progress {
 ///
 /// ```
 /// use std::ops::ControlFlow;
-/// use fw_decomp::{Decomposer, Demand, Method, Observer, Progress, Status};
+/// use fw_decomp::paper::Method;
+/// use fw_decomp::plugin::{Observer, Progress};
+/// use fw_decomp::{Decomposer, Demand, Status};
 ///
 /// struct StopAtOnce;
 ///
@@ -39,6 +48,11 @@ pub struct Progress {
 pub trait Observer: Send {
     /// Called between steps, on the thread that started the run.
     fn observe(&mut self, progress: &Progress) -> ControlFlow<()>;
+
+    /// Called after each round of sampling, with its counts and angles.
+    fn sampled(&mut self, round: &Round) {
+        let _ = round;
+    }
 }
 
 impl<F: FnMut(&Progress) -> ControlFlow<()> + Send> Observer for F {

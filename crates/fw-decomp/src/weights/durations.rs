@@ -4,8 +4,6 @@ use super::simplex::Program;
 use crate::model::rounding::{FEW_DIGITS, LONG_SUM, SHORT_SUM, shortfall};
 use crate::model::{Frame, Problem, Rota};
 
-/// Above this many terms, the linear program costs more than it gives.
-const MAX_FITTED: usize = 600;
 /// Durations are cut to this many digits, so that 5 is not printed as 4.999999999999999.
 const DIGITS: i32 = 14;
 
@@ -17,7 +15,7 @@ pub(crate) fn fit(
     stop: &dyn Fn() -> bool,
 ) -> usize {
     let (terms, mut work) = (rota.len(), 0);
-    if terms <= MAX_FITTED {
+    if terms <= problem.limits.fitted_terms {
         let mut x = rota.mix.weights.clone();
         if frame.window.is_none() && frame.switches > 1 {
             x.push(rota.totals(frame).into_iter().fold(0.0, f64::max));

@@ -16,9 +16,6 @@ pub(crate) use pool::Pool;
 
 use crate::{BoxError, Demand, Error, Matching};
 
-/// Above this many terms, re-fitting all the weights at once costs more than it gives.
-pub(crate) const MAX_REFIT: usize = 1500;
-
 /// Minimise `½ xᵀGx - bᵀx` subject to `x ≥ 0` and `Σx ≤ 1`.
 ///
 /// `G[i][j]` counts the edges that matchings `i` and `j` share, and `b[i]` sums the demand on

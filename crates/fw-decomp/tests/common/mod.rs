@@ -61,7 +61,9 @@ pub fn check(demand: &Demand, schedule: &Schedule) {
         demand.graph().weighted_edges().map(|(u, v, w)| ((u, v), w)).collect();
     for term in schedule.terms() {
         let ends: BTreeSet<_> = term.matching().edges().iter().flat_map(|&(u, v)| [u, v]).collect();
-        assert!(!ends.is_empty() && ends.len() == 2 * term.matching().len() && term.weight() > 0.0);
+        assert!(!ends.is_empty());
+        assert_eq!(ends.len(), 2 * term.matching().len());
+        assert!(term.weight() > 0.0);
         term.matching()
             .edges()
             .iter()

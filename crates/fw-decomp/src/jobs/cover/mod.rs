@@ -3,33 +3,38 @@
 mod bound;
 pub(crate) mod colouring;
 mod heuristics;
+mod peeled;
 mod population;
 mod priced;
 mod switches;
-mod undelayed;
-mod vizing;
 pub(crate) mod window;
 
 use matching_core::{BoxError, MatchingSampler, derive_seed};
 
 use bound::Floors;
 pub(crate) use bound::Leftovers;
-use heuristics::{Anneal, Construct, Sharpen};
+use heuristics::{Anneal, Colour, Greedy, Sharpen};
+use peeled::Style;
 pub(crate) use population::{Population, polish};
-pub(crate) use priced::Priced;
 
-use crate::model::{Frame, Matcher, Mix, Rota, Span, Work};
+use crate::model::{Frame, Mix, Rota, Span, Work, rng};
 use crate::polytope::least_horizon;
-use crate::search::{Allowance, Driver, Job, Run, Search};
+use crate::search::{Allowance, Driver, Effort, Job, Run, Search};
 use crate::weights::durations::{fit, settle};
 
 /// The work for each edge and term, and its limit: at effort 1, and by default.
 const WORK_PER_EDGE_AND_TERM: Work = 1.5e6;
 const MAX_WORK: Work = 3.2e9;
 const QUICK_WORK_PER_EDGE_AND_TERM: Work = 3e4;
-const MAX_QUICK_WORK: Work = 2e8;
-/// The start has a matching for each term if that takes no more than this. Otherwise it colours.
-const START_WORK: Work = 1e8;
+const MAX_QUICK_WORK: Work = 4e8;
+/// The first style suits dense demands whose ports are alike in load, and the second those with a
+/// few busy ports.
+const FIRST_STYLE: Style = Style { overrun: 0.35, reserve: 1.0 };
+const SECOND_STYLE: Style = Style { overrun: 0.8, reserve: 0.0 };
+/// The start makes another cover while it is more than this factor above the bound.
+const NEAR_BOUND: f64 = 1.04;
+/// It also tries the colouring if the fewest delays come to this part of the largest load.
+const COLOURED_DELAYS: f64 = 0.5;
 /// A greedy cover reckons with a delay of at least this part of the busiest node's mean demand.
 /// With less it would cut ever finer for next to nothing.
 const LEAST_DELAY: f64 = 0.01;
@@ -52,10 +57,9 @@ struct Covering<'a> {
     floors: Floors,
     /// With a window, what it must leave unserved.
     leftovers: Option<Leftovers>,
-    /// The rotas that annealing builds on: in the frame, and whole covers on one switch.
+    /// The rotas that annealing builds on.
     rotas: Population,
-    whole: Option<Population>,
-    priced: &'a mut Priced,
+    is_coloured: bool,
 }
 
 impl Job for Covering<'_> {
@@ -67,28 +71,14 @@ impl Job for Covering<'_> {
 }
 
 impl<'a> Covering<'a> {
-    fn new(driver: &'a Driver<'a>, frame: Frame, priced: &'a mut Priced) -> Self {
+    fn new(driver: &'a Driver<'a>, frame: Frame) -> Self {
         let problem = driver.problem;
-        // Odd sets are left out where time is short.
-        let horizon = if problem.is_bipartite() || (!driver.searches() && frame.delay > 0.0) {
-            problem.largest_load()
-        } else {
-            least_horizon(problem, &|| driver.is_stopped())
-        };
-        let floors = Floors::simple(problem, horizon);
+        let floors = Floors::simple(problem, problem.plain_horizon());
         let leftovers = frame.window.map(|window| Leftovers::new(problem, &frame, window));
         let enough = leftovers.as_ref().map_or(floors.makespan(&frame), Leftovers::least);
-        let all_may_fit = frame.window.is_some() && enough == 0.0;
-        let has_whole = all_may_fit || (frame.window.is_none() && frame.switches > 1);
-        Self {
-            run: Run::new(driver, Span { frame, enough }),
-            frame,
-            floors,
-            leftovers,
-            rotas: Population::new(frame, usize::MAX),
-            whole: has_whole.then(|| Population::new(frame.alone(), usize::MAX)),
-            priced,
-        }
+        let (run, rotas) =
+            (Run::new(driver, Span { frame, enough }), Population::new(frame, usize::MAX));
+        Self { run, frame, floors, leftovers, rotas, is_coloured: false }
     }
 
     fn offer(&mut self, rota: &Rota) {
@@ -110,13 +100,18 @@ impl<'a> Covering<'a> {
             return self.offer_settled(rota);
         }
         settle(problem, &frame.alone(), &mut rota);
-        if let Some(whole) = self.whole.as_mut().filter(|_| self.run.searches()) {
-            whole.admit(problem, &rota);
-        }
         if frame.switches > 1 {
             self.offer_settled(switches::wrapped(&frame, &rota.mix));
         }
         self.offer_settled(switches::packed(&frame, &rota.mix));
+    }
+
+    /// The same, with its durations fitted first. Returns the work of that.
+    fn offer_polished(&mut self, mix: Mix) -> Work {
+        let mut rota = Rota::on_one_switch(mix);
+        let work = polish(self.run.problem, &self.frame.alone(), &mut rota, self.run.interrupt);
+        self.offer_whole(rota.mix);
+        work
     }
 
     /// The delay that greedy covers reckon with.
@@ -125,44 +120,85 @@ impl<'a> Covering<'a> {
         self.frame.delay.max(LEAST_DELAY * problem.largest_load() / problem.largest_degree() as f64)
     }
 
-    /// What a greedy cover costs, with a matching for each term.
-    fn greedy_work(&self) -> Work {
-        self.run.problem.largest_degree() as f64 * Matcher::work(self.run.problem)
+    fn peel(&mut self, style: Style) {
+        let (problem, interrupt) = (self.run.problem, self.run.interrupt);
+        let (mut mix, is_whole) =
+            peeled::cover(problem, &self.frame, self.floors.horizon, style, interrupt);
+        if !is_whole {
+            if self.run.score().length > 0 {
+                return;
+            }
+            let rest = colouring::cover(problem, &mix.residual(problem.demand()), interrupt);
+            mix.sets.extend(rest.sets);
+            mix.weights.extend(rest.weights);
+        }
+        self.offer_whole(mix);
+    }
+
+    /// Offers the covers that split no pair.
+    fn colour(&mut self) {
+        let (problem, interrupt) = (self.run.problem, self.run.interrupt);
+        self.is_coloured = true;
+        let cover = colouring::cover(problem, problem.demand(), interrupt);
+        let fewer =
+            colouring::in_fewest_terms(problem, &cover, &mut rng(self.run.seed, 0), interrupt);
+        self.offer_whole(cover);
+        if let Some(fewer) = fewer {
+            self.offer_whole(fewer);
+        }
     }
 
     /// The sure start. Whatever is interrupted is finished by colouring.
     fn start(&mut self) {
-        let (problem, frame, interrupt) = (self.run.problem, self.frame, self.run.interrupt);
-        let is_affordable = self.greedy_work() <= START_WORK;
+        let (problem, frame) = (self.run.problem, self.frame);
+        if frame.delay * problem.largest_degree() as f64 >= COLOURED_DELAYS * self.floors.horizon {
+            self.colour();
+        }
+        let is_small = problem.edges() <= problem.limits.priced_edges && frame.window.is_none();
+        let is_priced = is_small && frame.delay > 0.0 && !self.run.is_proven();
+        if is_priced {
+            if let Some(mix) = priced::cover(problem, frame.delay, self.run.interrupt) {
+                self.offer_whole(mix);
+            }
+        }
+        for style in [FIRST_STYLE, SECOND_STYLE] {
+            let has_cover = self.run.score().length > 0;
+            let is_near = frame.window.is_none()
+                && self.run.score().makespan <= NEAR_BOUND * self.floors.makespan(&frame);
+            let is_hurried = self.run.is_stopped() || (is_priced && !self.run.searches());
+            let is_enough = is_near || frame.delay == 0.0 || is_hurried;
+            if !has_cover || !(is_enough || self.run.is_proven()) {
+                self.peel(style);
+            }
+        }
+        // Whole slots may make the cover an edge colouring, with Vizing's limit on its length.
+        if frame.whole && !self.is_coloured && !self.run.is_proven() {
+            self.colour();
+        }
         let is_free = frame.delay * problem.edges() as f64 <= LEAST_DELAY * self.floors.horizon;
-        let wants_all = frame.window.is_none() || self.whole.is_some();
-        if wants_all && is_free && is_affordable {
-            let peeled = undelayed::cover(problem, self.floors.horizon, frame.whole, interrupt);
-            peeled.into_iter().for_each(|mix| self.offer_whole(mix));
-        }
-        if wants_all && is_affordable && !self.run.is_proven() {
-            let mix = self.priced.cover(problem, self.felt_delay(), interrupt);
-            self.offer_whole(mix);
-        }
-        if frame.window.is_some() && is_affordable && !self.run.is_proven() {
-            self.offer_settled(window::fill(
-                problem,
-                &frame,
-                self.felt_delay(),
-                usize::MAX,
-                interrupt,
-            ));
-        }
-        let is_empty = self.run.best().len() == 0;
-        if !self.run.is_proven() && (!is_affordable || frame.whole || is_empty) {
-            self.offer_whole(colouring::cover(problem, problem.demand()));
-        }
-        let is_long = self.run.best().len() > problem.largest_degree() + 1;
-        if wants_all && is_long && is_affordable && !problem.is_bipartite() && !self.run.is_proven()
-        {
-            vizing::cover(problem, interrupt).into_iter().for_each(|mix| self.offer_whole(mix));
+        let is_bounded = match self.run.effort {
+            Effort::Quick => problem.edges() <= problem.limits.odd_set_edges,
+            _ => is_free || self.run.searches(),
+        };
+        if !problem.is_bipartite() && is_bounded && !self.run.is_proven() {
+            self.mind_odd_sets(is_free && problem.edges() <= problem.limits.checked_edges);
         }
         self.run.report_start();
+    }
+
+    /// Raises the bound to what the odd sets need and, if asked, finds a cover that meets it.
+    fn mind_odd_sets(&mut self, peels: bool) {
+        let (problem, frame, driver) = (self.run.problem, self.frame, self.run.driver);
+        let horizon = least_horizon(problem, &|| driver.is_stopped()).max(self.floors.horizon);
+        self.floors = Floors::simple(problem, horizon);
+        if frame.window.is_none() {
+            self.run.objective.enough = self.floors.makespan(&frame);
+        }
+        if peels && !self.run.is_proven() && !driver.is_stopped() {
+            if let Some(mix) = peeled::within_odd_sets(problem, &frame, horizon, driver.interrupt) {
+                self.offer_whole(mix);
+            }
+        }
     }
 
     /// Gives the best rota each sampled matching as one more term.
@@ -193,13 +229,12 @@ impl<'a> Covering<'a> {
 pub(crate) fn solve<'a>(
     driver: &'a Driver<'a>,
     frame: Frame,
-    priced: &'a mut Priced,
     sampler: Option<&mut (dyn MatchingSampler + 'static)>,
 ) -> Covered {
     if driver.problem.edges() == 0 {
         return Covered { rota: Rota::default(), bound: 0.0, fault: None };
     }
-    let mut job = Covering::new(driver, frame, priced);
+    let mut job = Covering::new(driver, frame);
     job.start();
     let size = (driver.problem.edges() * job.run.best().len().max(1)) as f64;
     let quick = (QUICK_WORK_PER_EDGE_AND_TERM * size).min(MAX_QUICK_WORK);
@@ -207,11 +242,10 @@ pub(crate) fn solve<'a>(
     let mut search = Search::new(Allowance { quick, thorough });
     if driver.searches() {
         search = search
-            .with(1.0, Construct::colouring())
-            .with(1.0, Construct::greedy())
+            .with(1.0, Colour)
+            .with(1.0, Greedy::default())
             .with(1.0, Sharpen)
-            .with(2.0, Anneal { whole: true })
-            .with(2.0, Anneal { whole: false });
+            .with(2.0, Anneal);
     }
     let fault = sampler.and_then(|sampler| {
         search.begin(&mut job);
@@ -227,7 +261,8 @@ pub(crate) fn bound(problem: &crate::model::Problem, frame: Frame, makespan: f64
     if let Some(window) = frame.window {
         return Leftovers::new(problem, &frame, window).least();
     }
-    let mut floors = Floors::simple(problem, least_horizon(problem, &|| false));
+    let horizon = least_horizon(problem, &|| false).max(problem.plain_horizon());
+    let mut floors = Floors::simple(problem, horizon);
     while floors.next_work(&frame, makespan).is_some() {
         floors.sharpen(problem);
     }

@@ -12,7 +12,7 @@ pub(crate) use slivers::Slivers;
 
 use crate::bounds::TwoNodes;
 use crate::model::{Goal, Mix, Problem, Remainder, Status, Terms, Work};
-use crate::peel::{Beam, Guide, Peeling, longest_first};
+use crate::peel::{Beam, Guide, Peeler, Peeling, Rule};
 use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search};
 
 /// Effort 1 is worth this much. A tiny demand is searched through sooner, and a large one needs
@@ -59,19 +59,8 @@ impl Peelings {
         Self { start, best: Peeling::default(), recovered: None }
     }
 
-    /// Keeps a whole peeling if it is shorter, and one that was cut short if it serves more.
     pub fn offer(&mut self, found: Peeling) {
-        let served = |peeling: &Peeling| {
-            let ticks = peeling.terms.iter().map(|(set, ticks)| set.len() as f64 * *ticks as f64);
-            ticks.sum::<f64>() / peeling.subdivision as f64
-        };
-        let rank = |peeling: &Peeling| (peeling.subdivision, peeling.terms.len());
-        let is_better = match (found.complete, self.best.complete) {
-            (true, true) => rank(&found) < rank(&self.best),
-            (false, false) => served(&found) > served(&self.best),
-            (complete, _) => complete,
-        };
-        if is_better {
+        if found.is_better_than(&self.best) {
             self.best = found;
         }
     }
@@ -81,12 +70,15 @@ impl Peelings {
     }
 }
 
-/// The sure start. Every term finishes an edge, or fills a node or an odd set.
+/// The sure start. The peeler minds only the nodes, which is enough on a bipartite demand. Where an
+/// odd set stops it, a beam that checks them after each term starts again.
 pub(crate) fn start(problem: &Problem, from: &Remainder, interrupt: Interrupt<'_>) -> Peeling {
-    if problem.is_bipartite() {
-        return longest_first(problem, from, interrupt);
+    let peeled = Peeler::new(problem, from, Rule::EXACT).peel(interrupt);
+    if peeled.complete || interrupt.is_due() {
+        return peeled;
     }
-    Beam::exact(problem, Guide::EXACT, interrupt).search(from, 1, usize::MAX, 0)
+    let checked = Beam::exact(problem, Guide::EXACT, interrupt).search(from, 1, usize::MAX, 0);
+    if checked.is_better_than(&peeled) { checked } else { peeled }
 }
 
 struct Exact<'a> {

@@ -7,12 +7,11 @@
 //! the rest afresh. The beginning that is kept grows in the course of a sweep.
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::{Grid, Peels};
 use crate::model::{Matcher, Problem, Remainder, Rng, Terms, Work, rng};
-use crate::peel::{Longest, Peeling, greedily};
-use crate::search::{Heuristic, Interrupt};
+use crate::peel::{Peeler, Peeling, Rule};
+use crate::search::{Heuristic, Interrupt, threads};
 
 /// With fewer edges, a beam does better.
 const LEAST_EDGES: usize = 150;
@@ -56,20 +55,17 @@ impl Slivers {
         mut rng: Rng,
         interrupt: Interrupt<'_>,
     ) -> Peeling {
-        let Some(mut longest) = Longest::new(problem, rest) else { return Peeling::default() };
+        let mut peeler = Peeler::new(problem, rest, Rule::EXACT);
         let (shift, noise) = (rng.random_range(SHIFTS), rng.random::<f64>());
         let must = 2.0 * (1.0 + noise) * problem.nodes() as f64;
         let (rivals, mut lead) = (&self.best[self.kept()..], 0);
-        let (mut left, mut matcher, mut usable) =
-            (rest.amounts.clone(), Matcher::default(), Vec::new());
-        let terms = greedily(&mut left, interrupt, |left, taken| {
-            // A run gives up when it has more horizon left than the best had a term earlier.
-            if lead < 0 || (taken == rivals.len() && taken > 0) {
-                return None;
-            }
-            let ticks = longest.ticks(left)?;
-            let bonus =
-                Vec::from_iter(longest.slack.iter().map(|&idle| f64::from(idle < ticks) * must));
+        let (mut terms, mut matcher, mut usable) = (Terms::new(), Matcher::default(), Vec::new());
+        // A run gives up when it has more horizon left than the best had a term earlier.
+        while lead >= 0 && (terms.len() < rivals.len() || rivals.is_empty()) && !interrupt.is_due()
+        {
+            let Some(ticks) = peeler.longest() else { break };
+            let bonus = |node| f64::from(peeler.slack(node) < ticks) * must;
+            let (bonus, left) = (Vec::from_iter((0..problem.nodes()).map(bonus)), peeler.left());
             usable.clear();
             usable.extend((0..left.len()).filter(|&edge| left[edge] >= ticks));
             let set = matcher.heaviest_of(problem, usable.iter().copied(), &bonus, |edge| {
@@ -78,13 +74,13 @@ impl Slivers {
                 let gain = (shift / (shift + (left[edge] - ticks) as f64)).powi(3);
                 gain * (1.0 + noise * rng.random::<f64>()) + bonus[u] + bonus[v]
             });
-            longest.take(&set, ticks);
-            lead += ticks - rivals.get(taken.wrapping_sub(1)).map_or(0, |term| term.1);
-            Some((set, ticks))
-        });
-        let work =
-            longest.work(terms.len()) + terms.len() as f64 * MATCHING_PART * Matcher::work(problem);
-        Peeling { terms, subdivision: 1, complete: left.iter().all(|&ticks| ticks == 0), work }
+            peeler.take(&set, ticks);
+            lead += ticks - rivals.get(terms.len().wrapping_sub(1)).map_or(0, |term| term.1);
+            terms.push((set, ticks));
+        }
+        let work = peeler.work() + terms.len() as f64 * MATCHING_PART * Matcher::work(problem);
+        let complete = peeler.left().iter().all(|&ticks| ticks == 0);
+        Peeling { terms, subdivision: 1, complete, work }
     }
 }
 
@@ -108,8 +104,7 @@ impl<J: Peels> Heuristic<J> for Slivers {
         let kept = self.kept();
         self.best[..kept].iter().for_each(|(set, ticks)| rest.take(set, *ticks));
         let run = |number| self.run(problem, &rest, rng(seed, number), interrupt);
-        let endings: Vec<Peeling> =
-            (self.runs..self.runs + RUNS).into_par_iter().map(run).collect();
+        let endings: Vec<Peeling> = threads::map(self.runs..self.runs + RUNS, run);
         let work = endings.iter().map(|ending| ending.work).sum();
         for ending in endings.into_iter().filter(|ending| ending.complete) {
             // An equal one takes over, so that the search drifts.

@@ -6,7 +6,7 @@ use super::Scheduling;
 use crate::model::{Matcher, Mix, Work};
 use crate::peel::Beam;
 use crate::search::Heuristic;
-use crate::weights::{MAX_REFIT, Pool};
+use crate::weights::Pool;
 
 /// When the least error is asked for, the window as a part of the largest demand. The peeling is
 /// cut down afterwards, so finer detail would be thrown away.
@@ -18,8 +18,8 @@ const START_PASSES: i32 = 4;
 /// One term for each edge always does, so a peeling with several times that has gone astray.
 const MAX_TERMS_PER_EDGE: usize = 4;
 
-/// Greedy peelings that bring every edge near enough, until one meets the target.
-pub(super) fn peel_near(job: &mut Scheduling<'_>) {
+/// Narrow beams that bring every edge near enough, until one meets the target. They mind odd sets.
+pub(super) fn beam_near(job: &mut Scheduling<'_>) {
     let (problem, goal) = (job.run.driver.problem, job.run.objective);
     for misses in 0..if goal.least_error { 1 } else { START_PASSES } {
         if job.reached || job.run.is_stopped() {
@@ -35,7 +35,7 @@ pub(super) fn peel_near(job: &mut Scheduling<'_>) {
         let (mut mix, seed) = (Mix::default(), derive_seed(job.run.seed, misses as u64));
         beam.extend(&mut mix, 1, MAX_TERMS_PER_EDGE * problem.edges(), seed);
         job.offer(&mix);
-        if mix.len() <= MAX_REFIT && !job.run.is_stopped() {
+        if mix.len() <= job.run.problem.limits.refitted_terms && !job.run.is_stopped() {
             job.offer(&Pool::refit(problem.demand(), &mix));
         }
     }
@@ -88,7 +88,9 @@ impl Heuristic<Scheduling<'_>> for DropLightest {
         let length = job.run.best().len();
         let heaviest = job.run.best().first(length.saturating_sub(self.stride + 1));
         let refit = |job: &Scheduling<'_>| Pool::refit(job.run.problem.demand(), &heaviest);
-        if job.offer(&heaviest) || (length <= MAX_REFIT && job.offer(&refit(job))) {
+        if job.offer(&heaviest)
+            || (length <= job.run.problem.limits.refitted_terms && job.offer(&refit(job)))
+        {
             self.stride = 2 * self.stride + 1;
         }
         if job.run.best().len() == length {

@@ -1,9 +1,9 @@
 //! Schedules: the fewest terms that come close enough to the demand.
 
-mod busiest;
 pub(crate) mod curve;
 mod grid;
 mod heuristics;
+mod near;
 mod noise;
 mod palette;
 mod serving;
@@ -12,7 +12,7 @@ mod subsets;
 
 use matching_core::Demand;
 
-use heuristics::{DropLightest, PeelCoarsely, peel_near};
+use heuristics::{DropLightest, PeelCoarsely, beam_near};
 use noise::Denoise;
 use palette::Palette;
 use serving::{Fill, Serve};
@@ -23,8 +23,9 @@ use crate::jobs::cover::colouring;
 use crate::jobs::exact::{self, Grid, Peelings, Peels, Recover, Slivers, Widen};
 use crate::jobs::paper::{Efcfw, Ending, Fault, Fcfw, Parts, drive};
 use crate::model::{EdgeSet, Goal, Mix, Remainder, Status, Work, rounding};
+use crate::polytope::Feasibility;
 use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
-use crate::weights::{MAX_REFIT, Pool};
+use crate::weights::Pool;
 
 /// At effort 1, the work for each edge and term, and its limit.
 const WORK_PER_EDGE_AND_TERM: Work = 3e6;
@@ -37,10 +38,6 @@ const MAX_QUICK_WORK: Work = 5e8;
 const LARGE_QUICK_WORK_PER_NODE: Work = 2e5;
 /// A colouring serves every pair in full, and so too long. These parts of its weights are tried.
 const COLOURED_SHARES: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
-/// A peeling that is tried only once keeps to this part of the window that would just do.
-const SURE_WINDOW: f64 = 0.7;
-/// Once the target is met, the start does nothing that takes more than this.
-const START_WORK: Work = 1e9;
 /// Dropping one term in this many between re-fits lets the others take over their work.
 const DROP_ONE_IN: usize = 4;
 
@@ -122,6 +119,11 @@ impl<'a> Scheduling<'a> {
         if fit.length > self.run.objective.length {
             self.run.offer(&self.truncated(mix, self.run.objective.length));
         }
+        if fit.is_met && fit.length == self.run.best().len() {
+            if let Some(lean) = near::without_spare_terms(&self.run) {
+                self.run.offer(&lean);
+            }
+        }
         self.reached |= fit.is_met;
         fit.is_met
     }
@@ -135,7 +137,7 @@ impl<'a> Scheduling<'a> {
             let mut terms: Vec<_> = mix.sets.into_iter().zip(mix.weights).collect();
             terms.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
             mix = terms.into_iter().take(keep).collect();
-            if mix.len() <= MAX_REFIT && !self.run.is_stopped() {
+            if mix.len() <= self.run.problem.limits.refitted_terms && !self.run.is_stopped() {
                 mix = Pool::refit(self.run.problem.demand(), &mix);
             }
             if mix.len() <= length {
@@ -166,14 +168,21 @@ impl<'a> Scheduling<'a> {
     /// Peels the coarsest grid of a bipartite demand that meets the goal, if there is one.
     pub fn peel_coarsely(&mut self) {
         self.has_tried_coarse = true;
-        grid::coarsest(&self.run).into_iter().for_each(|amounts| self.peel(Grid::Coarse, amounts));
+        if let Some(amounts) = grid::coarsest(&self.run) {
+            self.peel(Grid::Coarse, amounts);
+        }
     }
 
     /// The sure start: from the quickest construction to the surest, until one meets the target.
-    fn start(&mut self, demand: &Demand, load: f64, parts: &mut Parts) -> Result<(), Fault> {
+    fn start(
+        &mut self,
+        demand: &Demand,
+        fit: &Feasibility<'_>,
+        parts: &mut Parts,
+    ) -> Result<(), Fault> {
         let (driver, goal) = (self.run.driver, self.run.objective);
         let problem = driver.problem;
-        let coloured = colouring::cover(problem, problem.demand());
+        let coloured = colouring::cover(problem, problem.demand(), driver.interrupt);
         for share in COLOURED_SHARES {
             if !self.reached {
                 let weights = coloured.weights.iter().map(|weight| share * weight).collect();
@@ -181,21 +190,23 @@ impl<'a> Scheduling<'a> {
             }
         }
         self.seeds.push(coloured);
+        if !goal.least_error && !self.run.is_proven() {
+            let peeled = near::peel(&self.run, demand);
+            fit.note_schedule(&peeled);
+            self.offer(&peeled);
+        }
+        fit.note_schedule(self.run.best());
+        let load = fit.load();
         if let Some(ticks) = (goal.is_exact() && load <= 1.0).then(|| demand.ticks()).flatten() {
             self.peel(Grid::Own, Remainder::of_ticks(&ticks));
             self.has_tried_coarse = true;
         }
-        let can_wait = self.reached && PeelCoarsely::work(self) > START_WORK;
+        let can_wait = self.reached && PeelCoarsely::work(self) > problem.limits.start_work;
         if PeelCoarsely.price(self).is_some() && !can_wait && !self.run.is_proven() {
             self.peel_coarsely();
         }
-        if problem.is_large() && !problem.is_bipartite() && !self.reached && !goal.least_error {
-            let window = goal.window(problem.edges()).min(problem.largest_demand());
-            let window = (SURE_WINDOW * window).max(rounding::LONG_SUM * problem.largest_demand());
-            self.offer(&busiest::peel(problem, window, driver.interrupt));
-        }
         if load < rounding::SLIVER && !self.reached {
-            peel_near(self);
+            beam_near(self);
         }
         let has_start = self.reached || (goal.least_error && load < rounding::SLIVER);
         if !has_start && !driver.is_stopped() {
@@ -263,16 +274,16 @@ impl<'a> Scheduling<'a> {
     }
 }
 
-/// `load` is the horizons that the demand needs, or 1 if it fits.
 pub(crate) fn solve<'a>(
     driver: &'a Driver<'a>,
     demand: &'a Demand,
     goal: Goal,
-    load: f64,
+    fit: &Feasibility<'_>,
     parts: &mut Parts,
 ) -> Ending {
     let mut job = Scheduling::new(driver, goal);
-    let mut outcome = if job.reached { Ok(()) } else { job.start(demand, load, parts) };
+    let mut outcome = if job.reached { Ok(()) } else { job.start(demand, fit, parts) };
+    let load = fit.load();
     job.settle_for_closest(load);
     let mut search = job.search(demand, load);
     if outcome.is_ok() && parts.sampler.is_some() {
@@ -300,7 +311,7 @@ pub(crate) fn refine<'a>(
 ) -> Ending {
     let mut job = Scheduling::new(driver, goal);
     job.offer(start);
-    if start.len() <= MAX_REFIT {
+    if start.len() <= driver.problem.limits.refitted_terms {
         job.offer(&Pool::refit(driver.problem.demand(), start));
     }
     job.settle_for_closest(load);

@@ -10,7 +10,7 @@ use crate::model::rounding::SLIVER;
 use crate::model::{Goal, Mix, Problem, Remainder, Work};
 use crate::peel::{Beam, Recovery, snap, sorted};
 use crate::search::Heuristic;
-use crate::weights::{MAX_REFIT, Pool};
+use crate::weights::Pool;
 
 /// The gap that separates clusters is tried in steps of this factor.
 const GAP_GROWTH: i64 = 4;
@@ -84,10 +84,16 @@ impl Heuristic<Scheduling<'_>> for Denoise {
         let (terms, mut work) =
             self.recovery.attempt(problem, &mut rest, noise, driver.seed, interrupt);
         let mut mix = Mix::of_ticks(&terms, Remainder::FINE_SCALE as f64);
-        if (1..=MAX_REFIT).contains(&mix.len()) && !job.offer(&Pool::refit(problem.demand(), &mix))
+        if (1..=job.run.problem.limits.refitted_terms).contains(&mix.len())
+            && !job.offer(&Pool::refit(problem.demand(), &mix))
         {
             let beam = Beam::within(problem, &goal, goal.window(problem.edges()), interrupt);
-            let most = job.run.best().len().min(MAX_REFIT).saturating_sub(mix.len());
+            let most = job
+                .run
+                .best()
+                .len()
+                .min(job.run.problem.limits.refitted_terms)
+                .saturating_sub(mix.len());
             work += beam.extend(
                 &mut mix,
                 beam.width_for(most, REST_WORK).min(REST_WIDTH),

@@ -8,12 +8,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::Scheduling;
 use super::subsets::{Subset, Subsets, Terms, to_mix};
 use crate::model::{Goal, Mix, Problem, Rng, Work, rng};
-use crate::search::{Heuristic, Interrupt};
+use crate::search::{Heuristic, Interrupt, threads};
 
 /// On fewer edges than this, annealing gets further.
 const LEAST_EDGES: usize = 300;
@@ -113,7 +112,7 @@ impl Heuristic<Scheduling<'_>> for Palette {
             let mut work = DESIGN_WORK;
             (colour(problem, length, &aims, &mut rng, interrupt, &mut work), work)
         };
-        let (mixes, work): (Vec<_>, Vec<_>) = (0..DESIGNS).into_par_iter().map(attempt).unzip();
+        let (mixes, work): (Vec<_>, Vec<_>) = threads::map(0..DESIGNS, attempt).into_iter().unzip();
         for mix in mixes.iter().flatten() {
             job.offer(mix);
         }

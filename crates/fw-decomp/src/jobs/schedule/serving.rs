@@ -12,7 +12,7 @@ const DELAYS: [f64; 5] = [0.1, 0.3, 0.03, 1.0, 0.01];
 const MATCHINGS_PER_TERM: f64 = 4.0;
 /// One step drops at most one term in this many.
 const TERMS_PER_STRIDE: usize = 16;
-const FRAME: Frame = Frame { delay: 0.0, window: Some(1.0), switches: 1, whole: false };
+const FRAME: Frame = Frame { delay: 0.0, window: Some(1.0), switches: 1, whole: false, unit: 1.0 };
 
 fn applies(job: &Scheduling<'_>) -> bool {
     job.run.objective.ignores_excess() && job.run.problem.full.is_empty()

@@ -10,7 +10,6 @@ mod seating;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rayon::prelude::*;
 
 use durations::level;
 use moves::{RotaMoves, sweep_moves};
@@ -18,7 +17,7 @@ use mutation::{Mutation, shortest};
 
 use super::window::serving_most;
 use crate::model::{Frame, Matcher, Objective, Problem, Rng, Rota, Span, Timing, Work, rng};
-use crate::search::{Cooling, Driver, Interrupt, anneal};
+use crate::search::{Cooling, Driver, Interrupt, anneal, threads};
 use crate::weights::durations::fit;
 
 /// The attempts in a round: a fixed number, so that the result does not depend on the threads.
@@ -42,8 +41,6 @@ const COOLING: f64 = 100.0;
 /// What a move costs, and an entry of the linear program.
 const MOVE_WORK: Work = 85.0;
 const ENTRY_WORK: Work = 3.0;
-/// The most seats on a board, which keeps it within some hundred megabytes.
-const MAX_SEATS: usize = 20_000_000;
 
 pub(crate) struct Population {
     span: Span,
@@ -63,7 +60,9 @@ impl Population {
     /// What a first round costs at this length, unless the table would be too large.
     pub fn first_price(problem: &Problem, length: usize) -> Option<Work> {
         let moves = ATTEMPTS as f64 * FIRST_SWEEPS * sweep_moves(problem, length) as f64;
-        (1..=MAX_SEATS).contains(&(problem.nodes() * length)).then_some(MOVE_WORK * moves)
+        (1..=problem.limits.annealed_seats)
+            .contains(&(problem.nodes() * length))
+            .then_some(MOVE_WORK * moves)
     }
 
     pub fn price(&self, problem: &Problem) -> Option<Work> {
@@ -104,7 +103,7 @@ impl Population {
             (improve(problem, &self.span.frame, &mut rota, sweeps, interrupt, &mut rng), rota)
         };
         let attempts = if self.elites.is_empty() { 0 } else { ATTEMPTS };
-        let results: Vec<_> = (0..attempts).into_par_iter().map(attempt).collect();
+        let results: Vec<_> = threads::map(0..attempts, attempt);
         results.iter().for_each(|(_, rota)| self.admit(problem, rota));
         self.rounds += 1;
         self.sweeps = (self.sweeps * SWEEP_GROWTH).min(MAX_SWEEPS);

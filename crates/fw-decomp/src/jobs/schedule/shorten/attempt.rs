@@ -2,18 +2,15 @@
 
 use std::ops::Range;
 
-use rand::{Rng as _, RngExt};
+use rand::RngExt;
 
 use super::forest::{self, Forest};
 use super::moves::{MixMoves, sweep_work};
 use crate::model::{Goal, Mix, Problem, Rng, Work};
-use crate::peel::Beam;
 use crate::search::{Cooling, Interrupt, anneal};
 
 /// A demand with fewer edges than this for each node is mostly a forest.
 const SPARSE_EDGES_PER_NODE: usize = 2;
-/// Peeling again needs work for at least this many terms.
-const REPEEL_TERMS: f64 = 4.0;
 /// After cooling come a few sweeps that cool by this factor in all, and one more for every so many.
 const QUENCH_SWEEPS: usize = 2;
 const QUENCH: f64 = 0.05;
@@ -26,13 +23,6 @@ const MAX_REHEAT: f64 = 0.6;
 const COLD: f64 = 0.5;
 /// Under a limit per edge, every edge must end inside it, so all must be this much colder.
 const LIMIT_CHILL: f64 = 0.05;
-/// The part of the terms that is peeled again, and the part of the work that goes to that.
-const REDONE: Range<f64> = 0.2..1.0;
-const PEEL_SHARE: f64 = 0.5;
-/// Varying the window varies the peeling.
-const WINDOW_SPREAD: Range<f64> = 0.8..1.3;
-/// A fresh peeling is polished from this many times the aim, which leaves its heavy terms alone.
-const POLISH_HEAT: Range<f64> = 3.0..20.0;
 /// After each jump of the weights, the forests are solved between so many and so many times.
 const MIN_PASSES: usize = 2;
 const MAX_PASSES: usize = 30;
@@ -56,8 +46,6 @@ const DROP_BIAS: i32 = 4;
 pub(super) enum Tactic {
     /// Warms a known mix part of the way, and cools it again.
     Reheat,
-    /// Keeps the heavier terms of a known mix, peels the rest afresh, and polishes.
-    Repeel,
     /// Jumps between weights, solving for the matchings on forests.
     Hop,
 }
@@ -67,7 +55,7 @@ impl Tactic {
 
     /// For the ablation.
     pub fn name(self) -> &'static str {
-        ["reheat", "peel again", "solve forests"][self as usize]
+        ["reheat", "solve forests"][self as usize]
     }
 }
 
@@ -102,10 +90,6 @@ impl Round<'_> {
             && length <= forest::MAX_TERMS;
         let usable = [
             (Tactic::Reheat, true),
-            (
-                Tactic::Repeel,
-                self.work * PEEL_SHARE > REPEEL_TERMS * Beam::near_state_work(problem),
-            ),
             (Tactic::Hop, sparse && self.goal.free_residual(problem.edges()) == 0.0),
         ];
         usable.into_iter().filter_map(|(tactic, usable)| usable.then_some(tactic)).collect()
@@ -116,13 +100,9 @@ impl Round<'_> {
         let start = known.cloned().unwrap_or_else(|| self.cut_down(self.incumbent.clone(), rng));
         match tactic {
             Tactic::Reheat => {
-                let molten =
-                    (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim);
-                let hot = self.aim * (molten / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
+                let hot =
+                    self.aim * (self.molten() / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
                 self.anneal(&start, hot, self.work, rng)
-            }
-            Tactic::Repeel => {
-                self.repeel(start, (self.length as f64 * rng.random_range(REDONE)) as usize, rng)
             }
             Tactic::Hop => self.hop(&start, rng),
         }
@@ -132,11 +112,13 @@ impl Round<'_> {
     pub fn afresh(&self, tactics: &[Tactic], rng: &mut Rng) -> Candidate {
         if tactics.contains(&Tactic::Hop) {
             self.hop(&self.blank(rng), rng)
-        } else if tactics.contains(&Tactic::Repeel) {
-            self.repeel(self.cut_down(self.incumbent.clone(), rng), self.length, rng)
         } else {
-            self.attempt(Tactic::Reheat, None, rng)
+            self.anneal(&self.blank(rng), self.molten(), self.work, rng)
         }
+    }
+
+    fn molten(&self) -> f64 {
+        (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim)
     }
 
     fn sweeps(&self, work: f64) -> usize {
@@ -160,22 +142,6 @@ impl Round<'_> {
 
     fn meets_goal(&self, mix: &Mix) -> bool {
         self.goal.is_met(mix.misfit(self.problem.demand()))
-    }
-
-    /// Peels up to `redone` terms again, as far as the work allows.
-    fn repeel(&self, start: Mix, redone: usize, rng: &mut Rng) -> Candidate {
-        let problem = self.problem;
-        let peel_work = self.work * PEEL_SHARE;
-        let window = Goal::window_for(self.aim) * rng.random_range(WINDOW_SPREAD);
-        let beam = Beam::within(problem, &self.goal, window, self.interrupt);
-        let redone = redone.min((peel_work / beam.state_work()) as usize).clamp(1, self.length);
-        let mut terms: Vec<_> = start.sets.into_iter().zip(start.weights).collect();
-        terms.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-        let mut mix: Mix = terms.into_iter().take(self.length - redone).collect();
-
-        beam.extend(&mut mix, beam.width_for(redone, peel_work), redone, rng.next_u64());
-        let hot = self.aim * rng.random_range(POLISH_HEAT);
-        self.anneal(&self.cut_down(mix, rng), hot, self.work - peel_work, rng)
     }
 
     fn hop(&self, start: &Mix, rng: &mut Rng) -> Candidate {

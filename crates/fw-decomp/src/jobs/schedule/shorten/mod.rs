@@ -6,15 +6,13 @@ mod moves;
 
 use matching_core::derive_seed;
 use rand::RngExt;
-use rayon::prelude::*;
 
 use attempt::{Candidate, Round, Tactic};
 use moves::sweep_work;
 
 use super::Scheduling;
 use crate::model::{Work, rng};
-use crate::search::{Effort, Heuristic};
-use crate::weights::MAX_REFIT;
+use crate::search::{Effort, Heuristic, threads};
 
 /// A line starts afresh after this many rounds without this relative gain.
 const PATIENCE: usize = 3;
@@ -98,11 +96,7 @@ impl Shorten {
     fn lines(&self, job: &Scheduling<'_>) -> usize {
         let usual =
             if job.run.problem.is_large() || self.spent < self.early { FEW_LINES } else { LINES };
-        if job.run.effort == Effort::Timed {
-            rayon::current_num_threads().max(usual)
-        } else {
-            usual
-        }
+        if job.run.effort == Effort::Timed { threads::count().max(usual) } else { usual }
     }
 }
 
@@ -112,7 +106,9 @@ impl Heuristic<Scheduling<'_>> for Shorten {
     }
 
     fn price(&self, job: &Scheduling<'_>) -> Option<Work> {
-        let length = job.next_length(self.stride).filter(|&length| length <= MAX_REFIT)?;
+        let length = job
+            .next_length(self.stride)
+            .filter(|&length| length <= job.run.problem.limits.refitted_terms)?;
         let sweeps = self.lines(job) as f64 * (self.sweeps + SETUP_SWEEPS);
         (!job.run.objective.ignores_excess()).then(|| sweeps * sweep_work(job.run.problem, length))
     }
@@ -189,8 +185,9 @@ impl Level {
             let found = round.attempt(tactic, base.map(|base| &base.mix), &mut rng);
             Play { tactic: Some(tactic), base: base.map(|base| base.energy), found }
         };
-        let results: Vec<_> =
-            self.lines.par_iter().enumerate().with_max_len(1).map(attempt).collect();
+        let results: Vec<_> = threads::map(0..self.lines.len() as u64, |line| {
+            attempt((line as usize, &self.lines[line as usize]))
+        });
         for credit in &mut self.credit {
             *credit *= CREDIT_DECAY;
         }

@@ -235,7 +235,9 @@ impl<'a> MixMoves<'a> {
                 }
                 let wanted = table.left.iter().fold(0.0, |most, &left| left.max(most));
                 table.durations[term] = wanted * heat.rng.random_range(0.5..1.0);
-                edges.into_iter().for_each(|edge| table.add(term, edge));
+                for edge in edges {
+                    table.add(term, edge);
+                }
             }
         }
     }

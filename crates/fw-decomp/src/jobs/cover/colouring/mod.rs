@@ -2,11 +2,16 @@
 //!
 //! A term takes the heaviest edges that it has room for, and then serves every node of the largest
 //! degree by alternating paths. So a bipartite demand gets as few terms as any cover has (Kőnig).
+//! On any other, [`recolour`] moves edges until there is at most one term more (Vizing).
 //! The time is at most that of the terms times the edges, and the memory is linear.
 
+mod recolour;
+
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{EdgeSet, Link, Mix, Problem, Work};
+use crate::model::{EdgeSet, Link, Mix, Problem, Rng, Work};
+use crate::search::Interrupt;
 
 /// What it costs to pass an edge in one term, and to sort it.
 const PASS_WORK: Work = 0.8;
@@ -22,13 +27,20 @@ struct Colouring {
     stars: Vec<Vec<Link>>,
     done: Done,
     degrees: Vec<usize>,
+    /// The nodes with their first degrees, largest first, and the largest degree now.
+    by_degree: Vec<(usize, usize)>,
+    most: usize,
     mate: Vec<Link>,
+    /// The nodes that have had a mate in this term.
+    mated: Vec<u32>,
     /// Per node, the last search that reached it, and from where.
     seen_in: Vec<usize>,
     reached_by: Vec<Link>,
     searches: usize,
     /// Per node, its neighbours that must still be served: a search that goes there is about to end.
     exits: Vec<i32>,
+    /// Whether each node is counted there.
+    is_due: Vec<bool>,
 }
 
 /// A bit for each edge. Searches read these at random, and as bytes they would not stay in the cache.
@@ -49,7 +61,8 @@ pub(crate) fn work(problem: &Problem) -> Work {
 }
 
 /// Serves every edge that has anything `left`. Each term is as long as its largest amount.
-pub(crate) fn cover(problem: &Problem, left: &[f64]) -> Mix {
+/// It is every job's last resort, so an interrupt ends only the recolouring that saves terms.
+pub(crate) fn cover(problem: &Problem, left: &[f64], interrupt: Interrupt<'_>) -> Mix {
     // The bits of a positive float sort as it does.
     let mut order = Vec::from_iter(
         (0..left.len()).filter(|&e| left[e] > 0.0).map(|e| (!left[e].to_bits(), e as u32)),
@@ -58,17 +71,44 @@ pub(crate) fn cover(problem: &Problem, left: &[f64]) -> Mix {
     let ends = order.iter().map(|&(_, edge)| <[usize; 2]>::from(problem.ends(edge)));
     let mut colouring =
         Colouring::new(problem.nodes(), ends.map(|e| e.map(|n| n as u32)).collect());
-    let (batch, mut mix) = ((1 + problem.largest_degree() / PASSES).min(64), Mix::default());
+    let (colours, batch) = (colouring.most + 1, (1 + colouring.most / PASSES).min(64));
+    let mut sets = Vec::new();
     while !colouring.open.is_empty() {
         for draft in colouring.drafts(batch) {
             let ranks = colouring.term(&draft);
-            if let Some(&heaviest) = ranks.iter().min() {
-                let set = EdgeSet::from_iter(ranks.iter().map(|&rank| order[rank as usize].1));
-                mix.push(set, left[order[heaviest as usize].1 as usize]);
+            if !ranks.is_empty() {
+                sets.push(EdgeSet::from_iter(ranks.iter().map(|&rank| order[rank as usize].1)));
             }
         }
     }
-    mix
+    if sets.len() > colours {
+        sets = recolour::by_fans(problem, &sets, colours, interrupt).unwrap_or(sets);
+    }
+    with_durations(sets, left)
+}
+
+/// A [`cover`] of the whole demand again, with no more terms than the largest degree.
+/// `None` if it has no more already, or if no way was found. Heavy pairs may no longer be together.
+pub(super) fn in_fewest_terms(
+    problem: &Problem,
+    cover: &Mix,
+    rng: &mut Rng,
+    interrupt: Interrupt<'_>,
+) -> Option<Mix> {
+    if cover.len() <= problem.largest_degree() {
+        return None;
+    }
+    let sets = recolour::by_walks(problem, &cover.sets, rng, interrupt)?;
+    Some(with_durations(sets, problem.demand()))
+}
+
+fn with_durations(sets: Vec<EdgeSet>, left: &[f64]) -> Mix {
+    let term = |mut set: EdgeSet| {
+        set.sort_unstable();
+        let longest = set.iter().map(|&edge| left[edge as usize]).fold(0.0, f64::max);
+        (set, longest)
+    };
+    sets.into_iter().map(term).collect()
 }
 
 impl Colouring {
@@ -78,7 +118,12 @@ impl Colouring {
             stars[u as usize].push(Link { node: v, edge });
             stars[v as usize].push(Link { node: u, edge });
         }
+        let mut by_degree = Vec::from_iter(stars.iter().map(Vec::len).enumerate());
+        by_degree.sort_by_key(|&(_, degree)| Reverse(degree));
         Self {
+            most: by_degree.first().map_or(0, |first| first.1),
+            by_degree,
+            mated: Vec::new(),
             open: (0..ends.len() as u32).collect(),
             done: Done(vec![0; ends.len().div_ceil(64)]),
             degrees: stars.iter().map(Vec::len).collect(),
@@ -87,6 +132,7 @@ impl Colouring {
             reached_by: vec![Link::IDLE; nodes],
             searches: 0,
             exits: vec![0; nodes],
+            is_due: vec![false; nodes],
             stars,
             ends,
         }
@@ -112,31 +158,41 @@ impl Colouring {
 
     /// What is still open of a draft, changed to serve every node of the largest degree.
     fn term(&mut self, draft: &[u32]) -> Vec<u32> {
-        self.mate.fill(Link::IDLE);
         for &edge in draft.iter().filter(|&&edge| !self.done.has(edge)) {
             let [u, v] = self.ends[edge as usize];
             self.mate[u as usize] = Link { node: v, edge };
             self.mate[v as usize] = Link { node: u, edge };
+            self.mated.extend([u, v]);
         }
-        let most = self.degrees.iter().copied().max().unwrap_or(0).max(1);
-        let is_due = |&node: &usize| self.mate[node].is_idle() && self.degrees[node] == most;
-        let due = Vec::from_iter((0..self.mate.len()).filter(is_due));
-        self.exits.fill(0);
+        while self.most > 1 && self.busiest().next().is_none() {
+            self.most -= 1;
+        }
+        let due = Vec::from_iter(self.busiest().filter(|&node| self.mate[node].is_idle()));
         for &node in &due {
-            self.count_exits(node, 1);
+            self.set_due(node, true);
         }
         for &node in &due {
             if self.mate[node].is_idle() {
-                self.serve(node, most);
+                self.serve(node, self.most);
             }
+            self.set_due(node, false);
         }
         let mut edges = Vec::new();
-        for (node, mate) in self.mate.iter().enumerate().filter(|(_, mate)| !mate.is_idle()) {
-            self.degrees[node] -= 1;
-            self.done.insert(mate.edge);
-            edges.extend((node < mate.node as usize).then_some(mate.edge));
+        for node in self.mated.drain(..) {
+            let mate = std::mem::replace(&mut self.mate[node as usize], Link::IDLE);
+            if !mate.is_idle() {
+                self.degrees[node as usize] -= 1;
+                self.done.insert(mate.edge);
+                edges.extend((node < mate.node).then_some(mate.edge));
+            }
         }
         edges
+    }
+
+    /// The nodes of the largest degree. Only those that began with as much are looked at.
+    fn busiest(&self) -> impl Iterator<Item = usize> {
+        let candidates = self.by_degree.iter().take_while(|first| first.1 >= self.most);
+        candidates.map(|first| first.0).filter(|&node| self.degrees[node] == self.most)
     }
 
     /// Drops the edges that are done from a node's star, once they are a good part of it.
@@ -146,7 +202,11 @@ impl Colouring {
         }
     }
 
-    fn count_exits(&mut self, due: usize, change: i32) {
+    fn set_due(&mut self, due: usize, is_due: bool) {
+        if std::mem::replace(&mut self.is_due[due], is_due) == is_due {
+            return;
+        }
+        let change = if is_due { 1 } else { -1 };
         self.tidy(due);
         for link in &self.stars[due] {
             self.exits[link.node as usize] += change * i32::from(!self.done.has(link.edge));
@@ -188,9 +248,8 @@ impl Colouring {
                 break far;
             }
         };
-        if self.mate[far as usize].is_idle() && self.degrees[far as usize] == most {
-            self.count_exits(far as usize, -1);
-        }
+        self.set_due(far as usize, false);
+        self.mated.extend([root as u32, far]);
         while far != Link::IDLE.node {
             let back = self.reached_by[far as usize];
             self.mate[far as usize] = back;
