@@ -72,7 +72,8 @@ proptest! {
             }
         }
         let lottery = Decomposer::new().allocate(&quotas).unwrap();
-        prop_assert!(lottery.lower_bound().unwrap() <= fewest && lottery.len() == fewest, "{lottery}");
+        prop_assert!(lottery.lower_bound().unwrap() <= fewest, "{lottery}");
+        prop_assert!(lottery.len() == fewest, "{lottery}");
     }
 }
 
@@ -104,7 +105,8 @@ fn a_solvers_noise_moves_no_quota() {
 #[test]
 fn bad_input_is_named() {
     let above = Quotas::new(&Demand::from_bipartite(&[[0.5, 1.5]]).unwrap()).unwrap_err();
-    assert!(above.cause() == Cause::NotAChance && above.to_string().contains("1.5"));
+    assert_eq!(above.cause(), Cause::NotAChance);
+    assert!(above.to_string().contains("1.5"));
     assert_eq!(
         grouped(&SCHOOLS).with_groups([(0, "other")]).unwrap_err().cause(),
         Cause::TwoGroups

@@ -6,10 +6,8 @@
 use rand::RngExt;
 
 use super::QuotaNetwork;
-use crate::model::{EdgeSet, rng};
+use crate::model::{EdgeSet, Remainder, rng};
 
-/// One whole unit of flow.
-const UNIT: i64 = 1 << 40;
 /// So many of a node's arcs are looked at for one that closes a short cycle.
 const LOOKED_AT: usize = 12;
 const OFF_PATH: usize = usize::MAX;
@@ -24,22 +22,16 @@ struct Step {
 }
 
 /// The cells of an allocation. The time is about linear in the arcs.
-pub(crate) fn draw(
-    network: &QuotaNetwork,
-    chances: &[f64],
-    ranges: &[(i64, i64)],
-    seed: u64,
-) -> EdgeSet {
-    let ticks = chances.iter().map(|chance| (chance * UNIT as f64).round() as i64);
-    // Each arc's flow above the least that it may get. It is 0 or a unit once the arc is settled.
-    let mut parts = network.flows(ticks.enumerate());
+pub(crate) fn draw(network: &QuotaNetwork, flows: Remainder, seed: u64) -> EdgeSet {
+    // Each arc's flow above its whole units. It is 0 or a unit once the arc is settled.
+    let Remainder { amounts, horizon: unit, .. } = flows;
+    let mut parts = Vec::from_iter(amounts.iter().map(|amount| amount % unit));
     let mut stars = vec![Vec::new(); network.nodes];
-    for (arc, (&(from, to), &(least, most))) in network.arcs.iter().zip(ranges).enumerate() {
-        parts[arc] = (parts[arc] - least * UNIT).clamp(0, (most - least) * UNIT);
+    for (arc, &(from, to)) in network.arcs.iter().enumerate() {
         stars[from].push(Step { arc, to, sign: 1 });
         stars[to].push(Step { arc, to: from, sign: -1 });
     }
-    let is_open = |part: i64| 0 < part && part < UNIT;
+    let is_open = |part: i64| 0 < part && part < unit;
     let (mut rng, mut depth_of) = (rng(seed, 0), vec![OFF_PATH; network.nodes]);
     for root in 0..network.nodes {
         let mut path = vec![Step { arc: usize::MAX, to: root, sign: 0 }];
@@ -60,14 +52,7 @@ pub(crate) fn draw(
                 place += 1;
             }
             let kept = match next {
-                None => {
-                    // An arc that is alone at a node is whole but for the noise that was forgiven.
-                    parts
-                        .get_mut(last.arc)
-                        .into_iter()
-                        .for_each(|part| *part = UNIT * i64::from(2 * *part > UNIT));
-                    path.len() - 1
-                }
+                None => path.len() - 1,
                 Some(step) if depth_of[step.to] == OFF_PATH => {
                     depth_of[step.to] = path.len();
                     path.push(step);
@@ -78,9 +63,9 @@ pub(crate) fn draw(
                     let cycle = || path[first..].iter().chain([&closing]);
                     let [ahead, back] = [1, -1].map(|way| {
                         let room = |s: &Step| {
-                            if s.sign == way { UNIT - parts[s.arc] } else { parts[s.arc] }
+                            if s.sign == way { unit - parts[s.arc] } else { parts[s.arc] }
                         };
-                        cycle().map(room).fold(UNIT, i64::min)
+                        cycle().map(room).fold(unit, i64::min)
                     });
                     let push = if rng.random_range(0..ahead + back) < back { ahead } else { -back };
                     cycle().for_each(|step| parts[step.arc] += step.sign * push);
@@ -90,6 +75,6 @@ pub(crate) fn draw(
             path.drain(kept..).for_each(|step| depth_of[step.to] = OFF_PATH);
         }
     }
-    let is_chosen = |&cell: &u32| ranges[cell as usize].0 + parts[cell as usize] / UNIT > 0;
+    let is_chosen = |&cell: &u32| amounts[cell as usize].max(parts[cell as usize]) == unit;
     (0..network.cells() as u32).filter(is_chosen).collect()
 }

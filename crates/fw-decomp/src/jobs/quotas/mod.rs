@@ -5,29 +5,25 @@ mod network;
 mod peel;
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 pub(crate) use draw::draw;
-pub(crate) use network::QuotaNetwork;
+pub(crate) use network::{NOISE, QuotaNetwork};
 use peel::{ARC_WORK, Taste, peel};
 
 use crate::jobs::exact::merged;
 use crate::model::{
     Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Terms, Work, rng, rounding,
 };
-use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search};
+use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search, threads};
 
-/// A sum this close to a whole number is that number, if the target allows. A solver's noise in
-/// several cells adds up to more than its noise in one.
-pub(crate) const NOISE: f64 = 2e-5;
-/// The finest grid, on which a million cells still add up within 64 bits.
-const FINEST_SCALE: i64 = 1 << 42;
 /// The demand's own grid is taken if it is at most this many times as fine as the target needs.
 const OWN_GRID_LEAD: i64 = 8;
 /// The coarse grids that are tried, each twice as fine as the last.
 const SCALES: u32 = 5;
 /// The finest grid is peeled until this part of the allowed error is left.
 const DUST: f64 = 0.25;
+/// Cells move by at most this part of the allowed error, which leaves a margin for rounding.
+const SURE_REACH: f64 = 0.999;
 /// The work of effort 1 and of the default, in runs of the start, and their limits.
 const THOROUGH_RUNS: f64 = 2000.0;
 const MAX_WORK: Work = 6e9;
@@ -136,7 +132,7 @@ impl Heuristic<Allocating<'_>> for Repeel {
             let ending = peel(network, rest, taste, best.len() - kept, &mut rng, interrupt);
             (ending.len(), [&best[..kept], &ending].concat())
         };
-        let found: Vec<_> = (self.runs..self.runs + RUNS).into_par_iter().map(run).collect();
+        let found: Vec<_> = threads::map(self.runs..self.runs + RUNS, run);
         self.runs += RUNS;
         let work = found.iter().map(|run| job.run_work(run.0)).sum();
         for (_, terms) in found {
@@ -157,28 +153,6 @@ fn window(problem: &Problem, goal: &Goal) -> f64 {
     if goal.least_error { rounding::FEW_DIGITS } else { goal.window(problem.edges()).min(1.0) }
 }
 
-/// Whole flows at the first of some scales that meets the goal, with as much noise forgiven as it
-/// allows.
-fn whole_flows(
-    problem: &Problem,
-    network: &QuotaNetwork,
-    goal: &Goal,
-    scales: &[i64],
-) -> Option<Remainder> {
-    let (chances, window) = (problem.demand(), window(problem, goal));
-    let is_close = |whole: &Remainder| goal.least_error || goal.is_met(whole.misfit(chances));
-    for noise in [NOISE, 2.0 * rounding::SOLVER_NOISE, 0.0] {
-        let ranges = network.ranges(chances, noise);
-        for &scale in scales {
-            let reach = (window.min(noise) * scale as f64) as i64;
-            if let Some(whole) = network.in_ticks(chances, &ranges, scale, reach).filter(is_close) {
-                return Some(whole);
-            }
-        }
-    }
-    None
-}
-
 /// The grids to peel, each with the ticks that may be left of it. A coarse one has few values to
 /// tell apart. Only the demand's own, or the finest, keeps equal the chances that a mix made equal.
 fn grids(
@@ -188,17 +162,25 @@ fn grids(
     own_scale: Option<i64>,
 ) -> Vec<(Remainder, i64)> {
     let (chances, window) = (problem.demand(), window(problem, goal));
-    let coarsest = (0.5 / window).clamp(1.0, FINEST_SCALE as f64) as i64;
-    let own = own_scale.filter(|&scale| scale <= OWN_GRID_LEAD * coarsest);
-    let finer = (0..SCALES).map(|doublings| (coarsest << doublings).min(FINEST_SCALE));
-    let coarse = whole_flows(problem, network, goal, &Vec::from_iter(own.into_iter().chain(finer)));
+    let is_close = |whole: &Remainder| goal.least_error || goal.is_met(whole.misfit(chances));
+    let finest = network.finest_scale(chances);
+    let mended = network.mended(chances, SURE_REACH * window, is_close).or_else(|| {
+        let ranges = network.ranges(chances, 0.0);
+        network.in_ticks(chances, &ranges, finest, finest >> 32).map(|flows| (ranges, flows))
+    });
+    let Some((ranges, fine)) = mended else { return Vec::new() };
+    let moved = fine.misfit(chances).worst;
+    let coarsest = (0.5 / window).clamp(1.0, finest as f64) as i64;
+    let own = own_scale.filter(|&scale| scale <= OWN_GRID_LEAD.saturating_mul(coarsest));
+    let finer = (0..SCALES).map(|doublings| (coarsest << doublings).min(finest));
+    let in_ticks = |scale: i64| {
+        let reach = (window.min(2.0 * moved + NOISE) * scale as f64) as i64;
+        network.in_ticks(chances, &ranges, scale, reach).filter(is_close)
+    };
+    let coarse = own.into_iter().chain(finer).find_map(in_ticks);
     let mut grids = Vec::from_iter(coarse.map(|flows| (flows, 0)));
     if grids.is_empty() || own.is_none() {
-        let fine = whole_flows(problem, network, goal, &[FINEST_SCALE]).or_else(|| {
-            let ranges = network.ranges(chances, 0.0);
-            network.in_ticks(chances, &ranges, FINEST_SCALE, FINEST_SCALE >> 32)
-        });
-        grids.extend(fine.map(|flows| (flows, (DUST * window * FINEST_SCALE as f64) as i64)));
+        grids.push((fine, (DUST * (window - moved).max(0.0) * finest as f64) as i64));
     }
     grids
 }

@@ -9,6 +9,22 @@ use matching_core::{Circulation, Graph};
 
 use crate::model::{Remainder, rounding};
 
+/// A sum this close to a whole number is that number, if the target allows. A solver's noise in
+/// several cells adds up to more than its noise in one.
+pub(crate) const NOISE: f64 = 2e-5;
+/// The steps to which people round chances.
+const ROUNDING_STEPS: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
+/// Rounding explains a gap of this many half steps, times the root of the number of cells.
+const SURE_DEVIATIONS: f64 = 2.0;
+/// So many more cells of a sum may have been rounded to 0, and left out.
+const VANISHED_CELLS: f64 = 3.0;
+/// However its cells were rounded, a sum is nearly whole within the first, and never beyond the second.
+const LEAST_NEAR: f64 = 2e-4;
+const MOST_NEAR: f64 = 0.1;
+/// Sums are made whole up to each of these gaps in turn, until the target has room for that.
+const WIDEST_GAPS: [f64; 10] =
+    [MOST_NEAR, 0.05, 0.03, 0.02, 0.01, 2e-3, LEAST_NEAR, NOISE, 2e-7, 0.0];
+
 /// A sum of cells: a node's, or a node's over one group of the other side.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Sum {
@@ -81,6 +97,77 @@ impl QuotaNetwork {
             ((due + noise).floor() as i64, (due - noise).ceil().max(0.0) as i64)
         };
         self.flows(chances.iter().copied().enumerate()).into_iter().enumerate().map(range).collect()
+    }
+
+    /// How far each sum is from the nearest whole number, if the rounding of its cells can explain
+    /// that. Otherwise it is infinite, as it is for the cells themselves.
+    pub fn gaps(&self, chances: &[f64]) -> Vec<f64> {
+        let is_on_grid = |step: f64| {
+            chances.iter().all(|c| (c / step - (c / step).round()).abs() < rounding::FEW_DIGITS)
+        };
+        let step = ROUNDING_STEPS.into_iter().find(|&step| is_on_grid(step)).unwrap_or(0.0);
+        let cells = self.flows((0..self.cells()).map(|cell| (cell, 1.0f64)));
+        let mut gaps = self.flows(chances.iter().copied().enumerate());
+        for (arc, gap) in gaps.iter_mut().enumerate() {
+            // Rounding errors of either sign add up with the root of their number.
+            let rounded = cells[arc] + VANISHED_CELLS;
+            let explained = step / 2.0 * rounded.min(SURE_DEVIATIONS * rounded.sqrt());
+            let near = explained.clamp(LEAST_NEAR, MOST_NEAR) + rounding::MARGIN;
+            let off = (*gap - gap.round()).abs();
+            *gap =
+                if arc >= self.cells() && off <= near && *gap > 0.5 { off } else { f64::INFINITY };
+        }
+        gaps
+    }
+
+    /// As `ranges`, with each sum whole whose gap is at most `widest`.
+    pub fn mended_ranges(&self, chances: &[f64], gaps: &[f64], widest: f64) -> Vec<(i64, i64)> {
+        let (mut ranges, sums) = (
+            self.ranges(chances, widest.min(NOISE)),
+            self.flows(chances.iter().copied().enumerate()),
+        );
+        for arc in (0..gaps.len()).filter(|&arc| gaps[arc] <= widest + rounding::MARGIN * widest) {
+            ranges[arc] = (sums[arc].round() as i64, sums[arc].round() as i64);
+        }
+        ranges
+    }
+
+    /// The finest grid on which the flows still add up within 64 bits, and are exact as floats.
+    pub fn finest_scale(&self, chances: &[f64]) -> i64 {
+        let bits = (chances.iter().sum::<f64>() + 2.0).log2().ceil() as u32;
+        1 << 59u32.saturating_sub(bits).min(52)
+    }
+
+    /// The ranges with as many nearly whole sums made whole as moving each cell by `reach` allows,
+    /// the nearest first, and flows on the finest grid that keep them and pass `is_close`.
+    pub fn mended(
+        &self,
+        chances: &[f64],
+        reach: f64,
+        is_close: impl Fn(&Remainder) -> bool,
+    ) -> Option<(Vec<(i64, i64)>, Remainder)> {
+        let (mut gaps, scale, mut tried) =
+            (self.gaps(chances), self.finest_scale(chances), Vec::new());
+        // A sum that its own cells cannot close must not keep the others from being mended.
+        for (gap, most) in
+            gaps.iter_mut().zip(self.flows((0..self.cells()).map(|cell| (cell, reach))))
+        {
+            if *gap > most.max(NOISE) {
+                *gap = f64::INFINITY;
+            }
+        }
+        for widest in WIDEST_GAPS {
+            let ranges = self.mended_ranges(chances, &gaps, widest);
+            if ranges != tried {
+                let ticks = (reach.min(2.0 * widest) * scale as f64) as i64;
+                if let Some(flows) = self.in_ticks(chances, &ranges, scale, ticks).filter(&is_close)
+                {
+                    return Some((ranges, flows));
+                }
+                tried = ranges;
+            }
+        }
+        None
     }
 
     pub fn circulation(&self) -> Option<Circulation> {

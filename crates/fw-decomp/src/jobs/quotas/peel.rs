@@ -13,6 +13,10 @@ use crate::search::Interrupt;
 /// What a term costs, for each arc.
 pub(super) const ARC_WORK: Work = 900.0;
 
+/// Gains are rounded to a power of two near the arcs over this. A flow costs a pass over the arcs
+/// for each different length of path, and this keeps those from growing with the matrix.
+const ARCS_PER_UNIT_GAIN: f64 = 1e6;
+
 /// How to choose among the allocations that run longest.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Taste {
@@ -36,14 +40,16 @@ pub(super) fn peel(
 ) -> Terms {
     let mut terms = Terms::new();
     let Some(mut flow) = network.circulation() else { return terms };
+    let grain = (network.arcs.len() as f64 / ARCS_PER_UNIT_GAIN).log2().round().exp2().min(0.25);
     while rest.horizon > taste.dust && terms.len() < most && !interrupt.is_due() {
-        let Some(ticks) = longest(&mut flow, &rest) else { break };
+        let Some(ticks) = longest(&mut flow, &rest, interrupt) else { break };
         let mut gain = |left: i64| {
             let shift = taste.shift * (1 + taste.dust) as f64;
             let ratio = (left as f64 + shift) / ((left - ticks) as f64 + shift);
             ratio.ln() * (1.0 + taste.noise * rng.random::<f64>())
         };
-        if !solve(&mut flow, &rest, ticks, |up, down| gain(down) - gain(up)) {
+        let cost = |up, down| ((gain(down) - gain(up)) / grain).round() * grain;
+        if !solve(&mut flow, &rest, ticks, interrupt, cost) {
             break;
         }
         rest.amounts.iter_mut().zip(flow.flows()).for_each(|(left, count)| *left -= count * ticks);
@@ -60,6 +66,7 @@ fn solve(
     flow: &mut Circulation,
     rest: &Remainder,
     ticks: i64,
+    interrupt: Interrupt<'_>,
     mut cost: impl FnMut(i64, i64) -> f64,
 ) -> bool {
     for (arc, amount) in rest.amounts.iter().enumerate() {
@@ -71,11 +78,11 @@ fn solve(
             return false;
         }
     }
-    flow.solve()
+    flow.solve_until(&|| interrupt.is_due())
 }
 
 /// The greatest duration of any allocation, by bisection.
-fn longest(flow: &mut Circulation, rest: &Remainder) -> Option<i64> {
+fn longest(flow: &mut Circulation, rest: &Remainder, interrupt: Interrupt<'_>) -> Option<i64> {
     let ups = rest.amounts.iter().map(|amount| amount % rest.horizon);
     let reach = ups.clone().map(|up| up.max(rest.horizon - up)).fold(rest.horizon, i64::min);
     let mut durations = Vec::from_iter(ups.map(|up| up.min(rest.horizon - up)).filter(|&t| t > 0));
@@ -83,6 +90,7 @@ fn longest(flow: &mut Circulation, rest: &Remainder) -> Option<i64> {
     durations.sort_unstable();
     durations.dedup();
     flow.start_from([]);
-    let working = durations.partition_point(|&ticks| solve(flow, rest, ticks, |_, _| 0.0));
+    let working =
+        durations.partition_point(|&ticks| solve(flow, rest, ticks, interrupt, |_, _| 0.0));
     durations.get(working.checked_sub(1)?).copied()
 }
