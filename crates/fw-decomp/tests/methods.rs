@@ -55,10 +55,9 @@ fn the_papers_example_takes_four_matchings() {
     for method in [Method::Auto, Method::Fcfw, Method::Efcfw] {
         let schedule =
             decomposer(method).oracle(Oracle::MaxCardinality).run(&worked_example()).unwrap();
-        assert!(
-            schedule.len() == 4 && schedule.error() < 1e-20 && schedule.is_optimal(),
-            "{method:?}"
-        );
+        assert_eq!(schedule.len(), 4, "{method:?}");
+        assert!(schedule.error() < 1e-20, "{method:?}");
+        assert!(schedule.is_optimal(), "{method:?}");
     }
 }
 
@@ -66,7 +65,9 @@ fn the_papers_example_takes_four_matchings() {
 fn an_empty_demand_gives_an_empty_schedule() {
     for (method, nodes) in METHODS.into_iter().zip([0, 1, 5, 0, 2]) {
         let schedule = decomposer(method).run(&Demand::from_edges(nodes, []).unwrap()).unwrap();
-        assert!(schedule.is_empty() && schedule.is_optimal() && schedule.error() == 0.0);
+        assert!(schedule.is_empty());
+        assert!(schedule.is_optimal());
+        assert_eq!(schedule.error(), 0.0);
     }
 }
 
@@ -154,12 +155,8 @@ fn auto_is_much_shorter_than_fcfw_without_planted_structure() {
     let demand = triangular_grid(12, 0.005, 0.11, 0).unwrap();
     let [auto, fcfw] = [Method::Auto, Method::Fcfw]
         .map(|m| decomposer(m).max_edge_error(1e-3).run(&demand).unwrap());
-    assert!(
-        auto.max_edge_error() <= 1e-3 && 3 * auto.len() < 2 * fcfw.len(),
-        "{} and {}",
-        auto.len(),
-        fcfw.len()
-    );
+    assert!(auto.max_edge_error() <= 1e-3, "{} and {}", auto.len(), fcfw.len());
+    assert!(3 * auto.len() < 2 * fcfw.len(), "{} and {}", auto.len(), fcfw.len());
 }
 
 #[test]
@@ -167,7 +164,8 @@ fn more_than_64_terms() {
     let star =
         Demand::from_edges(101, (1..=100).map(|leaf| (0, leaf, leaf as f64 / 6000.0))).unwrap();
     let schedule = Decomposer::new().max_edge_error(1e-5).run(&star).unwrap();
-    assert!(schedule.len() == 100 && schedule.is_optimal());
+    assert_eq!(schedule.len(), 100);
+    assert!(schedule.is_optimal());
 }
 
 #[test]
@@ -208,7 +206,8 @@ proptest! {
             let schedule = decomposer.run(&demand).unwrap();
             check(&demand, &schedule);
             let reached = if per_edge { schedule.max_edge_error() } else { schedule.error() };
-            prop_assert!(reached <= limit && schedule.status() == Status::Converged);
+            prop_assert!(reached <= limit);
+            prop_assert!(schedule.status() == Status::Converged);
             prop_assert!(schedule.lower_bound().unwrap() <= schedule.len());
         }
     }
@@ -218,7 +217,8 @@ proptest! {
         let before = decomposer(method).run(&demand).unwrap();
         let after = decomposer(Method::Auto).refine(&demand, &before).unwrap();
         check(&demand, &after);
-        prop_assert!(after.len() <= before.len() && after.error() <= before.error().max(1e-6));
+        prop_assert!(after.len() <= before.len());
+        prop_assert!(after.error() <= before.error().max(1e-6));
     }
 }
 
@@ -237,7 +237,8 @@ proptest! {
         for start in [0.0, 0.3, 1.0] {
             let mut ours = vec![start / count as f64; count];
             ActiveSet::new().solve(&problem, &mut ours).unwrap();
-            prop_assert!(ours.iter().all(|&weight| weight >= 0.0) && ours.iter().sum::<f64>() <= 1.0 + 1e-12);
+            prop_assert!(ours.iter().all(|&weight| weight >= 0.0));
+            prop_assert!(ours.iter().sum::<f64>() <= 1.0 + 1e-12);
             prop_assert!((problem.objective(&ours) - problem.objective(&theirs)).abs() < 1e-5);
             prop_assert!(problem.objective(&ours) <= problem.objective(&theirs) + 1e-8);
         }

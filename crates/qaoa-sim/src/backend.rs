@@ -13,9 +13,16 @@ pub struct Samples {
     pub noise_draws: Option<usize>,
 }
 
+impl Samples {
+    /// Exact measurements, as a backend of your own returns them.
+    pub fn new(bits: BitStrings) -> Self {
+        Self { bits, discarded_weight: 0.0, noise_draws: None }
+    }
+}
+
 impl From<BitStrings> for Samples {
     fn from(bits: BitStrings) -> Self {
-        Self { bits, discarded_weight: 0.0, noise_draws: None }
+        Self::new(bits)
     }
 }
 

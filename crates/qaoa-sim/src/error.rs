@@ -21,6 +21,17 @@ pub enum Error {
         /// The bytes allowed.
         limit: u64,
     },
+    /// A graph is too large for one amplitude for each of its matchings.
+    #[error(
+        "constrained QAOA simulates at most {limit} matchings on {edge_limit} edges, and this graph has more"
+    )]
+    #[non_exhaustive]
+    TooManyMatchings {
+        /// The most matchings.
+        limit: usize,
+        /// The most edges.
+        edge_limit: usize,
+    },
     /// The system refused memory that was within the limit.
     #[error("could not allocate the state vector: {0}")]
     Allocation(#[source] std::io::Error),

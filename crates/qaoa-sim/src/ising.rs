@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use matching_core::Qubo;
 
@@ -36,7 +36,53 @@ impl Ising {
     /// The matching QUBO of a graph, with one qubit per edge index: `x = (1 - Z) / 2` is put in, the
     /// constant dropped, and the rest divided by its largest field or coupling.
     pub fn for_matching(graph: &Graph) -> Result<Self, Error> {
-        let qubo = Qubo::new(graph);
+        Self::of_matching(Qubo::new(graph))
+    }
+
+    /// The model of the QUBO `Σ Qᵢⱼ xᵢ xⱼ`, given as `(i, j, Qᵢⱼ)`, and the constant to add to its
+    /// energy to get the QUBO's value. Entries of one pair add up, and `(i, i, c)` is a linear term.
+    ///
+    /// ```
+    /// let (model, constant) = qaoa_sim::Ising::from_qubo(2, [(0, 0, -1.0), (0, 1, 3.0)])?;
+    /// assert_eq!(model.energy([0]) + constant, -1.0);
+    /// assert_eq!(model.energy([0, 1]) + constant, 2.0);
+    /// # Ok::<(), qaoa_sim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn from_qubo(
+        variables: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<(Self, f64), Error> {
+        InputError::check_setting(
+            variables <= Graph::MAX_NODES,
+            "the number of variables",
+            variables,
+            "at most 2^24",
+        )?;
+        let (mut fields, mut couplings, mut constant) =
+            (vec![0.0; variables], BTreeMap::new(), 0.0);
+        for (i, j, value) in entries {
+            if i.max(j) >= variables {
+                return Err(InputError::NodeOutOfRange { u: i, v: j, nodes: variables }.into());
+            }
+            // x = (1 - Z) / 2, and Z squared is 1.
+            fields[i] -= value / 4.0;
+            fields[j] -= value / 4.0;
+            constant += if i == j { value / 2.0 } else { value / 4.0 };
+            if i != j {
+                *couplings.entry((i.min(j), i.max(j))).or_insert(0.0) += value / 4.0;
+            }
+        }
+        Ok((
+            Self::new(fields, couplings.into_iter().map(|((i, j), value)| (i, j, value)))?,
+            constant,
+        ))
+    }
+
+    pub(crate) fn of_matching(qubo: Qubo<'_>) -> Result<Self, Error> {
+        let graph = qubo.graph();
         let (conflicts, coupling) = (qubo.conflicts()?, qubo.penalty() / 4.0);
         let mut fields: Vec<f64> = graph.weights().iter().map(|weight| weight / 2.0).collect();
         conflicts.iter().flat_map(|&(i, j)| [i, j]).for_each(|qubit| fields[qubit] -= coupling);

@@ -9,14 +9,17 @@
 //! | A sparse model of any size | [`Mps`] | O(q χ²) a shot at bond dimension χ |
 //! | Good angles | [`Simulator::train`] | One layer has a closed form, and needs no simulation |
 //! | Matchings for `fw-decomp` | [`QaoaSampler`] | Training and one simulation for each call |
+//! | The same with a mixer that keeps to matchings | [`ConstrainedSampler`] | One amplitude for each matching |
+//! | The gradient of the energy | [`Simulator::gradient`] | About four simulations |
 //! | Your own simulator or device | [`Backend`] | |
 //!
-//! Build a model with [`Ising`], and a circuit of given [`Angles`] with [`Circuit`].
+//! Build a model with [`Ising::new`] or [`Ising::from_qubo`], and a circuit of given [`Angles`] with [`Circuit`].
 
 mod backend;
 mod circuit;
 mod closed_form;
 mod cones;
+mod constrained;
 mod descent;
 mod error;
 mod ising;
@@ -29,10 +32,11 @@ mod variants;
 
 pub use backend::{Backend, Samples};
 pub use circuit::{Angles, Circuit};
+pub use constrained::ConstrainedSampler;
 pub use error::Error;
 pub use ising::Ising;
 pub use matching_core::{
-    BitStrings, BoxError, Error as InputError, Graph, Matching, MatchingSampler, Selection,
+    BitStrings, BoxError, Error as InputError, Graph, Matching, MatchingSampler, Round, Selection,
 };
 pub use mps::{Mps, MpsState};
 pub use sampler::QaoaSampler;

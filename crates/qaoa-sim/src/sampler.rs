@@ -1,5 +1,7 @@
 use std::fmt;
 
+use matching_core::{Qubo, Round};
+
 use crate::{
     Angles, Backend, BitStrings, BoxError, Circuit, Error, Graph, Ising, Matching, MatchingSampler,
     Samples, Selection, Simulator,
@@ -25,6 +27,8 @@ pub struct QaoaSampler {
     selection: Selection,
     /// Within a run, the angles of the last round.
     last: Option<Vec<Angles>>,
+    penalty: f64,
+    round: Option<Round>,
 }
 
 #[derive(Debug)]
@@ -52,7 +56,15 @@ impl QaoaSampler {
     /// One trained layer on the default [`Simulator`], with 10,000 shots and the paper's selection.
     pub fn new() -> Self {
         let (backend, angles) = (Box::new(Simulator::new()), AngleSource::Trained { layers: 1 });
-        Self { backend, angles, shots: 10_000, selection: Selection::new(), last: None }
+        Self {
+            backend,
+            angles,
+            shots: 10_000,
+            selection: Selection::new(),
+            last: None,
+            penalty: Qubo::PENALTY_FACTOR,
+            round: None,
+        }
     }
 
     /// Sets where circuits run. Training always uses the closed form or a simulator.
@@ -71,6 +83,11 @@ impl QaoaSampler {
         Self { angles: AngleSource::Trained { layers }, ..self }
     }
 
+    /// Sets the factor in the QUBO's penalty, which is 0.2 by default.
+    pub fn penalty(self, factor: f64) -> Self {
+        Self { penalty: factor, ..self }
+    }
+
     /// Sets the number of shots per call.
     pub fn shots(self, shots: usize) -> Self {
         Self { shots, ..self }
@@ -83,7 +100,7 @@ impl QaoaSampler {
 
     /// The circuit that would be run for a graph.
     pub fn circuit(&self, graph: &Graph) -> Result<Circuit, Error> {
-        let ising = Ising::for_matching(graph)?;
+        let ising = Ising::of_matching(Qubo::with_penalty(graph, self.penalty)?)?;
         match &self.angles {
             AngleSource::Fixed(angles) => Circuit::new(ising, &angles[..]),
             AngleSource::Trained { layers } => {
@@ -104,6 +121,7 @@ impl QaoaSampler {
     pub fn measure(&mut self, graph: &Graph, seed: u64) -> Result<Samples, BoxError> {
         BitStrings::check_shots(graph.edge_count(), self.shots)?;
         let circuit = self.next_circuit(graph)?;
+        self.round = Some(with_angles(Round::default(), circuit.layers()));
         self.backend.sample(&circuit, self.shots, seed)
     }
 }
@@ -117,7 +135,14 @@ impl MatchingSampler for QaoaSampler {
     ) -> Result<Vec<Matching>, BoxError> {
         self.selection.validate()?;
         let samples = self.measure(graph, seed)?;
-        Ok(self.selection.select(graph, &samples.bits, count)?)
+        let (matchings, mut round) = self.selection.select_counting(graph, &samples.bits, count)?;
+        round.angles = self.round.take().unwrap_or_default().angles;
+        self.round = Some(round);
+        Ok(matchings)
+    }
+
+    fn last_round(&self) -> Option<Round> {
+        self.round.clone()
     }
 
     fn begin_run(&mut self) {
@@ -130,4 +155,9 @@ impl MatchingSampler for QaoaSampler {
             let _ = self.next_circuit(graph);
         }
     }
+}
+
+pub(crate) fn with_angles(mut round: Round, layers: &[Angles]) -> Round {
+    round.angles = layers.iter().map(|layer| [layer.beta, layer.gamma]).collect();
+    round
 }

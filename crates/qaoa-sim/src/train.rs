@@ -39,6 +39,27 @@ impl Simulator {
         self.train_after(ising, layers, &[])
     }
 
+    /// The expected energy, and its derivative by each angle, to about six digits. It takes the
+    /// light cones of a sparse model, and otherwise two state vectors in single precision.
+    ///
+    /// # Errors
+    /// If neither fits in memory.
+    pub fn gradient(&self, circuit: &Circuit) -> Result<(f64, Vec<Angles>), Error> {
+        let (ising, layers) = (circuit.ising(), circuit.layers());
+        let most = ((ising.qubits() as f64).exp2() / 2.0).min(MAX_CONE_AMPLITUDES);
+        let slope = match Cones::new(ising, layers.len(), most)? {
+            Some(cones) => cones.slope(layers)?,
+            None => {
+                self.state_vector
+                    .clone()
+                    .precision(crate::Precision::F64)
+                    .check_size(ising.qubits())?;
+                Adjoint::new(ising.qubits())?.slope(ising, ising, layers)
+            }
+        };
+        Ok((slope.value, as_angles(&slope.gradient)))
+    }
+
     /// Starts from the `earlier` angles of a like model, if there are any and they beat one layer.
     pub(crate) fn train_after(
         &self,
@@ -201,7 +222,7 @@ fn interpolated(angles: &[Angles]) -> Vec<Angles> {
 }
 
 /// The best point that COBYLA visits, however it ends.
-fn minimise(
+pub(crate) fn minimise(
     start: &[Angles],
     first_step: f64,
     evaluations: usize,

@@ -151,7 +151,8 @@ fn a_heavy_hex_matching_problem_is_exact_and_agrees_with_the_closed_form() {
         Ising::for_matching(mixture(Topology::HeavyHex, 100, 100, 0).unwrap().graph()).unwrap();
     let circuit = Circuit::new(ising, [Angles { beta: -0.5, gamma: 0.5 }]).unwrap();
     let state = Mps::new().state(&circuit).unwrap();
-    assert!(circuit.qubits() > 100 && state.discarded_weight() == 0.0);
+    assert!(circuit.qubits() > 100);
+    assert_eq!(state.discarded_weight(), 0.0);
     assert!((state.expectation() - Simulator::new().expectation(&circuit).unwrap()).abs() < 1e-9);
 }
 
@@ -174,7 +175,8 @@ fn the_discarded_weight_is_a_fair_estimate_over_many_circuits() {
         ratios.extend((lost.max(truth) > 1e-10).then_some(lost / truth));
     }
     ratios.sort_by(f64::total_cmp);
-    assert!(ratios.len() > 40 && (0.9..1.1).contains(&ratios[ratios.len() / 2]), "{ratios:?}");
+    assert!(ratios.len() > 40, "{ratios:?}");
+    assert!((0.9..1.1).contains(&ratios[ratios.len() / 2]), "{ratios:?}");
     assert!(ratios.iter().all(|ratio| (0.1..10.0).contains(ratio)), "{ratios:?}");
 }
 
@@ -185,7 +187,8 @@ fn truncation_is_reported_and_tracks_the_fidelity() {
     let infidelity = infidelity(&circuit, &state);
     assert_eq!(state.max_bond(), 12);
     let lost = state.discarded_weight();
-    assert!(infidelity > 1e-6 && (0.5..2.0).contains(&(lost / infidelity)), "{lost}, {infidelity}");
+    assert!(infidelity > 1e-6, "{lost}, {infidelity}");
+    assert!((0.5..2.0).contains(&(lost / infidelity)), "{lost}, {infidelity}");
 
     let no_memory = StateVector::new().memory_limit(0);
     let mut cramped = Simulator::new().state_vector(no_memory).mps(Mps::new().max_bond(12));
@@ -228,7 +231,8 @@ fn training_gains_with_each_layer_at_any_scale() {
             StateVector::new().state(&circuit).unwrap().expectation() / (15.0 * scale)
         });
         assert!((one + 2.0 / 27f64.sqrt()).abs() < 1e-4, "{one} at scale {scale}");
-        assert!(two < one - 0.05 && three < two - 0.02, "{one}, {two}, {three} at scale {scale}");
+        assert!(two < one - 0.05, "{one}, {two}, {three} at scale {scale}");
+        assert!(three < two - 0.02, "{one}, {two}, {three} at scale {scale}");
     }
 }
 
@@ -238,12 +242,15 @@ fn the_threshold_truncates_a_single_layer() {
     let ising = Ising::new(vec![0.0; 2], [(0, 1, 1.0)]).unwrap();
     let circuit = Circuit::new(ising, [Angles { beta: 0.3, gamma: 0.1f64.sqrt().asin() }]).unwrap();
     let cut = Mps::new().threshold(0.2).state(&circuit).unwrap();
-    assert!(cut.max_bond() == 1 && (cut.discarded_weight() - 0.1).abs() < 1e-12);
+    assert_eq!(cut.max_bond(), 1);
+    assert!((cut.discarded_weight() - 0.1).abs() < 1e-12);
     assert_eq!(Mps::new().threshold(0.05).state(&circuit).unwrap().max_bond(), 2);
 
     let dense = StateVector::new().state(&circuit).unwrap();
-    assert!(cut.amplitude([2]).0.is_nan() && dense.amplitude([0, 2]).0.is_nan());
-    assert!(cut.try_amplitude([2]).is_err() && dense.try_amplitude([64]).is_err());
+    assert!(cut.amplitude([2]).0.is_nan());
+    assert!(dense.amplitude([0, 2]).0.is_nan());
+    assert!(cut.try_amplitude([2]).is_err());
+    assert!(dense.try_amplitude([64]).is_err());
 }
 
 #[test]
@@ -311,5 +318,26 @@ fn variants_agree_on_both_simulators() {
         shots.iter().filter_map(|mut ones| ones.next()).filter(|&first| first == 0).count() as f64
             / 20_000.0
     });
-    assert!((short - long).abs() < 0.02 && (short - 0.5).abs() > 0.05, "{short} {long}");
+    assert!((short - long).abs() < 0.02, "{short} {long}");
+    assert!((short - 0.5).abs() > 0.05, "{short} {long}");
+}
+
+#[test]
+fn the_gradient_of_a_qubo_is_the_slope_of_its_expectation() {
+    let entries = [(0, 0, -1.0), (1, 1, -0.7), (0, 1, 1.5), (2, 1, 0.9), (3, 3, 0.4), (2, 3, -1.1)];
+    let (ising, _) = qaoa_sim::Ising::from_qubo(4, entries).unwrap();
+    let circuit = |[a, b, c, d]: [f64; 4]| {
+        let layers = [Angles { beta: a, gamma: b }, Angles { beta: c, gamma: d }];
+        Circuit::new(ising.clone(), layers).unwrap()
+    };
+    let (simulator, at, step) = (qaoa_sim::Simulator::new(), [-0.4, 0.3, 0.2, 0.8], 1e-3);
+    let (_, slopes) = simulator.gradient(&circuit(at)).unwrap();
+    for (angle, slope) in slopes.iter().flat_map(|layer| [layer.beta, layer.gamma]).enumerate() {
+        let [below, above] = [-step, step].map(|shift| {
+            let mut moved = at;
+            moved[angle] += shift;
+            simulator.expectation(&circuit(moved)).unwrap()
+        });
+        assert!((slope - (above - below) / (2.0 * step)).abs() < 1e-3, "angle {angle}");
+    }
 }

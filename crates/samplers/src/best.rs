@@ -4,7 +4,7 @@ use crate::{BoxError, Graph, Matching, MatchingSampler};
 
 /// The heaviest matchings, exactly: what the other samplers approximate, and so their control.
 ///
-/// It uses no seed. Each matching costs one maximum-weight matching for each of its edges.
+/// It uses no seed. Each matching costs at most one maximum-weight matching for each of its edges.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct BestSampler;

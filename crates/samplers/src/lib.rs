@@ -8,17 +8,21 @@
 //! | --- | --- | --- |
 //! | Good matchings, as a rival to QAOA | [`AnnealSampler`] | Its shots times its sweeps times O(m) |
 //! | The baseline that any sampler should beat | [`RandomSampler`] | Its shots times O(m) |
+//! | Every matching with the same probability, as a control | [`UniformSampler`] | Its shots times O(m), after one count |
+//! | The annealer of the paper's code, as a control | [`AnnealSampler::unscaled`] | As annealing |
 //! | The heaviest different matchings, as a control | [`BestSampler`] | A heaviest matching for each edge of each |
 //!
-//! [`Selection`] says how the first two turn bit strings into matchings.
+//! [`Selection`] says how all but the last turn bit strings into matchings.
 
 mod anneal;
 mod best;
 mod random;
+mod uniform;
 
 pub use anneal::AnnealSampler;
 pub use best::BestSampler;
 pub use matching_core::{
-    BitStrings, BoxError, Error as InputError, Graph, Matching, MatchingSampler, Selection,
+    BitStrings, BoxError, Error as InputError, Graph, Matching, MatchingSampler, Round, Selection,
 };
 pub use random::RandomSampler;
+pub use uniform::UniformSampler;

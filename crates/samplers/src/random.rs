@@ -1,3 +1,4 @@
+use matching_core::Round;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -10,6 +11,7 @@ use crate::{BitStrings, BoxError, Graph, InputError, Matching, MatchingSampler, 
 pub struct RandomSampler {
     shots: usize,
     selection: Selection,
+    round: Option<Round>,
 }
 
 impl Default for RandomSampler {
@@ -21,7 +23,7 @@ impl Default for RandomSampler {
 impl RandomSampler {
     /// 10,000 shots and the paper's selection.
     pub fn new() -> Self {
-        Self { shots: 10_000, selection: Selection::new() }
+        Self { shots: 10_000, selection: Selection::new(), round: None }
     }
 
     /// Sets the number of bit strings per call.
@@ -51,6 +53,13 @@ impl MatchingSampler for RandomSampler {
         count: usize,
         seed: u64,
     ) -> Result<Vec<Matching>, BoxError> {
-        Ok(self.selection.select(graph, &self.bit_strings(graph, seed)?, count)?)
+        let (matchings, round) =
+            self.selection.select_counting(graph, &self.bit_strings(graph, seed)?, count)?;
+        self.round = Some(round);
+        Ok(matchings)
+    }
+
+    fn last_round(&self) -> Option<Round> {
+        self.round.clone()
     }
 }

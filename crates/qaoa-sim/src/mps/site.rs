@@ -134,7 +134,8 @@ mod tests {
         let limits = Truncation { bond: 3, threshold: 0.0 };
         let (factor, kept, lost) = site.truncate_right(limits);
         let (other_factor, other_kept, other_lost) = site.truncate_with(limits, |_| None);
-        assert!(lost > 0.01 && (lost - other_lost).abs() < 1e-12);
+        assert!(lost > 0.01);
+        assert!((lost - other_lost).abs() < 1e-12);
         assert!((factor * kept.wide() - other_factor * other_kept.wide()).norm_max() < 1e-10);
     }
 }

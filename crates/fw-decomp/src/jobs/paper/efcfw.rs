@@ -1,16 +1,21 @@
 //! Extended FCFW: Algorithms 1 and 2 of arXiv:2509.10657.
 
-use matching_core::derive_seed;
+use matching_core::{Round, derive_seed};
 
-use super::Fault;
-use super::{Fcfw, Parts, Step};
+use super::useful::{Select, most_useful};
+use super::{Fault, Fcfw, Parts, Step};
 use crate::model::{EdgeSet, Mix, Problem, edge_set};
 use crate::weights::Pool;
 use crate::weights::subset::{best_subset, support};
 use crate::{BoxError, Demand, MatchingSampler};
 
+/// To choose the useful ones, a sampler is asked for this many matchings: all that its usual shots give.
+const CANDIDATES: usize = 10_000;
+
 pub(crate) struct Efcfw<'a> {
     demand: &'a Demand,
+    problem: &'a Problem,
+    round: Option<Round>,
     seed: u64,
     iteration: u64,
     /// Plain FCFW, run alongside on its own residual.
@@ -25,6 +30,8 @@ impl<'a> Efcfw<'a> {
     pub fn new(demand: &'a Demand, problem: &'a Problem, seed: u64) -> Self {
         Self {
             demand,
+            problem,
+            round: None,
             seed,
             iteration: 0,
             track: Fcfw::new(problem, &Mix::default()),
@@ -34,20 +41,32 @@ impl<'a> Efcfw<'a> {
         }
     }
 
+    /// Asks the sampler about the residual, and keeps `count` of its matchings.
     fn sample(
-        &self,
+        &mut self,
         sampler: &mut dyn MatchingSampler,
         count: usize,
+        select: Select,
         seed: u64,
     ) -> Result<Vec<EdgeSet>, BoxError> {
-        let graph = self.demand.graph();
-        let residual =
-            graph.with_weights(self.pool.mix(&self.weights).residual(graph.weights()))?;
-        let matchings = sampler.sample(&residual, count, seed)?;
-        let sets = matchings.iter().take(count).map(|matching| edge_set(self.demand, matching));
-        let stray =
-            |edge| format!("it returned the edge {edge:?}, which is not in the graph").into();
-        sets.collect::<Result<_, _>>().map_err(stray)
+        let (graph, mix) = (self.demand.graph(), self.pool.mix(&self.weights));
+        let residual = graph.with_weights(mix.residual(graph.weights()))?;
+        let asked = if select == Select::Useful { count.max(CANDIDATES) } else { count };
+        let matchings = sampler.sample(&residual, asked, seed)?;
+        let sets = matchings.iter().take(asked).map(|matching| edge_set(self.demand, matching));
+        let stray = |edge| format!("it returned the edge {edge:?}, which is not in the graph");
+        let mut sets = sets.collect::<Result<Vec<_>, _>>().map_err(stray)?;
+        let round = self.round.insert(sampler.last_round().unwrap_or_else(|| {
+            let mut round = Round::default();
+            (round.shots, round.valid, round.distinct) = (sets.len(), sets.len(), sets.len());
+            round
+        }));
+        if select == Select::Useful {
+            sets =
+                most_useful(self.problem, sets, (&self.pool.sets, &mix), residual.weights(), count);
+        }
+        round.kept = sets.len();
+        Ok(sets)
     }
 }
 
@@ -56,7 +75,7 @@ impl Step for Efcfw<'_> {
         let seed = derive_seed(self.seed, self.iteration);
         self.iteration += 1;
         if let Some(sampler) = &mut parts.sampler {
-            let sets = self.sample(sampler, parts.samples, seed);
+            let sets = self.sample(sampler, parts.samples, parts.select, seed);
             for set in sets.map_err(|source| Fault { component: "sampler", source })? {
                 self.pool.insert(set);
             }
@@ -82,6 +101,10 @@ impl Step for Efcfw<'_> {
             self.weights[place] = weight;
         }
         Ok(Some(self.pool.mix(&self.weights)))
+    }
+
+    fn take_round(&mut self) -> Option<Round> {
+        self.round.take()
     }
 
     /// Short, because an iteration may cost time on a quantum computer.

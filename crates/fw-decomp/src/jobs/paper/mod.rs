@@ -3,13 +3,14 @@
 mod efcfw;
 mod fcfw;
 mod simple;
+mod useful;
 
 pub(crate) use efcfw::Efcfw;
 pub(crate) use fcfw::Fcfw;
-
 pub(crate) use simple::{Fw, Greedy};
+pub use useful::Select;
 
-use matching_core::{BoxError, MatchingSampler};
+use matching_core::{BoxError, MatchingSampler, Round};
 
 use crate::model::{Goal, Mix, Oracle, Status, rounding};
 use crate::search::{Driver, Run};
@@ -41,6 +42,7 @@ pub(crate) struct Parts {
     pub solver: Box<dyn WeightSolver>,
     pub sampler: Option<Box<dyn MatchingSampler>>,
     pub samples: usize,
+    pub select: Select,
     pub max_iterations: usize,
 }
 
@@ -52,6 +54,7 @@ impl Default for Parts {
             solver,
             sampler: None,
             samples: 5,
+            select: Select::default(),
             max_iterations: 10_000,
         }
     }
@@ -73,6 +76,11 @@ impl Parts {
 pub(crate) trait Step {
     /// The next iterate, or `None` if the method has nothing more to try.
     fn step(&mut self, parts: &mut Parts) -> Result<Option<Mix>, Fault>;
+
+    /// What the last step's sampler did, if it had one.
+    fn take_round(&mut self) -> Option<Round> {
+        None
+    }
 
     /// How many iterations may pass without a gain of 0.1% before the method counts as stalled.
     fn patience(&self) -> usize {
@@ -116,7 +124,11 @@ pub(crate) fn drive(
         if let Some(reason) = run.stop_reason() {
             return Ok(reason);
         }
-        let Some(mix) = method.step(parts)? else { return Ok(Status::Stalled) };
+        let stepped = method.step(parts);
+        if let Some(round) = method.take_round() {
+            run.note_round(round);
+        }
+        let Some(mix) = stepped? else { return Ok(Status::Stalled) };
         if mix.len() > run.objective.length {
             return Ok(Status::LengthLimit);
         }
