@@ -2,21 +2,23 @@
 
 use std::fmt;
 
+use crate::keys::Keys;
 use crate::model::{EdgeSet, Misfit, Mix, rounding};
 use crate::schedule::drawn_place;
-use crate::{Cause, Error, Quotas, Status, Target};
+use crate::{Cause, Error, Quotas, Schedule, Status, Target};
 
 /// One outcome of a lottery with [`Quotas`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Allocation {
-    /// Its chance in the lottery; 1 for [a single draw](Quotas::draw).
+    /// Its probability in the lottery; 1 for [a single draw](Quotas::draw).
     pub weight: f64,
     /// The `(row, column)` pairs, as nodes of the demand, in ascending order.
     pub pairs: Vec<(usize, usize)>,
 }
 
-/// A short list of allocations whose mix is the matrix, each of which keeps every quota.
+/// A short list of allocations whose weighted sum is the matrix of probabilities, each of which
+/// keeps every quota.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Allocations {
     pub(crate) terms: Vec<Allocation>,
@@ -26,17 +28,18 @@ pub struct Allocations {
     pub(crate) target: Target,
     pub(crate) seed: u64,
     pub(crate) interrupted: bool,
+    pub(crate) keys: Keys,
 }
 
 impl Allocations {
-    /// The error on any one pair that is allowed if no target is set.
+    /// The error in any pair's probability that is allowed if no target is set.
     pub const DEFAULT_EDGE_ERROR: f64 = 1e-6;
 
     /// Checks a lottery from elsewhere, given as pairs and a weight for each term.
     ///
     /// # Errors
-    /// Names the first term that has no positive weight, has a pair twice or with no chance, or
-    /// breaks a quota; or the last, if the weights do not sum to 1.
+    /// Names the first term that has no positive weight, has a pair twice or one of probability 0,
+    /// or breaks a quota; or the last, if the weights do not sum to 1.
     pub fn from_terms(
         quotas: &Quotas,
         terms: impl IntoIterator<Item = (Vec<(usize, usize)>, f64)>,
@@ -85,7 +88,24 @@ impl Allocations {
             target: Target::default().or_allocating(),
             seed: 0,
             interrupted: false,
+            keys: demand.keys(),
         })
+    }
+
+    /// The same lottery as a schedule that was asked to be one.
+    pub(crate) fn of_schedule(schedule: Schedule) -> Result<Self, Error> {
+        if !schedule.is_lottery() || schedule.status == Status::Infeasible {
+            return Err(Error::NoLottery { best: Box::new(schedule) });
+        }
+        let Schedule {
+            terms, residual, status, lower_bound, target, seed, interrupted, keys, ..
+        } = schedule;
+        let outcome = |term: crate::Term| Allocation {
+            weight: term.weight,
+            pairs: term.matching.edges().to_vec(),
+        };
+        let terms = terms.into_iter().map(outcome).collect();
+        Ok(Self { terms, residual, status, lower_bound, target, seed, interrupted, keys })
     }
 
     /// The allocations. A run lists the likeliest first.
@@ -99,8 +119,8 @@ impl Allocations {
         self.terms.len()
     }
 
-    /// Draws an allocation, each with its weight as its chance. One lottery and one seed give one
-    /// allocation, on any platform and in every later release.
+    /// Draws an allocation, each with its weight as its probability. One lottery and one seed give
+    /// one allocation, on any platform and in every later release.
     pub fn draw(&self, seed: u64) -> &Allocation {
         &self.terms[self.draw_index(seed)]
     }
@@ -110,7 +130,8 @@ impl Allocations {
         drawn_place(self.terms.iter().map(|term| term.weight), seed).unwrap_or(self.terms.len() - 1)
     }
 
-    /// Each pair's chance in the matrix less its chance in the lottery, by the demand's edge index.
+    /// Each pair's probability in the matrix less its marginal probability in the lottery, by the
+    /// demand's edge index.
     pub fn residual(&self) -> &[f64] {
         &self.residual
     }
@@ -168,9 +189,9 @@ impl fmt::Display for Allocations {
             crate::words::length(self.len(), "allocation", self.lower_bound, self.is_optimal());
         match self.max_edge_error() {
             error if error <= rounding::NO_ERROR => {
-                write!(f, "{length}: every pair gets just its chance")?
+                write!(f, "{length}: every pair gets exactly its probability")?
             }
-            error => write!(f, "{length}: every pair gets its chance to within {error:.1e}")?,
+            error => write!(f, "{length}: every pair gets its probability to within {error:.1e}")?,
         }
         f.write_str(crate::words::ending(self.status, self.interrupted))
     }

@@ -55,8 +55,7 @@ impl Birkhoff {
     /// For each term, the column of each row. Where a term leaves rows idle, as it may for a
     /// substochastic matrix, they are given the idle columns in order; the
     /// [schedule](Self::schedule) has only the pairs that are served. Such a spare column may be a
-    /// pair with no demand. Where that is forbidden, ask for a [lottery](Decomposer::lottery) and
-    /// read its terms.
+    /// pair with no demand. Where that is forbidden, call [`Decomposer::make_lottery`].
     pub fn permutations(&self) -> &[Vec<usize>] {
         &self.permutations
     }

@@ -3,9 +3,10 @@
 use crate::jobs::paper::{self, Efcfw, Ending, Fault, Fcfw, Fw, Greedy, Parts, Step};
 use crate::jobs::{exact, lottery, schedule};
 use crate::model::{Goal, Misfit, Mix, rounding, split_to_fill};
+use crate::polytope::Feasibility;
 use crate::schedule::matching;
 use crate::search::Driver;
-use crate::{CurvePoint, Demand, Error, Method, Overload, Schedule, Status, Target};
+use crate::{CurvePoint, Demand, Error, Method, Schedule, Status, Target};
 
 /// The edges that may be looked at for the history, some hundredths of a second's worth.
 const MAX_HISTORY_WORK: usize = 20_000_000;
@@ -15,7 +16,7 @@ pub(crate) struct Call<'a> {
     pub demand: &'a Demand,
     pub target: Target,
     pub goal: Goal,
-    pub overload: Option<Overload>,
+    pub fit: Feasibility<'a>,
 }
 
 impl Call<'_> {
@@ -27,31 +28,26 @@ impl Call<'_> {
         start: Option<&Mix>,
     ) -> Result<Schedule, Error> {
         let Self { driver, demand, goal, .. } = self;
-        let (problem, load) = (driver.problem, self.load());
+        let (problem, fit) = (driver.problem, &self.fit);
         let mut stepwise = |method: &mut dyn Step| paper::solve(driver, goal, method, parts);
         let ending = match (start, method) {
             (Some(start), _) => {
                 let goal = Goal { length: goal.length.min(start.len()), ..goal };
-                schedule::refine(driver, demand, goal, load, start)
+                schedule::refine(driver, demand, goal, fit.load(), start)
             }
             _ if self.target.exact => return self.exactly(),
-            _ if self.target.lottery => lottery::solve(driver, demand, goal, load),
+            _ if self.target.lottery => lottery::solve(driver, demand, goal, fit.load()),
             (_, Method::Fcfw) => stepwise(&mut Fcfw::new(problem, &Mix::default())),
             (_, Method::Efcfw) => stepwise(&mut Efcfw::new(demand, problem, driver.seed)),
             (_, Method::Fw) => stepwise(&mut Fw::new(problem)),
             (_, Method::Greedy) => stepwise(&mut Greedy::new(problem)),
-            (_, Method::Auto) => schedule::solve(driver, demand, goal, load, parts),
+            (_, Method::Auto) => schedule::solve(driver, demand, goal, fit, parts),
         };
         self.finish(ending, method)
     }
 
-    /// The horizons that the demand needs, or 1 if it fits.
-    fn load(&self) -> f64 {
-        self.overload.as_ref().map_or(1.0, |part| part.load(self.demand).max(1.0 + f64::EPSILON))
-    }
-
     fn exactly(self) -> Result<Schedule, Error> {
-        let mut whole = exact::solve(self.driver, self.demand, self.goal, self.load());
+        let mut whole = exact::solve(self.driver, self.demand, self.goal, self.fit.load());
         if self.target.lottery {
             let spare = whole.scale as i64 - whole.terms.iter().map(|term| term.1).sum::<i64>();
             split_to_fill(&mut whole.terms, spare);
@@ -106,8 +102,8 @@ impl Call<'_> {
             schedule.status = self.driver.stop_reason().unwrap_or(Status::Stalled);
         }
         let is_met = schedule.status == Status::Converged;
-        let forgiven = is_met && self.load() < rounding::SLIVER && !self.target.exact;
-        if self.overload.is_some() && !forgiven && schedule.status != Status::Failed {
+        let forgiven = is_met && self.fit.load() < rounding::SLIVER && !self.target.exact;
+        if self.fit.overload().is_some() && !forgiven && schedule.status != Status::Failed {
             schedule.status = Status::Infeasible;
         }
         let is_bounded = !self.goal.least_error
@@ -116,8 +112,9 @@ impl Call<'_> {
         debug_assert!(!is_bounded || !is_refuted, "a false bound");
         schedule.lower_bound = (is_bounded && !is_refuted).then_some(lower_bound);
         schedule.history = self.history(&schedule);
+        schedule.rounds = self.driver.rounds.take();
         schedule.interrupted = self.driver.is_cancelled();
-        (schedule.seed, schedule.overload) = (self.driver.seed, self.overload);
+        (schedule.seed, schedule.overload) = (self.driver.seed, self.fit.overload().cloned());
         schedule.target = self.target.or_default();
         Ok(schedule)
     }

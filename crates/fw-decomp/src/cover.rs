@@ -1,5 +1,11 @@
-//! The result of a [`Coverer`](crate::Coverer).
+//! Covers: all the demand served as soon as possible, when each change of matching costs a delay.
+//!
+//! [`Coverer::run`](crate::Coverer::run) finds one. This module has its parts, and the coverer's
+//! settings as plain data.
 
+pub use crate::settings::CoverSettings;
+
+use crate::keys::Keys;
 use crate::model::Mix;
 use crate::model::rounding::{MARGIN, SAME_TIME, shortfall};
 use crate::schedule::demanded;
@@ -11,7 +17,7 @@ use crate::{Cause, Demand, Error, InputError, Matching, Status};
 pub struct Fabric {
     /// The time that each term costs before it serves anything. The default is 0.
     pub delay: f64,
-    /// The time that there is. With `None`, all the demand is served.
+    /// The time available, delays included. With `None`, all the demand is served.
     pub window: Option<f64>,
     /// The number of switches that work side by side. The default is 1.
     pub switches: usize,
@@ -28,7 +34,7 @@ impl Default for Fabric {
 }
 
 impl Fabric {
-    /// The most switches. Every one of them is looked at for each term.
+    /// The largest number of switches, since placing a term takes time for each.
     pub const MAX_SWITCHES: usize = 4096;
 
     pub(crate) fn validate(&self) -> Result<(), InputError> {
@@ -81,6 +87,7 @@ pub struct Cover {
     pub(crate) bound: Option<f64>,
     pub(crate) claimed_bound: Option<f64>,
     pub(crate) seed: u64,
+    pub(crate) keys: Keys,
 }
 
 impl Cover {
@@ -89,8 +96,8 @@ impl Cover {
     ///
     /// # Errors
     /// For a fabric out of range. Otherwise names the first term that is empty, has no positive
-    /// duration, uses an edge without demand or a switch that there is not, is not in whole slots,
-    /// or ends past the window.
+    /// duration, uses an edge without demand or a switch that the fabric lacks, is not in whole
+    /// slots, or ends past the window.
     pub fn from_terms(
         demand: &Demand,
         fabric: Fabric,
@@ -140,6 +147,7 @@ impl Cover {
             bound: None,
             claimed_bound: None,
             seed: 0,
+            keys: demand.keys(),
         }
     }
 
@@ -173,7 +181,7 @@ impl Cover {
         self.served
     }
 
-    /// Whether every pair is served in full, to within two millionths of a millionth of its own demand.
+    /// Whether every pair is served in full, to a relative error of 2e-12.
     pub fn is_complete(&self) -> bool {
         self.served == 1.0
     }

@@ -1,18 +1,14 @@
 //! The settings of a cover, and the change between the user's units and the search's.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
 
-use crate::jobs::cover::{self, Covered, Priced};
+use crate::jobs::cover::{self, Covered};
 use crate::model::rounding::LONG_SUM;
 use crate::model::{Frame, Problem};
 use crate::schedule::matching;
 use crate::search::{Controls, Driver, Effort};
-use crate::{
-    Cover, CoverSettings, Demand, Error, Fabric, InputError, MatchingSampler, Observer, Status,
-};
+use crate::searcher::search_setters;
+use crate::{Cover, CoverSettings, Demand, Error, Fabric, InputError, MatchingSampler, Status};
 
 /// The most slots at one node: every count of them is still exact as a float.
 const MAX_SLOTS: f64 = 1e11;
@@ -23,8 +19,8 @@ const TIMES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
 /// matching first costs a delay.
 ///
 /// Times are in the units that the demand was given in, divided by the [rate](Self::rate). Without
-/// a time limit, the same settings give the same cover on any number of threads. A coverer keeps its
-/// buffers, so a controller should use one for all its matrices.
+/// a time limit, the same settings give the same cover on any number of threads. However short a time
+/// limit is, a cover without a window serves all the demand.
 ///
 /// ```
 /// use fw_decomp::{Coverer, Demand};
@@ -40,14 +36,13 @@ const TIMES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
 #[must_use]
 pub struct Coverer {
     settings: CoverSettings,
-    priced: Priced,
     sampler: Option<Box<dyn MatchingSampler>>,
     controls: Controls,
 }
 
 impl From<CoverSettings> for Coverer {
     fn from(settings: CoverSettings) -> Self {
-        Self { settings, priced: Priced::default(), sampler: None, controls: Controls::default() }
+        Self { settings, sampler: None, controls: Controls::default() }
     }
 }
 
@@ -62,6 +57,8 @@ impl fmt::Debug for Coverer {
         f.debug_struct("Coverer").field("fabric", &self.settings.fabric).finish_non_exhaustive()
     }
 }
+
+search_setters!(Coverer);
 
 impl Coverer {
     /// One switch, no delay, and seed 0.
@@ -105,27 +102,6 @@ impl Coverer {
         self
     }
 
-    /// Fixes the work of the search: 1 is a thorough one of a few seconds, and 0 only constructs, on
-    /// the calling thread. For one seed, more is never worse. With no effort set, the search ends
-    /// when it stops paying, mostly within a tenth of a second.
-    pub fn effort(mut self, effort: f64) -> Self {
-        self.settings.effort = Some(effort);
-        self
-    }
-
-    /// Searches for this long, instead of for a fixed amount of work, or until the bound is met.
-    /// However short it is, a cover without a window serves all the demand.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.settings.time_limit = Some(limit);
-        self
-    }
-
-    /// Sets the seed from which every random choice follows.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
-        self
-    }
-
     /// Sets one more source of matchings. It is asked a few times, unless the bound is met, and sees
     /// the demand without its isolated nodes.
     pub fn sampler(mut self, sampler: Box<dyn MatchingSampler>) -> Self {
@@ -133,33 +109,14 @@ impl Coverer {
         self
     }
 
-    /// Sets an observer. The error that it is told is the share unserved.
-    pub fn observer(mut self, observer: Box<dyn Observer>) -> Self {
-        self.controls.observer = Some(observer).into();
-        self
-    }
-
-    /// Ends the search soon after this flag is set, with the best cover so far.
-    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.controls.cancel_flag = Some(flag);
-        self
-    }
-
-    /// Leaves out a heuristic, by its name in the log. This is for the ablation benchmark.
-    #[doc(hidden)]
-    pub fn without(mut self, heuristic: &str) -> Self {
-        self.controls.without.push(heuristic.to_owned());
-        self
-    }
-
-    /// Finds a cover, with a proven bound. The first whole cover costs a matching for each term or,
-    /// on a large demand, a pass over the pairs. Memory is linear in the pairs that are listed.
+    /// Finds a cover, with a proven bound. The first cover takes a few microseconds for each
+    /// pair, and memory is linear in the pairs that its terms list.
     ///
     /// # Errors
     /// For a setting out of range, or a sampler that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Cover, Error> {
         let CoverSettings { fabric, effort, time_limit, seed } = self.settings;
-        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = self.controls.deadline(time_limit, 1)?;
         let (effort, (problem, frame)) =
             (Effort::new(effort, time_limit)?, framed(demand, fabric)?);
         let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
@@ -167,7 +124,7 @@ impl Coverer {
             sampler.begin_run();
         }
         let Covered { mut rota, bound, fault } =
-            cover::solve(&driver, frame, &mut self.priced, self.sampler.as_deref_mut());
+            cover::solve(&driver, frame, self.sampler.as_deref_mut());
 
         // The final check: the cover is measured anew, from its matchings and in the user's units.
         rota.mix.weights.iter_mut().for_each(|duration| *duration *= fabric.slot.unwrap_or(1.0));
@@ -238,5 +195,5 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
         unit,
         "at least 1e-11 of the busiest node's time",
     )?;
-    Ok((problem, Frame { delay, window, switches: fabric.switches, whole }))
+    Ok((problem, Frame { delay, window, switches: fabric.switches, whole, unit }))
 }

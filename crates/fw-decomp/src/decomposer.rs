@@ -1,9 +1,7 @@
 //! The settings of a run, and its start and end.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::call::Call;
 use crate::error::conflict;
@@ -11,9 +9,10 @@ use crate::jobs::paper::Parts;
 use crate::jobs::{lottery, quotas, schedule::curve};
 use crate::model::{Goal, Mix, Problem, rounding};
 use crate::search::{Controls, Driver, Effort};
+use crate::searcher::search_setters;
 use crate::{
-    Allocations, Demand, Error, InputError, MatchingSampler, Method, Observer, Oracle, Quotas,
-    Schedule, Settings, Status, Target, WeightSolver, bounds, polytope,
+    Allocations, Demand, Error, InputError, MatchingSampler, Method, Network, Oracle, PairLottery,
+    Quotas, Schedule, Settings, Status, Target, WeightSolver, bounds, polytope,
 };
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
@@ -59,6 +58,8 @@ impl fmt::Debug for Decomposer {
         f.debug_struct("Decomposer").field("settings", &self.settings).finish_non_exhaustive()
     }
 }
+
+search_setters!(Decomposer);
 
 impl Decomposer {
     /// The default method and target, with seed 0.
@@ -111,41 +112,11 @@ impl Decomposer {
         self
     }
 
-    /// Asks for a [lottery](Schedule::is_lottery), beside any other target. It excludes other
-    /// methods and samplers.
-    ///
-    /// ```
-    /// use fw_decomp::{Decomposer, Demand};
-    ///
-    /// // Two people and three rooms. The first person may not have the last room.
-    /// let chances = Demand::from_bipartite(&[[0.5, 0.5, 0.0], [0.25, 0.25, 0.5]])?;
-    /// let lottery = Decomposer::new().lottery(true).max_edge_error(1e-9).run(&chances)?;
-    /// assert_eq!(lottery.draw(7).map(|term| term.matching().len()), Some(2));
-    /// # Ok::<(), fw_decomp::Error>(())
-    /// ```
+    /// Asks that the schedule is a [lottery](Schedule::is_lottery), beside any other target. With no
+    /// other target, each pair gets its probability to within 1e-6. It excludes other methods and
+    /// samplers. To draw in your own ids, call [`make_lottery`](Self::make_lottery) instead.
     pub fn lottery(mut self, lottery: bool) -> Self {
         self.settings.target.lottery = lottery;
-        self
-    }
-
-    /// Searches for this long, instead of for a fixed amount of work, or until the length is proven
-    /// optimal. The result then depends on the machine.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.settings.time_limit = Some(limit);
-        self
-    }
-
-    /// Fixes the work spent on shortening a schedule: 1 is a thorough search of a few seconds, and 0
-    /// only constructs, on the calling thread. For one seed, more is never worse. With no effort set,
-    /// the search ends when it stops paying, mostly within half a second.
-    pub fn effort(mut self, effort: f64) -> Self {
-        self.settings.effort = Some(effort);
-        self
-    }
-
-    /// Sets the seed from which every random choice follows.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
         self
     }
 
@@ -168,9 +139,15 @@ impl Decomposer {
         self
     }
 
-    /// Sets how many matchings the sampler is asked for each time: the paper's d, 5 by default.
+    /// Sets how many matchings are kept from each round of sampling: the paper's d, 5 by default.
     pub fn samples(mut self, count: usize) -> Self {
         self.settings.samples = count;
+        self
+    }
+
+    /// Sets which of a sampler's matchings are kept. The default is the paper's rule.
+    pub fn select(mut self, select: crate::paper::Select) -> Self {
+        self.parts.select = select;
         self
     }
 
@@ -180,37 +157,18 @@ impl Decomposer {
         self
     }
 
-    /// Sets an observer of progress.
-    pub fn observer(mut self, observer: Box<dyn Observer>) -> Self {
-        self.controls.observer = Some(observer).into();
-        self
-    }
-
-    /// Stops the run soon after this flag is set, as from another thread or a signal handler.
-    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.controls.cancel_flag = Some(flag);
-        self
-    }
-
-    /// Leaves out a heuristic, by its name in the log. This is for the ablation benchmark.
-    #[doc(hidden)]
-    pub fn without(mut self, heuristic: &str) -> Self {
-        self.controls.without.push(heuristic.to_owned());
-        self
-    }
-
     /// Finds a schedule. A run that misses its target still returns its best, with the reason in
     /// [`Schedule::status`]. An approximate run that meets its target has converged even if the
     /// demand is [overloaded](Schedule::overload), as long as that is by less than 0.1%.
     ///
-    /// The first whole schedule costs a few matchings for each of its terms, whatever the amounts.
-    /// The search for a shorter one then does the work that the [effort](Self::effort) allows.
-    /// Memory is linear in the edges, plus nodes times terms, plus terms squared.
+    /// The first schedule takes time in proportion to the pairs that change from term to term. The
+    /// search for a shorter one then does the work that the [effort](Self::effort) allows. Memory
+    /// is linear in the edges, plus nodes times terms, plus terms squared.
     ///
     /// # Errors
     /// For a setting out of range, settings that conflict, or a component that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
-        self.execute(demand, None, self.deadline(1))
+        self.execute(demand, None, self.deadline(1)?)
     }
 
     /// Improves a schedule from any source. The result is never longer, and never misses a target
@@ -224,7 +182,7 @@ impl Decomposer {
             return Err(Error::Conflict(conflict::EXACT_REFINED));
         }
         self.refuse_lottery()?;
-        self.execute(demand, Some(&schedule.to_mix(demand)?), self.deadline(1))
+        self.execute(demand, Some(&schedule.to_mix(demand)?), self.deadline(1)?)
     }
 
     /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
@@ -236,7 +194,7 @@ impl Decomposer {
     pub fn curve(&mut self, demand: &Demand) -> Result<Vec<Schedule>, Error> {
         self.refuse_lottery()?;
         // The first search would go on until the end, and leave the other lengths no time.
-        let (halfway, deadline) = (self.deadline(2), self.deadline(1));
+        let (halfway, deadline) = (self.deadline(2)?, self.deadline(1)?);
         let is_auto = self.settings.method == Method::Auto;
         let mut full = self.execute(demand, None, if is_auto { halfway } else { deadline })?;
         let (problem, effort) = (Problem::new(demand)?, self.validate()?);
@@ -260,8 +218,51 @@ impl Decomposer {
         Ok(curve)
     }
 
-    /// Finds a lottery with [`Quotas`]: few allocations whose mix is the matrix. With no target set,
-    /// each pair gets its chance to within 1e-6.
+    /// Finds a lottery that gives each pair its amount as its probability, with few outcomes. With
+    /// no target set, each probability is kept to within 1e-6.
+    ///
+    /// A node's probabilities may sum to any amount, which becomes its quota: every outcome gives it
+    /// that many partners, rounded down or up. The [`lottery`](mod@crate::lottery) module has an example.
+    ///
+    /// # Errors
+    /// For a probability above 1, a setting out of range, another method, or a sampler.
+    #[doc(alias = "random_assignment", alias = "birkhoff")]
+    pub fn make_lottery<A: Clone, B: Clone>(
+        &mut self,
+        chances: &Network<A, B>,
+    ) -> Result<PairLottery<A, B>, Error> {
+        let problem = Problem::new(chances)?;
+        let is_of_matchings = problem.largest_load() <= 1.0 + rounding::SOLVER_NOISE
+            && problem.total_demand() >= 1.0
+            && !chances.has_groups();
+        let allocations = if is_of_matchings || chances.sides().is_none() {
+            // Where no node takes two partners, the schedule's heuristics find fewer outcomes.
+            let stated = std::mem::replace(&mut self.settings.target.lottery, true);
+            let schedule = self.run(chances);
+            self.settings.target.lottery = stated;
+            Allocations::of_schedule(schedule?)?
+        } else {
+            self.allocate(&chances.own_quotas()?)?
+        };
+        Ok(PairLottery::new(chances.clone(), allocations))
+    }
+
+    /// The demand with the shortest horizon in which it fits. That may take long on a large graph
+    /// with no sides, so it heeds the cancel flag and takes at most half the time allowed. If it is
+    /// cut short, the horizon is the longest that is known to be needed.
+    ///
+    /// # Errors
+    /// If that horizon is outside the range from 1e-100 to 1e100.
+    pub fn fit_horizon(&self, demand: Demand) -> Result<Demand, Error> {
+        let (problem, deadline) = (Problem::new(&demand)?, self.deadline(2)?);
+        let driver = Driver::new(&problem, 0, Effort::Quick, deadline, &self.controls);
+        let horizon = polytope::horizon_of(&demand, &problem, &|| driver.is_stopped());
+        let is_kept = horizon == 0.0 || horizon == demand.horizon();
+        Ok(if is_kept { demand } else { demand.with_horizon(horizon)? })
+    }
+
+    /// As [`make_lottery`](Self::make_lottery), on numbered nodes: few allocations whose weighted
+    /// sum is the matrix. With no target set, each pair gets its probability to within 1e-6.
     ///
     /// Each allocation costs some ten flows in a network with an arc for each pair. Memory is linear
     /// in the pairs, for each allocation.
@@ -269,7 +270,7 @@ impl Decomposer {
     /// # Errors
     /// For a setting out of range, another method, or a sampler.
     pub fn allocate(&mut self, quotas: &Quotas) -> Result<Allocations, Error> {
-        let (deadline, effort, seed) = (self.deadline(1), self.validate()?, self.settings.seed);
+        let (deadline, effort, seed) = (self.deadline(1)?, self.validate()?, self.settings.seed);
         if self.parts.sampler.is_some() || self.settings.method != Method::Auto {
             return Err(Error::Conflict(conflict::LOTTERY_METHOD));
         }
@@ -301,8 +302,8 @@ impl Decomposer {
     }
 
     /// The time at which one of so many parts of the limit will have passed.
-    fn deadline(&self, parts: u32) -> Option<Instant> {
-        Instant::now().checked_add(self.settings.time_limit? / parts)
+    fn deadline(&self, parts: u32) -> Result<Option<Instant>, InputError> {
+        self.controls.deadline(self.settings.time_limit, parts)
     }
 
     fn execute(
@@ -343,10 +344,9 @@ impl Decomposer {
         }
         let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
         let stop = || driver.is_stopped();
-        // If the check is stopped, so is everything after it, and nothing is claimed.
-        let overload = polytope::find_overload(demand, &problem, &stop).unwrap_or(None);
+        let fit = polytope::Feasibility::new(demand, &problem, &stop);
         let goal = bounds::bounded(&problem, goal, &stop);
-        Call { driver: &driver, demand, target, goal, overload }.run(method, &mut self.parts, start)
+        Call { driver: &driver, demand, target, goal, fit }.run(method, &mut self.parts, start)
     }
 
     fn refuse_lottery(&self) -> Result<(), Error> {

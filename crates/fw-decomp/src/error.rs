@@ -4,8 +4,8 @@ use crate::{BoxError, Cover, Demand, InputError, Schedule};
 
 /// Bad input, or a failed component. Missing a target is not an error: see [`Status`](crate::Status).
 ///
-/// To act on what went wrong, match on [`cause`](Self::cause). A message includes that of a
-/// component's own error, which is in the field `source`.
+/// To act on what went wrong, match on [`cause`](Self::cause). A component's own error is the
+/// [`source`](std::error::Error::source), and is also in the message.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -51,6 +51,14 @@ pub enum Error {
         /// The closest schedule, whose status and overload say why.
         best: Box<Schedule>,
     },
+    /// The call cannot be answered rightly.
+    #[non_exhaustive]
+    Refused {
+        /// Why, to match on.
+        kind: Cause,
+        /// The same, in words.
+        message: String,
+    },
     /// A plugged-in component failed. The work done so far is not lost.
     #[non_exhaustive]
     Component {
@@ -74,7 +82,8 @@ pub enum Error {
 /// What went wrong, as plain data.
 ///
 /// ```
-/// use fw_decomp::{Cause, Demand, balance};
+/// use fw_decomp::demand::balance;
+/// use fw_decomp::{Cause, Demand};
 ///
 /// let error = balance(&Demand::from_bipartite(&[[1.0, 1.0], [1.0, 0.0]])?).unwrap_err();
 /// assert_eq!(error.cause(), Cause::EntryInNoPermutation);
@@ -115,7 +124,7 @@ pub enum Cause {
     EmptyTerm,
     /// A term ends past the horizon or the window, or a lottery's weights do not sum to 1.
     PastTheEnd,
-    /// A term is not in whole slots, or is on a switch that there is not.
+    /// A term is not in whole slots, or is on a switch that the fabric lacks.
     OffTheFabric,
     /// An allocation breaks a quota.
     BrokenQuota,
@@ -127,9 +136,11 @@ pub enum Cause {
     NoLottery,
     /// A sampler or a solver failed.
     Component,
+    /// A result was made for other nodes or amounts than it is read against.
+    OtherDemand,
 }
 
-/// The conflicts. Their messages are also what tells them apart.
+/// The conflicts. [`Error::Conflict`] has no room for a kind, so these constants stand for theirs.
 pub(crate) mod conflict {
     pub const EXACT_WITH_TARGET: &str = "an exact schedule takes no tolerance or other target";
     pub const EXACT_METHOD: &str =
@@ -180,12 +191,16 @@ impl Error {
                 Cause::RangeTooWide
             }
             Self::Unbalanceable(_) => Cause::NotSquare,
-            Self::InvalidTerm { kind, .. } => *kind,
+            Self::InvalidTerm { kind, .. } | Self::Refused { kind, .. } => *kind,
             Self::NotAChance { .. } => Cause::NotAChance,
             Self::TwoGroups { .. } => Cause::TwoGroups,
             Self::NoLottery { .. } => Cause::NoLottery,
             Self::Component { .. } | Self::CoverSampler { .. } => Cause::Component,
         }
+    }
+
+    pub(crate) fn refused(kind: Cause, message: impl Into<String>) -> Self {
+        Self::Refused { kind, message: message.into() }
     }
 
     pub(crate) fn invalid_term(term: usize, kind: Cause, cause: String) -> Self {
@@ -213,6 +228,7 @@ impl fmt::Display for Error {
         match self {
             Self::Input(error) => error.fmt(f),
             Self::Conflict(message) => f.write_str(message),
+            Self::Refused { message, .. } => f.write_str(message),
             Self::Unbalanceable(why) => write!(f, "the matrix cannot be balanced: {why}"),
             Self::InvalidTerm { term, cause, .. } => {
                 write!(f, "term {term} of the schedule {cause}")
@@ -242,10 +258,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {
-    /// What lies beyond the message.
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Component { source, .. } | Self::CoverSampler { source, .. } => source.source(),
+            Self::Component { source, .. } | Self::CoverSampler { source, .. } => Some(&**source),
             _ => None,
         }
     }

@@ -2,25 +2,25 @@
 //!
 //! # Which call?
 //!
-//! The [guide] goes from here to samplers and simulators of your own.
+//! The [guide] has an example of each, and defines our few terms. The [manual] has the rest.
 //!
 //! | You want | Call | You get |
 //! | --- | --- | --- |
-//! | To use your own ids, or a petgraph graph | [`Network`] | A [`Demand`], and results as [`Slot`]s |
+//! | To state a demand in your own ids, from rows, or from a `petgraph` graph | [`Network`] | A [`Demand`], and results as [`Slot`]s |
 //! | The fewest matchings in a fixed period | [`Decomposer::run`] | A [`Schedule`] |
 //! | All the demand served soonest, when each change costs a delay | [`Coverer::run`] | A [`Cover`] |
-//! | A lottery with the chances of a matrix | [`lottery()`] | A [`Lottery`] to draw from |
-//! | The same, where a node takes several partners | [`Decomposer::allocate`], [`Quotas::draw`] | [`Allocations`], or one [`Allocation`] |
-//! | Permutations that add up to a matrix | [`birkhoff()`] | A [`Birkhoff`] |
-//! | To know whether a demand fits | [`overload`], [`min_horizon`] | The nodes at fault, or the period that fits |
-//! | A matrix scaled to sums of 1 | [`balance()`] | A [`Balanced`] |
-//! | Settings in a config file, or shared by threads | [`Settings`], [`CoverSettings`] | The same results |
-//! | One heaviest matching or assignment | [`Graph::best_matching`] | A [`Matching`] |
+//! | A lottery with given probabilities, with or without quotas | [`Decomposer::make_lottery`] | A [`PairLottery`] to draw from |
+//! | Permutations that add up to a matrix | [`schedule::birkhoff`] | The permutations and their weights |
+//! | To know whether a demand fits, or to scale it | [`demand`] | The nodes at fault, the period that fits, or sums of 1 |
+//! | The methods of the paper | [`paper`] | A [`Schedule`] |
+//! | A sampler, a solver or an observer of your own | [`plugin`] | |
+//! | One heaviest matching or assignment | The crate [`matching_core`] | |
 //!
 //! # Features
 //!
 //! | Feature | Adds |
 //! | --- | --- |
+//! | `parallel`, `simd` (default) | Threads through `rayon`, and vector instructions through `pulp` |
 //! | `serde` | Demands, settings and results in any serde format, versioned and checked on reading |
 //! | `io` | The `io` module: demand files, result JSON, timetables, QOBLIB export, checkpoints |
 //! | `report` | The `report` module: a result as text, SVG figures or one HTML page |
@@ -43,10 +43,9 @@ mod balance;
 mod birkhoff;
 mod bounds;
 mod call;
-mod cover;
+pub mod cover;
 mod coverer;
 mod decomposer;
-
 mod error;
 
 #[cfg(any(doc, doctest))]
@@ -55,7 +54,10 @@ pub mod guide {}
 #[cfg(feature = "io")]
 pub mod io;
 mod jobs;
-mod lottery;
+mod keys;
+pub mod lottery;
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
 #[cfg(any(feature = "highs", docsrs))]
 #[cfg_attr(docsrs, doc(cfg(feature = "highs")))]
 pub mod milp;
@@ -64,10 +66,12 @@ mod network;
 mod peel;
 mod polytope;
 mod quotas;
+mod released;
 #[cfg(feature = "report")]
 pub mod report;
-mod schedule;
+pub mod schedule;
 mod search;
+mod searcher;
 mod settings;
 #[cfg(feature = "serde")]
 mod stored;
@@ -75,26 +79,43 @@ mod target;
 mod weights;
 mod words;
 
-pub use allocations::{Allocation, Allocations};
-pub use balance::{Balanced, balance};
-pub use birkhoff::{Birkhoff, birkhoff};
-pub use cover::{Cover, CoverTerm, Fabric};
+pub use cover::Cover;
 pub use coverer::Coverer;
 pub use decomposer::Decomposer;
 pub use error::{Cause, Error};
-pub use lottery::{Lottery, lottery};
-pub use matching_core::{
-    Aim, Amount, BoxError, Demand, Error as InputError, Graph, Matching, MatchingSampler, Ticks,
-    generate,
-};
-pub use model::{Oracle, Status};
-pub use network::{Network, Node, PairError, Slot, Timed};
-pub use polytope::{Overload, min_horizon, overload};
-pub use quotas::{Quota, Quotas};
-pub use schedule::{CurvePoint, Schedule, Term};
-pub use search::{Observer, Progress};
-pub use settings::{CoverSettings, Method, Settings};
+pub use lottery::PairLottery;
+pub use matching_core::{BoxError, Demand};
+pub use model::Status;
+pub use network::{Network, Slot};
+pub use released::*;
+pub use schedule::Schedule;
 pub use target::Target;
-#[cfg(feature = "clarabel")]
-pub use weights::Clarabel;
-pub use weights::{ActiveSet, WeightProblem, WeightSolver};
+
+/// Building, checking and scaling demands.
+pub mod demand {
+    pub use matching_core::{Amount, Error as InputError, Ticks, generate};
+
+    pub use crate::balance::{Balanced, balance};
+    pub use crate::network::{Node, PairError, Timed};
+    pub use crate::polytope::{Overload, min_horizon, overload};
+}
+
+/// The methods of Pennington et al., [arXiv:2509.10657](https://arxiv.org/abs/2509.10657). Give one to
+/// [`Decomposer::method`]. E-FCFW takes its samplers from `qaoa-sim` and `matching-samplers`.
+pub mod paper {
+    pub use matching_core::Round;
+
+    pub use crate::jobs::paper::Select;
+    pub use crate::model::Oracle;
+    pub use crate::settings::Method;
+}
+
+/// The traits through which other crates plug into a search, and the types that they handle.
+pub mod plugin {
+    pub use matching_core::{Aim, Graph, Matching, MatchingSampler};
+
+    pub use crate::search::{Observer, Progress};
+    #[cfg(feature = "clarabel")]
+    pub use crate::weights::Clarabel;
+    pub use crate::weights::{ActiveSet, WeightProblem, WeightSolver};
+}

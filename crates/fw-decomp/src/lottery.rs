@@ -1,69 +1,76 @@
-//! From a matrix of chances to a lottery, in one call.
+//! Lotteries: few outcomes, drawn so that each pair has a given probability.
+//!
+//! Put the probabilities in a [`Network`], call
+//! [`Decomposer::make_lottery`](crate::Decomposer::make_lottery), and draw from the [`PairLottery`].
+//!
+//! ```
+//! use fw_decomp::{Decomposer, Network};
+//!
+//! // The sum of a school's probabilities is its number of seats.
+//! let chances = Network::from_cells([
+//!     ("Ada", "north", 0.6), ("Ada", "east", 0.4),
+//!     ("Bo", "north", 0.7), ("Bo", "east", 0.3),
+//!     ("Cy", "north", 0.7), ("Cy", "east", 0.3),
+//! ])?;
+//! let lottery = Decomposer::new().make_lottery(&chances)?;
+//! let places = lottery.draw(7)?;
+//! assert_eq!(places.iter().filter(|(_, school)| *school == "north").count(), 2);
+//! # Ok::<(), fw_decomp::Error>(())
+//! ```
+//!
+//! The types here are the same lottery on numbered nodes, as files and reports take it.
+//! [`Quotas::draw`] draws once without listing any outcomes, which keeps the probabilities secret.
 
-use crate::{Allocations, Amount, Decomposer, Demand, Error, InputError, Schedule, Status};
+pub use crate::allocations::{Allocation, Allocations};
+pub use crate::quotas::{Quota, Quotas};
 
-/// A lottery over the assignments of rows to columns, which can be drawn from.
+use crate::{Cause, Error, Network, Status};
+
+/// A lottery over sets of pairs, in your own ids. It holds those ids, so it can be stored and drawn
+/// from without its network.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Lottery {
-    schedule: Schedule,
-    rows: usize,
+pub struct PairLottery<A, B = A> {
+    pub(crate) chances: Network<A, B>,
+    pub(crate) allocations: Allocations,
 }
 
-/// A short lottery that gives each cell of a matrix its chance to within 1e-6. No row or column may
-/// sum to more than 1; for that, see [`Quotas`](crate::Quotas). A cell that is a little below 0, as
-/// a solver leaves it, counts as 0. It costs as much as [`Decomposer::run`].
-///
-/// ```
-/// // The chance of each of two results to be shown in each of three places.
-/// let exposure = [[0.5, 0.5, 0.0], [0.25, 0.25, 0.5]];
-/// let lottery = fw_decomp::lottery(&exposure)?;
-/// let places = lottery.draw(7);
-/// assert!(places.iter().all(Option::is_some) && places[0] != Some(2));
-/// # Ok::<(), fw_decomp::Error>(())
-/// ```
-///
-/// # Errors
-/// If the rows differ in length, a cell is negative or not finite, or no lottery has these chances.
-pub fn lottery<A: Amount>(rows: &[impl AsRef<[A]>]) -> Result<Lottery, Error> {
-    let error = Allocations::DEFAULT_EDGE_ERROR;
-    let chance =
-        |cell: &A| Some(cell.to_f64()).filter(|c| !(-error..0.0).contains(c)).unwrap_or(0.0);
-    let rows =
-        Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.as_ref().iter().map(chance))));
-    let demand = Demand::from_bipartite(&rows)?;
-    Lottery::new(&demand, Decomposer::new().lottery(true).max_edge_error(error).run(&demand)?)
-}
+impl<A: Clone, B: Clone> PairLottery<A, B> {
+    pub(crate) fn new(chances: Network<A, B>, allocations: Allocations) -> Self {
+        Self { chances, allocations }
+    }
 
-impl Lottery {
-    /// Reads a schedule that was made with [`Decomposer::lottery`].
+    /// Draws an outcome. One lottery and one seed give one outcome, on any platform and in every
+    /// later release.
     ///
     /// # Errors
-    /// If the demand is not of rows and columns, or the schedule is no lottery of it or has
-    /// missed its target.
-    pub fn new(demand: &Demand, schedule: Schedule) -> Result<Self, Error> {
-        let (rows, _) = demand.sides().ok_or(InputError::NotRowsAndColumns)?;
-        schedule.to_mix(demand)?;
-        if !schedule.is_lottery()
-            || !matches!(schedule.status(), Status::Converged | Status::Rounded | Status::Given)
-        {
-            return Err(Error::NoLottery { best: Box::new(schedule) });
+    /// If the lottery missed its target, as it may when a time limit cuts its search short.
+    /// [`outcomes`](Self::outcomes) still lists it.
+    pub fn draw(&self, seed: u64) -> Result<Vec<(A, B)>, Error> {
+        if !matches!(self.allocations.status(), Status::Converged | Status::Rounded) {
+            let message = format!("the lottery does not keep its probabilities: {self}");
+            return Err(Error::refused(Cause::NoLottery, message));
         }
-        Ok(Self { schedule, rows })
+        Ok(self.chances.pairs(&self.allocations.draw(seed).pairs))
     }
 
-    /// For each row, its column in one draw, unless it gets none. One seed gives one draw.
-    pub fn draw(&self, seed: u64) -> Vec<Option<usize>> {
-        let mut column_of = vec![None; self.rows];
-        for &(row, column) in
-            self.schedule.draw(seed).map_or(&[][..], |term| term.matching().edges())
-        {
-            column_of[row] = Some(column - self.rows);
-        }
-        column_of
+    /// Each outcome with its probability, the likeliest first.
+    pub fn outcomes(&self) -> impl ExactSizeIterator<Item = (f64, Vec<(A, B)>)> + '_ {
+        self.allocations.terms().iter().map(|term| (term.weight, self.chances.pairs(&term.pairs)))
     }
 
-    /// The schedule, with its terms, error and lower bound.
-    pub fn schedule(&self) -> &Schedule {
-        &self.schedule
+    /// The probabilities that it was made for.
+    pub fn chances(&self) -> &Network<A, B> {
+        &self.chances
+    }
+
+    /// The same lottery on numbered nodes, with its status, error and lower bound.
+    pub fn allocations(&self) -> &Allocations {
+        &self.allocations
+    }
+}
+
+impl<A, B> std::fmt::Display for PairLottery<A, B> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.allocations.fmt(f)
     }
 }

@@ -1,5 +1,14 @@
-//! The result of a run.
+//! Schedules: as few weighted matchings as will meet a demand within a fixed period.
+//!
+//! [`Decomposer::run`](crate::Decomposer::run) finds one. This module has its parts, and the
+//! decomposer's [`Settings`] as plain data.
 
+pub use crate::birkhoff::{Birkhoff, birkhoff};
+pub use crate::settings::Settings;
+
+use matching_core::Round;
+
+use crate::keys::{self, Keys};
 use crate::model::rounding::{LONG_SUM, MARGIN};
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
 use crate::{Cause, Demand, Error, Matching, Overload, Status, Target};
@@ -70,6 +79,8 @@ pub struct Schedule {
     pub(crate) interrupted: bool,
     pub(crate) history: Vec<CurvePoint>,
     pub(crate) overload: Option<Overload>,
+    pub(crate) keys: Keys,
+    pub(crate) rounds: Vec<Round>,
 }
 
 impl Schedule {
@@ -148,6 +159,8 @@ impl Schedule {
             interrupted: false,
             history,
             overload: None,
+            keys: demand.keys(),
+            rounds: Vec::new(),
         })
     }
 
@@ -161,6 +174,7 @@ impl Schedule {
 
     /// The terms as a mix, after checking that they belong to this demand.
     pub(crate) fn to_mix(&self, demand: &Demand) -> Result<Mix, Error> {
+        keys::check_same(&self.keys, demand)?;
         mix_of(demand, &self.terms)
     }
 
@@ -256,6 +270,11 @@ impl Schedule {
         &self.history
     }
 
+    /// For a run with a sampler, the counts and angles of each round of sampling.
+    pub fn rounds(&self) -> &[Round] {
+        &self.rounds
+    }
+
     /// For an exact schedule, the number of ticks in the horizon.
     pub fn scale(&self) -> Option<u64> {
         self.scale
@@ -267,7 +286,8 @@ impl Schedule {
         self.is_lottery
     }
 
-    /// Draws a term, each with its weight as its chance. One seed gives one term, on any platform.
+    /// Draws a term, each with its weight as its probability. One seed gives one term, on any
+    /// platform.
     /// `None` stands for the part of the horizon that is idle, which a lottery does not have.
     pub fn draw(&self, seed: u64) -> Option<&Term> {
         self.draw_index(seed).map(|index| &self.terms[index])
@@ -279,7 +299,7 @@ impl Schedule {
         drawn.or(self.terms.len().checked_sub(1).filter(|_| self.is_lottery))
     }
 
-    /// What does not fit in the horizon, if anything.
+    /// The node or odd set whose demand does not fit in the horizon, if any.
     pub fn overload(&self) -> Option<&Overload> {
         self.overload.as_ref()
     }

@@ -48,7 +48,8 @@ pub enum Method {
 pub struct Settings {
     /// See [`Decomposer::target`].
     pub target: Target,
-    /// See [`Decomposer::effort`]. With `None`, the search ends when it stops paying.
+    /// See [`Decomposer::effort`]. With `None`, the search stops once more rounds no longer improve
+    /// the result.
     pub effort: Option<f64>,
     /// See [`Decomposer::time_limit`]. It is stored in seconds.
     #[cfg_attr(feature = "serde", serde(with = "crate::stored::seconds"))]
@@ -98,7 +99,8 @@ impl Settings {
 pub struct CoverSettings {
     /// The switches, and what a reconfiguration costs.
     pub fabric: Fabric,
-    /// See [`Coverer::effort`]. With `None`, the search ends when it stops paying.
+    /// See [`Coverer::effort`]. With `None`, the search stops once more rounds no longer improve
+    /// the result.
     pub effort: Option<f64>,
     /// See [`Coverer::time_limit`]. It is stored in seconds.
     #[cfg_attr(feature = "serde", serde(with = "crate::stored::seconds"))]

@@ -21,8 +21,8 @@ pub struct Target {
     pub max_length: Option<usize>,
     /// Whether there must be no error at all. This excludes the other parts.
     pub exact: bool,
-    /// Whether the schedule must be a [lottery](Schedule::is_lottery). This goes with any other part,
-    /// and alone it leaves the default in place.
+    /// Whether the schedule must be a [lottery](Schedule::is_lottery). This goes with any other part.
+    /// Alone, it asks for each pair's probability to within 1e-6.
     pub lottery: bool,
 }
 
@@ -59,16 +59,19 @@ impl Target {
         if self.is_unset() { Self { tolerance: Some(DEFAULT_TOLERANCE), ..self } } else { self }
     }
 
-    /// With no part set: the default tolerance, and at most this share unserved.
+    /// With no part set: the default tolerance, and at most this share unserved. A lottery has
+    /// a default of its own.
     pub(crate) fn or_serving(self, unserved: f64) -> Self {
-        if self.is_unset() {
+        if self.lottery {
+            self.or_allocating()
+        } else if self.is_unset() {
             Self { max_unserved: Some(unserved), ..self.or_default() }
         } else {
             self
         }
     }
 
-    /// The same for a lottery with quotas, which has a default of its own.
+    /// The target of a lottery, which with no part set keeps each probability to within 1e-6.
     pub(crate) fn or_allocating(self) -> Self {
         let default = Self { max_edge_error: Some(crate::Allocations::DEFAULT_EDGE_ERROR), ..self };
         Self { lottery: true, ..if self.is_unset() { default } else { self } }

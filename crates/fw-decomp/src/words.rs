@@ -8,7 +8,7 @@ use crate::{Birkhoff, Cover, Lottery, Schedule, Status};
 /// Six significant digits, without trailing zeros.
 pub fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+    if rounded == 0.0 || (1e-4..1e15).contains(&rounded.abs()) {
         rounded.to_string()
     } else {
         format!("{rounded:e}")
@@ -96,7 +96,11 @@ impl fmt::Display for Cover {
             terms += &format!(" on {} switches", self.fabric().switches);
         }
         match self.fabric().window {
-            Some(_) => write!(f, "{service}{bound}, by {terms} with makespan {time}")?,
+            Some(_) => {
+                // The bound is on the share, and not on the pairs that get no time.
+                let service = service.replacen("served", &format!("served{bound}"), 1);
+                write!(f, "{service}, by {terms} with makespan {time}")?;
+            }
             None => write!(f, "makespan {time}{bound} with {terms}: {service}")?,
         }
         f.write_str(ending(self.status(), self.is_interrupted()))

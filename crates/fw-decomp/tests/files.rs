@@ -55,7 +55,8 @@ fn cover_format_1_opens_whole_and_its_claims_are_checked() {
         changed[key] = value.into();
         verify(&changed.to_string())
     };
-    assert!(with("makespan", 1.0).is_err() && with("window", 2.0).is_err());
+    assert!(with("makespan", 1.0).is_err());
+    assert!(with("window", 2.0).is_err());
     assert_eq!(with("lower_bound", 99.0).unwrap().claimed_bound(), Some(99.0));
 }
 
@@ -150,9 +151,7 @@ fn qoblib_exports() {
     }
     assert!(qoblib_solution("x", &demand, &Decomposer::new().run(&demand).unwrap()).is_err());
     let table = Submission::default().to_csv(&demand, &schedule).unwrap();
-    assert!(
-        table.starts_with("Problem,Submitter,Date,")
-            && table.contains("\nN/A,N/A,N/A,fw-decomp ")
-            && table.contains(",2,2,")
-    );
+    assert!(table.starts_with("Problem,Submitter,Date,"));
+    assert!(table.contains("\nN/A,N/A,N/A,fw-decomp "));
+    assert!(table.contains(",2,2,"));
 }

@@ -36,9 +36,36 @@ fn faults_come_back_in_the_ids() {
     assert_eq!(seats.nodes(overload.nodes()), [Node::Column("north")]);
 }
 
+#[test]
+fn every_route_to_a_lottery_keeps_each_probability() {
+    let rows = [[0.999, 0.0007, 0.0003], [0.001, 0.6, 0.399], [0.0, 0.3993, 0.6007]];
+    let chances = Network::from_rows(rows).unwrap();
+    let mut drawn = [[0.0; 3]; 3];
+    for (probability, pairs) in Decomposer::new().make_lottery(&chances).unwrap().outcomes() {
+        for (row, column) in pairs {
+            drawn[row][column] += probability;
+        }
+    }
+    for (drawn, wanted) in drawn.as_flattened().iter().zip(rows.as_flattened()) {
+        assert!(f64::abs(drawn - wanted) <= 1e-6, "{drawn} for {wanted}");
+    }
+    assert!(Decomposer::new().lottery(true).run(&chances).unwrap().max_edge_error() <= 1e-6);
+}
+
+#[test]
+fn an_effort_ends_a_search_before_its_time_limit() {
+    let demand = fw_decomp::demand::generate::standard_workload(16, 0).unwrap();
+    let coverer = || Coverer::new().delay(100.0).effort(0.01);
+    let limited = coverer().time_limit(std::time::Duration::from_secs(3600)).run(&demand);
+    assert_eq!(limited.unwrap(), coverer().run(&demand).unwrap());
+}
+
 #[cfg(feature = "serde")]
 mod stored {
-    use fw_decomp::{Allocations, Cover, CoverSettings, Demand, Quotas, Schedule, Settings};
+    use fw_decomp::cover::CoverSettings;
+    use fw_decomp::lottery::{Allocations, Quotas};
+    use fw_decomp::schedule::Settings;
+    use fw_decomp::{Cause, Cover, Demand, Network, PairLottery, Schedule, Slot};
 
     type All = (Demand, Settings, Schedule, CoverSettings, Cover, Allocations);
 
@@ -68,11 +95,41 @@ mod stored {
         );
     }
 
+    type InIds = (Network<String>, Schedule, Cover, Vec<Slot<String>>, PairLottery<String>);
+
+    fn chances(order: [usize; 4]) -> Network<String> {
+        let cells = [("a", "x", 0.25), ("a", "y", 0.75), ("b", "x", 0.75), ("b", "y", 0.125)];
+        let owned = order.map(|at| (cells[at].0.to_owned(), cells[at].1.to_owned(), cells[at].2));
+        Network::from_cells(owned).unwrap()
+    }
+
+    #[test]
+    fn format_2_opens_whole_and_is_read_by_its_ids_in_any_order() {
+        let saved = include_str!("saved/serde-2.json");
+        let opened: InIds = serde_json::from_str(saved).unwrap();
+        assert_eq!(serde_json::to_string(&opened).unwrap(), saved.trim_end());
+        assert_eq!(
+            postcard::from_bytes::<InIds>(include_bytes!("saved/serde-2.postcard")).unwrap(),
+            opened
+        );
+
+        let (network, schedule, cover, slots, lottery) = opened;
+        let rebuilt = chances([3, 2, 1, 0]);
+        assert_eq!(rebuilt.slots(&schedule).unwrap(), slots);
+        assert_eq!(rebuilt.slots(&cover).unwrap(), network.slots(&cover).unwrap());
+        assert_eq!(lottery.chances(), &chances([0, 1, 2, 3]));
+        let strangers =
+            Network::from_cells([(1, 1, 0.25), (1, 2, 0.75), (2, 1, 0.75), (2, 2, 0.125)]);
+        assert_eq!(strangers.unwrap().slots(&schedule).unwrap_err().cause(), Cause::OtherDemand);
+    }
+
     #[test]
     fn format_1_opens_whole_and_is_checked() {
         let saved = include_str!("saved/serde-1.json");
         let opened: All = serde_json::from_str(saved).unwrap();
-        assert_eq!(serde_json::to_string(&opened).unwrap(), saved.trim_end());
+        let again = serde_json::to_string(&opened).unwrap().replace("\"format\":2", "\"format\":1");
+        let without_additions = again.replace(",\"keys\":null", "").replace(",\"rounds\":[]", "");
+        assert_eq!(without_additions, saved.trim_end());
         assert_eq!(
             postcard::from_bytes::<All>(include_bytes!("saved/serde-1.postcard")).unwrap(),
             opened

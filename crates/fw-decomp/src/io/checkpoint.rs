@@ -13,8 +13,9 @@ use crate::{BoxError, Demand, Graph, Matching, MatchingSampler};
 /// A file that lets a run resume: JSON, format 1, replaced atomically after every change.
 ///
 /// Everything in a run but its sampler follows from the seed. So the checkpoint holds the sampler's
-/// answers, and a run that is started again replays them until it reaches new ground. It also holds
-/// named notes, in which a backend keeps the job that it is waiting for. Clones share one file.
+/// answers, and a run that is started again replays them until it needs a round that is not stored.
+/// It also holds named notes, in which a backend keeps the job that it is waiting for. Clones share
+/// one file.
 #[derive(Debug, Clone)]
 pub struct Checkpoint {
     path: PathBuf,
@@ -34,6 +35,8 @@ struct Content {
 struct Round {
     seed: u64,
     matchings: Vec<Vec<(usize, usize)>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    counts: Option<matching_core::Round>,
 }
 
 impl Checkpoint {
@@ -81,7 +84,7 @@ impl Checkpoint {
 
     /// Wraps a sampler, so that it is called only for rounds that the checkpoint does not hold.
     pub fn record(&self, sampler: Box<dyn MatchingSampler>) -> Box<dyn MatchingSampler> {
-        Box::new(Recorder { checkpoint: self.clone(), sampler })
+        Box::new(Recorder { checkpoint: self.clone(), sampler, counts: None })
     }
 
     /// The number of sampling rounds held.
@@ -113,6 +116,7 @@ impl Checkpoint {
 struct Recorder {
     checkpoint: Checkpoint,
     sampler: Box<dyn MatchingSampler>,
+    counts: Option<matching_core::Round>,
 }
 
 impl MatchingSampler for Recorder {
@@ -124,6 +128,7 @@ impl MatchingSampler for Recorder {
     ) -> Result<Vec<Matching>, BoxError> {
         if let Some(round) = self.checkpoint.lock().rounds.iter().find(|round| round.seed == seed) {
             self.sampler.replay(graph);
+            self.counts.clone_from(&round.counts);
             return round
                 .matchings
                 .iter()
@@ -132,8 +137,14 @@ impl MatchingSampler for Recorder {
         }
         let sampled = self.sampler.sample(graph, count, seed)?;
         let matchings = sampled.iter().map(|matching| matching.edges().to_vec()).collect();
-        self.checkpoint.update(|content| content.rounds.push(Round { seed, matchings }))?;
+        self.counts = self.sampler.last_round();
+        let round = Round { seed, matchings, counts: self.counts.clone() };
+        self.checkpoint.update(|content| content.rounds.push(round))?;
         Ok(sampled)
+    }
+
+    fn last_round(&self) -> Option<matching_core::Round> {
+        self.counts.clone()
     }
 
     fn begin_run(&mut self) {

@@ -56,16 +56,72 @@ pub struct Submission {
     pub cpu_time: Option<Duration>,
     /// The time charged on a quantum computer.
     pub qpu_time: Option<Duration>,
+    /// Whether the run's QAOA, if it had any, kept to matchings by its mixer and not by a penalty.
+    pub has_constrained_mixer: bool,
+}
+
+/// The size of what was optimised.
+struct Model {
+    approach: String,
+    binaries: usize,
+    integers: usize,
+    reals: usize,
+    coefficients: usize,
+    range: String,
 }
 
 impl Submission {
-    /// The header and one row. The model is counted at the schedule's length: a binary per edge and
-    /// term, and a weight per term.
+    fn model(&self, demand: &Demand, schedule: &Schedule) -> Result<Model, Error> {
+        let (edges, terms) = (demand.graph().edge_count(), schedule.len());
+        let Some(layers) =
+            schedule.rounds().first().map(|round| round.angles.len()).filter(|&layers| layers > 0)
+        else {
+            let (integers, reals) = if schedule.target().exact { (terms, 0) } else { (0, terms) };
+            let (approach, range) = (
+                "Weighted matchings, searched directly".into(),
+                format!("[0, {}]", schedule.scale().unwrap_or(1)),
+            );
+            return Ok(Model {
+                approach,
+                binaries: terms * edges,
+                integers,
+                reals,
+                coefficients: edges,
+                range,
+            });
+        };
+        let (problem, couplings) = match self.has_constrained_mixer {
+            true => ("maximum-weight matching, with a mixer that keeps to matchings", 0),
+            false => (
+                "the QUBO of maximum-weight matching",
+                matching_core::Qubo::new(demand.graph()).conflicts()?.len(),
+            ),
+        };
+        let (depth, rounds) = (
+            crate::words::count(layers, "layer"),
+            crate::words::count(schedule.rounds().len(), "round"),
+        );
+        let approach = format!(
+            "Frank-Wolfe with matchings from QAOA on {problem}: a qubit for each edge, {depth}, {rounds}"
+        );
+        Ok(Model {
+            approach,
+            binaries: edges,
+            integers: 0,
+            reals: 0,
+            coefficients: edges + couplings,
+            range: "[-1, 1]".into(),
+        })
+    }
+
+    /// The header and one row. For a run with QAOA, the model is that of one round: a binary per
+    /// edge. Otherwise it is counted at the schedule's length: a binary per edge and term, and a
+    /// weight per term.
     pub fn to_csv(&self, demand: &Demand, schedule: &Schedule) -> Result<String, Error> {
         let target = schedule.target();
         let met = u8::from(target.is_met_by(schedule)?).to_string();
-        let (terms, binaries) = (schedule.len(), schedule.len() * demand.graph().edge_count());
-        let (integers, reals) = if target.exact { (terms, 0) } else { (0, terms) };
+        let Model { approach, binaries, integers, reals, coefficients, range } =
+            self.model(demand, schedule)?;
         let seconds = |time: Option<Duration>| {
             time.map_or(String::new(), |t| format!("{:.3}", t.as_secs_f64()))
         };
@@ -81,19 +137,19 @@ impl Submission {
             ("Submitter", self.submitter.clone()),
             ("Date", self.date.clone()),
             ("Reference", format!("fw-decomp {}", env!("CARGO_PKG_VERSION"))),
-            ("Best Objective Value", terms.to_string()),
+            ("Best Objective Value", schedule.len().to_string()),
             (
                 "Optimality Bound",
                 schedule.lower_bound().map_or(String::new(), |bound| bound.to_string()),
             ),
-            ("Modeling Approach", "Weighted matchings, searched directly".into()),
-            ("# Decision Variables", (binaries + terms).to_string()),
+            ("Modeling Approach", approach),
+            ("# Decision Variables", (binaries + integers + reals).to_string()),
             ("# Binary Variables", binaries.to_string()),
             ("# Integer Variables", integers.to_string()),
             ("# Continuous Variables", reals.to_string()),
-            ("# Non-Zero Coefficients", demand.graph().edge_count().to_string()),
+            ("# Non-Zero Coefficients", coefficients.to_string()),
             ("Coefficients Type", if target.exact { "integer" } else { "continuous" }.into()),
-            ("Coefficients Range", format!("[0, {}]", schedule.scale().unwrap_or(1))),
+            ("Coefficients Range", range),
             ("Workflow", self.workflow.clone()),
             ("Algorithm Type", "Stochastic".into()),
             ("# Runs", "1".into()),

@@ -53,6 +53,8 @@ pub struct ScheduleFile {
     terms: Vec<StoredTerm>,
     #[serde(default)]
     history: Vec<CurvePoint>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rounds: Vec<matching_core::Round>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -102,6 +104,7 @@ impl ScheduleFile {
             drawn: schedule.draw_index(schedule.seed()).filter(|_| schedule.target().lottery),
             terms: terms.collect(),
             history: schedule.history().to_vec(),
+            rounds: schedule.rounds().to_vec(),
         }
     }
 
@@ -170,7 +173,7 @@ impl ScheduleFile {
             )?,
         };
         (schedule.seed, schedule.target) = (self.seed, self.target.or_default());
-        schedule.interrupted = self.interrupted;
+        (schedule.interrupted, schedule.rounds) = (self.interrupted, self.rounds.clone());
         schedule.status = match self.status {
             Some(Status::Converged) if !schedule.target.is_met_by(&schedule)? => Status::Given,
             stored => stored.unwrap_or(Status::Given),

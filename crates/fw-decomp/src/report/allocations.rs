@@ -22,6 +22,7 @@ impl<'a> AllocationsReport<'a> {
     /// # Errors
     /// If the lottery does not keep these quotas.
     pub fn new(quotas: &'a Quotas, lottery: &'a Allocations) -> Result<Self, Error> {
+        crate::keys::check_same(&lottery.keys, quotas.chances())?;
         Allocations::from_terms(
             quotas,
             lottery.terms().iter().map(|term| (term.pairs.clone(), term.weight)),
@@ -46,6 +47,13 @@ impl<'a> AllocationsReport<'a> {
                 "quota",
             ),
             (
+                "columns",
+                "By column",
+                "The rows that each column, such as a school, may get, each with its chance in the lottery.",
+                self.columns(),
+                "column",
+            ),
+            (
                 "pairs",
                 "Chances",
                 "Each pair's chance in the matrix and in the lottery, the furthest apart first.",
@@ -66,8 +74,9 @@ impl<'a> AllocationsReport<'a> {
             sections += &section(name, title, caption, &long_table(shown, rows.len() - 1, noun));
         }
         let opening = format!("A lottery of {}. Every allocation keeps every quota.", self.lottery);
+        let notes = Vec::from_iter(self.quotas.warning(self.lottery).map(|note| note.text));
         let footer = count(self.lottery.residual().len(), "pair") + ".";
-        page::frame(&format!("Lottery for {title}"), &opening, &[], &sections, &footer)
+        page::frame(&format!("Lottery for {title}"), &opening, &notes, &sections, &footer)
     }
 
     fn allocations(&self, most_pairs: usize) -> Vec<Vec<String>> {
@@ -75,6 +84,33 @@ impl<'a> AllocationsReport<'a> {
         for (term, number_from_1) in self.lottery.terms().iter().zip(1..) {
             let pairs = super::tables::listed(self.quotas.chances(), &term.pairs, most_pairs);
             rows.push(vec![usize::to_string(&number_from_1), number(term.weight), pairs]);
+        }
+        rows
+    }
+
+    fn columns(&self) -> Vec<Vec<String>> {
+        let demand = self.quotas.chances();
+        let mut candidates = vec![Vec::new(); demand.node_count()];
+        for ((row, column, chance), left) in
+            demand.graph().weighted_edges().zip(self.lottery.residual())
+        {
+            candidates[column].push((row, chance - left));
+        }
+        let mut rows = header(&["column", "expected rows", "rows, the likeliest first"]);
+        for (column, mut own) in
+            candidates.into_iter().enumerate().filter(|(_, own)| !own.is_empty())
+        {
+            own.sort_by(|a, b| b.1.total_cmp(&a.1));
+            let shown = |&(row, chance): &(usize, f64)| {
+                format!("{} ({:.0}%)", demand.side_name(row), 100.0 * chance)
+            };
+            let mut listed = Vec::from_iter(own.iter().take(page::MAX_PAIRS_IN_ROW).map(shown));
+            listed.extend(
+                (own.len() > listed.len())
+                    .then(|| format!("and {} more", own.len() - listed.len())),
+            );
+            let expected = number(own.iter().map(|candidate| candidate.1).sum());
+            rows.push(vec![demand.side_name(column).into(), expected, listed.join(", ")]);
         }
         rows
     }
@@ -100,16 +136,7 @@ impl<'a> AllocationsReport<'a> {
 
     fn ranges(&self) -> Vec<Vec<String>> {
         let (demand, network) = (self.quotas.chances(), self.quotas.network());
-        let mut seen = vec![(usize::MAX, 0); network.sums.len()];
-        for term in self.lottery.terms() {
-            let cells =
-                term.pairs.iter().filter_map(|&(u, v)| Some((demand.graph().edge_index(u, v)?, 1)));
-            for ((least, most), count) in
-                seen.iter_mut().zip(network.flows(cells).split_off(network.cells()))
-            {
-                (*least, *most) = (count.min(*least), count.max(*most));
-            }
-        }
+        let seen = self.quotas.counts_seen(&network, self.lottery).split_off(network.cells());
         let span = |least: usize, most: usize| {
             if least == most { least.to_string() } else { format!("{least} or {most}") }
         };
@@ -125,7 +152,7 @@ impl<'a> AllocationsReport<'a> {
             rows.push(vec![
                 number(quota.sum),
                 span(*quota.range.start(), *quota.range.end()),
-                span(least, most),
+                span(least as usize, most as usize),
                 whose,
             ]);
         }

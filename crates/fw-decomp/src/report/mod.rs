@@ -30,6 +30,7 @@ use crate::{Cover, Demand, Error, Schedule};
 pub use allocations::AllocationsReport;
 pub use charts::{Series, error_against_length};
 use layout::View;
+pub use matching_core::{Hint, Note};
 use plan::Plan;
 
 /// The most terms that get a panel or a row of their own in a figure.
@@ -92,20 +93,22 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Why a schedule falls short, if it does.
+    /// Why a schedule falls short, if it does, and what the caller can change.
+    pub fn remarks(&self) -> Vec<Note> {
+        let Subject::Schedule(schedule) = self.subject else { return Vec::new() };
+        let mut notes = sentences::shortfalls(self.plan.demand, schedule);
+        notes.extend(sentences::lenient_target(schedule));
+        notes
+    }
+
+    /// The text of each [remark](Self::remarks) that is no warning.
     pub fn notes(&self) -> Vec<String> {
-        match self.subject {
-            Subject::Schedule(schedule) => sentences::shortfalls(self.plan.demand, schedule),
-            Subject::Cover(_) => Vec::new(),
-        }
+        self.remarks().into_iter().filter(|note| !note.is_warning).map(|note| note.text).collect()
     }
 
     /// A warning if the target is met although more than 1% of the demand is unserved.
     pub fn warning(&self) -> Option<String> {
-        match self.subject {
-            Subject::Schedule(schedule) => sentences::lenient_target(schedule),
-            Subject::Cover(_) => None,
-        }
+        self.remarks().into_iter().find(|note| note.is_warning).map(|note| note.text)
     }
 
     /// The summary and the slots as a table. A cover in a window also lists the pairs that lack most.
@@ -212,10 +215,12 @@ impl<'a> Report<'a> {
 
     /// One self-contained HTML page, with no script.
     pub fn page(&self, title: &str) -> String {
-        let opening = match self.subject {
-            Subject::Schedule(schedule) => sentences::plain(self.plan.demand, schedule),
-            Subject::Cover(cover) => sentences::plain_cover(cover),
+        let (kind, opening) = match self.subject {
+            Subject::Schedule(schedule) => {
+                ("Schedule", sentences::plain(self.plan.demand, schedule))
+            }
+            Subject::Cover(cover) => ("Cover", sentences::plain_cover(cover)),
         };
-        page::write(self, title, &opening)
+        page::write(self, kind, title, &opening)
     }
 }

@@ -12,7 +12,7 @@ const UNFOLDED_PAIRS: usize = 60;
 pub(super) const MAX_ROWS: usize = 1000;
 pub(super) const MAX_PAIRS_IN_ROW: usize = 128;
 
-pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
+pub(super) fn write(report: &Report<'_>, kind: &str, title: &str, opening: &str) -> String {
     let plan = &report.plan;
     let (slots, pairs) = (plan.slots.len(), plan.demand.graph().edge_count());
     let mut sections = String::new();
@@ -30,12 +30,8 @@ pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
             if listed > UNFOLDED_PAIRS {
                 table = folded("Show the table", &table);
             }
-            sections += &section(
-                "schedule",
-                "Schedule",
-                "The pairs that are connected in each slot.",
-                &table,
-            );
+            sections +=
+                &section("schedule", kind, "The pairs that are connected in each slot.", &table);
             let caption = match tables::is_complete(plan) {
                 true => {
                     "Every pair is served in full. Those that could send the most beyond their demand come first."
@@ -54,9 +50,9 @@ pub(super) fn write(report: &Report<'_>, title: &str, opening: &str) -> String {
         Some((rows, columns)) => format!("{}, {}", count(rows, "row"), count(columns, "column")),
         None => count(plan.demand.node_count(), "node"),
     };
-    let notes = Vec::from_iter(report.notes().into_iter().chain(report.warning()));
+    let notes = Vec::from_iter(report.remarks().into_iter().map(|note| note.text));
     let footer = format!("{nodes}, {}. {}.", count(pairs, "pair"), report.summary());
-    frame(&format!("Schedule for {title}"), opening, &notes, &sections, &footer)
+    frame(&format!("{kind} for {title}"), opening, &notes, &sections, &footer)
 }
 
 /// A whole page. Only `sections` is HTML already.
@@ -108,9 +104,15 @@ pub(super) fn long_table(rows: &[Vec<String>], all: usize, noun: &str) -> String
 
 fn table(header: &[String], rows: &[Vec<String>]) -> String {
     let line = |cells: &[String], tag: &str| {
-        // A line breaks between pairs, not within one.
+        // A line breaks between the items of a list, and not within a name or a pair.
         let cell = |cell: &String| {
-            escape(&cell.replace(" -> ", "\u{a0}→\u{a0}").replace(" - ", "\u{a0}–\u{2060}\u{a0}"))
+            let item = |item: &str| {
+                format!(
+                    "<span>{}</span>",
+                    escape(&item.replace(" -> ", " → ").replace(" - ", " – "))
+                )
+            };
+            Vec::from_iter(cell.split(", ").map(item)).join(", ")
         };
         format!(
             "<tr>{}</tr>\n",

@@ -111,6 +111,7 @@ mod tests {
         let mut placer =
             Placer::new(fan.map(|end| [(0.0, 0.0), end]).to_vec(), 4.0, &[(0.0, 0.0)], 5.0);
         let spot = placer.place("Wind farm", 12.0, &[(0.0, 0.0)], 5.0, (1.0, 0.0));
-        assert!(spot.is_clear && spot.centre.0 + text_width("Wind farm", 12.0) / 2.0 < 0.0);
+        assert!(spot.is_clear);
+        assert!(spot.centre.0 + text_width("Wind farm", 12.0) / 2.0 < 0.0);
     }
 }

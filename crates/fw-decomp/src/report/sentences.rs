@@ -1,5 +1,7 @@
 //! What there is to say about a result.
 
+use matching_core::{Hint, Note};
+
 use super::text::{count, number, pair, percent_served, service};
 use crate::model::rounding::FEW_DIGITS;
 use crate::{Cover, Demand, Overload, Schedule, Status, Target};
@@ -12,15 +14,14 @@ const WELL_ABOVE_ONE: f64 = 1.05;
 const SUSPICIOUSLY_FULL: f64 = 0.999;
 
 /// A warning for a target that is met although more is unserved than its author would expect.
-pub(super) fn lenient_target(schedule: &Schedule) -> Option<String> {
+pub(super) fn lenient_target(schedule: &Schedule) -> Option<Note> {
     let unexpected = schedule.target().max_unserved.is_none()
         && schedule.status() == Status::Converged
         && schedule.unserved() > Target::DEFAULT_UNSERVED;
     unexpected.then(|| {
-        format!(
-            "the target is met, but {:.1}% of the demand is unserved; --max-unserved limits that",
-            100.0 * schedule.unserved()
-        )
+        let percent = 100.0 * schedule.unserved();
+        Note::warning(format!("the target is met, but {percent:.1}% of the demand is unserved"))
+            .with(Hint::MaxUnserved)
     })
 }
 
@@ -41,17 +42,25 @@ fn has_quotas(demand: &Demand, overload: &Overload) -> bool {
 }
 
 /// Why a schedule falls short, in sentences.
-pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
+pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<Note> {
     let mut sentences = Vec::new();
     if let Some(overload) = schedule.overload() {
         let (part, needed, horizon) =
             (overloaded(demand, overload), overload.min_horizon(), demand.horizon());
         sentences.push(if schedule.status() == Status::Converged {
-            format!("{part} is overloaded by {:.1e} of the horizon, which the target allows for", needed / horizon - 1.0)
+            let excess = needed / horizon - 1.0;
+            Note::new(format!(
+                "{part} is overloaded by {excess:.1e} of the horizon, which the target allows for"
+            ))
         } else if schedule.target().lottery && has_quotas(demand, overload) {
-            format!("{part} sums to {}, so it takes several partners at once; pass --quotas", number(needed))
+            let sum = number(needed);
+            Note::new(format!("{part} sums to {sum}, so it takes several partners at once"))
+                .with(Hint::Quotas)
         } else {
-            format!("the demand does not fit: {part} needs a horizon of {needed}, not {horizon}; try --horizon auto")
+            let text = format!(
+                "the demand does not fit: {part} needs a horizon of {needed}, not {horizon}"
+            );
+            Note::new(text).with(Hint::ShortestHorizon)
         });
     }
     let left =
@@ -66,31 +75,34 @@ pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<String> {
         let total =
             number(left.clone().map(|(_, left)| left.abs()).sum::<f64>() * demand.horizon());
         let (edges, most) = (count(left.count(), "edge"), number(most.abs() * demand.horizon()));
-        sentences.push(format!(
+        sentences.push(Note::new(format!(
             "{cause}{total} is left over on {edges}, at most {most} on {}",
             pair(demand, (u, v))
-        ));
+        )));
     } else if schedule.scale().is_some()
         && !schedule.is_empty()
         && (SUSPICIOUSLY_FULL..1.0).contains(&schedule.total_weight())
     {
         let idle = number((1.0 - schedule.total_weight()) * demand.horizon());
-        sentences
-            .push(format!("the demand is met exactly, and {idle} of the horizon is left over"));
+        sentences.push(Note::new(format!(
+            "the demand is met exactly, and {idle} of the horizon is left over"
+        )));
     }
     if schedule.unserved_pairs() > 0
         && schedule.status() == Status::Converged
         && !schedule.is_empty()
         && !schedule.target().lottery
     {
-        sentences
-            .push("the target lets the smallest pairs go without; cover serves every pair".into());
+        sentences.push(Note::new(
+            "the target lets the smallest pairs go without; cover serves every pair",
+        ));
     }
     if schedule.is_empty()
         && schedule.status() == Status::Converged
         && demand.graph().edge_count() > 0
     {
-        sentences.push("the demand is so small that doing nothing meets the target; try --max-unserved or --horizon auto".into());
+        let note = Note::new("the demand is so small that doing nothing meets the target");
+        sentences.push(note.with(Hint::MaxUnserved).with(Hint::ShortestHorizon));
     }
     sentences
 }
@@ -137,17 +149,18 @@ pub(super) fn plain(demand: &Demand, schedule: &Schedule) -> String {
 
 pub(super) fn plain_cover(cover: &Cover) -> String {
     let verdict = match (cover.is_optimal(), cover.lower_bound(), cover.upper_bound()) {
-        (true, Some(_), _) => " No schedule is faster.".to_owned(),
-        (true, ..) => " No schedule serves more in that window.".to_owned(),
-        (_, Some(bound), _) => format!(" No schedule takes less than {}.", number(bound)),
+        (true, Some(_), _) => " No cover is faster.".to_owned(),
+        (true, ..) => " No cover serves more in that window.".to_owned(),
+        (_, Some(bound), _) => format!(" No cover takes less than {}.", number(bound)),
         (_, _, Some(bound)) => {
-            format!(" No schedule serves more than {} in that window.", percent_served(1.0 - bound))
+            format!(" No cover serves more than {} in that window.", percent_served(1.0 - bound))
         }
         _ => String::new(),
     };
     format!(
-        "With {} in a time of {}, delays included, {}.{verdict}",
+        "With {}, each after a delay of {}, in a time of {} in all, {}.{verdict}",
         count(cover.len(), "matching"),
+        number(cover.fabric().delay),
         number(cover.makespan()),
         service(1.0 - cover.served(), cover.unserved_pairs())
     )

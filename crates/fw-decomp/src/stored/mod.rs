@@ -1,6 +1,8 @@
 //! The `serde` forms. Each has a version, lists all its fields for the sake of binary formats, and
 //! is checked when it is read.
 
+mod ids;
+mod keyed;
 mod results;
 mod settings;
 

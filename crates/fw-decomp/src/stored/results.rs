@@ -3,9 +3,9 @@
 //! Reading checks all that a result says of itself. Whether it belongs to a demand is checked by
 //! whatever is given both.
 
-use matching_core::{Version, stored_as};
 use serde::{Deserialize, Serialize};
 
+use super::keyed::{Format, stored_with_keys};
 use super::require;
 use crate::model::Misfit;
 use crate::model::rounding::MARGIN;
@@ -20,7 +20,7 @@ fn are_finite(figures: &[f64]) -> bool {
 
 #[derive(Serialize, Deserialize)]
 struct StoredSchedule {
-    format: Version,
+    format: Format,
     terms: Vec<(Matching, f64, Option<u64>)>,
     scale: Option<u64>,
     residual: Vec<f64>,
@@ -37,15 +37,19 @@ struct StoredSchedule {
     seed: u64,
     history: Vec<CurvePoint>,
     overload: Option<(Vec<usize>, f64)>,
+    #[serde(default)]
+    keys: Option<Vec<u64>>,
+    #[serde(default)]
+    rounds: Vec<matching_core::Round>,
 }
 
-stored_as!(Schedule, StoredSchedule);
+stored_with_keys!(Schedule, StoredSchedule, added: 2);
 
 impl StoredSchedule {
     fn of(schedule: &Schedule) -> Self {
         let term = |term: &Term| (term.matching().clone(), term.weight(), term.ticks());
         Self {
-            format: Version,
+            format: Format,
             terms: schedule.terms().iter().map(term).collect(),
             scale: schedule.scale(),
             residual: schedule.residual().to_vec(),
@@ -61,7 +65,9 @@ impl StoredSchedule {
             target: schedule.target(),
             seed: schedule.seed(),
             history: schedule.history().to_vec(),
+            rounds: schedule.rounds.clone(),
             overload: schedule.overload().map(|part| (part.nodes().to_vec(), part.min_horizon())),
+            keys: schedule.keys.as_deref().map(Vec::from),
         }
     }
 
@@ -113,7 +119,9 @@ impl StoredSchedule {
             target: self.target,
             seed: self.seed,
             history: self.history,
+            rounds: self.rounds,
             overload: self.overload.map(|(nodes, min_horizon)| Overload { nodes, min_horizon }),
+            keys: self.keys.map(Into::into),
         };
         let is_earned =
             self.target.is_met_by(&schedule)? && self.lower_bound <= Some(schedule.len());
@@ -127,7 +135,7 @@ impl StoredSchedule {
 
 #[derive(Serialize, Deserialize)]
 struct StoredCover {
-    format: Version,
+    format: Format,
     fabric: Fabric,
     terms: Vec<(usize, Matching, f64)>,
     left: Vec<f64>,
@@ -138,15 +146,17 @@ struct StoredCover {
     bound: Option<f64>,
     claimed_bound: Option<f64>,
     seed: u64,
+    #[serde(default)]
+    keys: Option<Vec<u64>>,
 }
 
-stored_as!(Cover, StoredCover);
+stored_with_keys!(Cover, StoredCover, added: 1);
 
 impl StoredCover {
     fn of(cover: &Cover) -> Self {
         let term = |term: &CoverTerm| (term.switch, term.matching.clone(), term.duration);
         Self {
-            format: Version,
+            format: Format,
             fabric: cover.fabric,
             terms: cover.terms.iter().map(term).collect(),
             left: cover.left.clone(),
@@ -157,6 +167,7 @@ impl StoredCover {
             bound: cover.bound,
             claimed_bound: cover.claimed_bound,
             seed: cover.seed,
+            keys: cover.keys.as_deref().map(Vec::from),
         }
     }
 
@@ -192,6 +203,7 @@ impl StoredCover {
             bound,
             claimed_bound,
             seed,
+            keys: self.keys.map(Into::into),
         };
         let is_earned = cover.keeps_its_rules()
             && cover.lower_bound().is_none_or(|bound| bound <= makespan * (1.0 + MARGIN))
@@ -206,7 +218,7 @@ impl StoredCover {
 
 #[derive(Serialize, Deserialize)]
 struct StoredAllocations {
-    format: Version,
+    format: Format,
     terms: Vec<(Vec<(usize, usize)>, f64)>,
     residual: Vec<f64>,
     status: Status,
@@ -214,18 +226,21 @@ struct StoredAllocations {
     lower_bound: Option<usize>,
     target: Target,
     seed: u64,
+    #[serde(default)]
+    keys: Option<Vec<u64>>,
 }
 
-stored_as!(Allocations, StoredAllocations);
+stored_with_keys!(Allocations, StoredAllocations, added: 1);
 
 impl StoredAllocations {
     fn of(lottery: &Allocations) -> Self {
         let Allocations { status, interrupted, lower_bound, target, seed, .. } = *lottery;
         let terms = lottery.terms.iter().map(|term| (term.pairs.clone(), term.weight)).collect();
         Self {
-            format: Version,
+            format: Format,
             terms,
             residual: lottery.residual.clone(),
+            keys: lottery.keys.as_deref().map(Vec::from),
             status,
             interrupted,
             lower_bound,
@@ -250,6 +265,15 @@ impl StoredAllocations {
             (total - 1.0).abs() <= MARGIN && are_finite(&residual),
             "a lottery whose weights sum to 1",
         )?;
-        Ok(Allocations { terms, residual, status, lower_bound, target, seed, interrupted })
+        Ok(Allocations {
+            terms,
+            residual,
+            status,
+            lower_bound,
+            target,
+            seed,
+            interrupted,
+            keys: self.keys.map(Into::into),
+        })
     }
 }

@@ -1,16 +1,21 @@
 //! A demand in the user's own ids.
 
+mod reading;
+
 use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
 use std::ops::Deref;
 
-use crate::{Amount, Cover, Demand, Error, InputError, Matching, Quotas, Schedule};
+pub use reading::{Slot, Timed};
+
+use crate::{Allocations, Amount, Cause, Demand, Error, InputError, Quotas, keys};
 
 /// A [`Demand`] between your own ids: strings, enums, UUIDs, or anything `Eq + Hash + Clone`.
 ///
 /// Pass it wherever a demand is wanted, and hand the result back to it to read that in your ids and
-/// your units. A pair keeps the direction in which it was given.
+/// your units. A pair keeps the direction in which it was given. A result knows its ids, so a
+/// network that is built again, with the pairs in any order, still reads it rightly.
 ///
 /// ```
 /// use fw_decomp::{Decomposer, Network};
@@ -28,24 +33,12 @@ use crate::{Amount, Cover, Demand, Error, InputError, Matching, Quotas, Schedule
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network<A, B = A> {
-    demand: Demand,
+    pub(crate) demand: Demand,
     /// The ids of the rows and of the columns. Without sides, each has those of all the nodes.
-    sources: Vec<A>,
-    targets: Vec<B>,
-}
-
-/// Some pairs that are connected, and when.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Slot<A, B = A> {
-    /// When the pairs begin to be served, in the units of the horizon, or of a cover's fabric.
-    pub start: f64,
-    /// When they end.
-    pub end: f64,
-    /// The switch of a cover, from 0. A schedule has only that one.
-    pub switch: usize,
-    /// The pairs, each in the direction in which it was given.
-    pub pairs: Vec<(A, B)>,
+    pub(crate) sources: Vec<A>,
+    pub(crate) targets: Vec<B>,
+    /// Each node that is in a group, with the group's name.
+    pub(crate) groups: Vec<(usize, String)>,
 }
 
 /// A node of a [`Network`].
@@ -61,6 +54,9 @@ pub enum Node<A, B = A> {
 }
 
 /// A pair that cannot be part of a [`Network`].
+///
+/// It holds the ids, so if those are borrowed it cannot become a boxed error. `?` turns it into an
+/// [`Error`], which can: return that, or write `.map_err(fw_decomp::Error::from)?`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct PairError<A, B = A> {
@@ -68,43 +64,6 @@ pub struct PairError<A, B = A> {
     pub pair: Option<(A, B)>,
     /// What is wrong. Its nodes are numbered in the order in which they first appear.
     pub cause: InputError,
-}
-
-/// A result that a [`Network`] can list as [slots](Network::slots): a [`Schedule`] or a [`Cover`].
-pub trait Timed {
-    /// Each term's start, end, switch and matching, after a check against the demand.
-    #[doc(hidden)]
-    fn timed(&self, demand: &Demand) -> Result<Vec<(f64, f64, usize, &Matching)>, Error>;
-}
-
-impl Timed for Schedule {
-    fn timed(&self, demand: &Demand) -> Result<Vec<(f64, f64, usize, &Matching)>, Error> {
-        self.to_mix(demand)?;
-        let mut end = 0.0;
-        let terms = self.terms().iter().map(|term| {
-            let start = end;
-            // To twelve digits, so that a third of 24 hours ends at 8.
-            end += term.weight() * demand.horizon();
-            let [start, end] =
-                [start, end].map(|time: f64| format!("{time:.11e}").parse().unwrap_or(time));
-            (start, end, 0, term.matching())
-        });
-        Ok(terms.collect())
-    }
-}
-
-impl Timed for Cover {
-    fn timed(&self, demand: &Demand) -> Result<Vec<(f64, f64, usize, &Matching)>, Error> {
-        let terms = self.terms().iter();
-        Cover::from_terms(
-            demand,
-            self.fabric(),
-            terms.clone().map(|t| (t.switch, t.matching.clone(), t.duration)),
-        )?;
-        Ok(terms
-            .map(|term| (term.start, term.start + term.duration, term.switch, &term.matching))
-            .collect())
-    }
 }
 
 /// Numbers ids in the order in which they first appear.
@@ -161,6 +120,7 @@ impl<K: Eq + Hash + Clone> Network<K> {
     /// # Errors
     /// As [`from_pairs`](Self::from_pairs) or [`from_cells`](Self::from_cells).
     #[cfg(feature = "petgraph")]
+    #[doc(alias = "from_petgraph")]
     pub fn from_graph<G, W: Amount>(
         graph: G,
         mut amount: impl FnMut(G::EdgeRef) -> W,
@@ -205,7 +165,7 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
         let demand = Demand::from_edges(offset + targets.len(), edges.iter().copied());
         let cause =
             match demand.and_then(|demand| rows.into_iter().try_fold(demand, Demand::with_rows)) {
-                Ok(demand) => return Ok(Self { demand, sources, targets }),
+                Ok(demand) => return Ok(Self::keyed(demand, sources, targets)),
                 Err(cause) => cause,
             };
         let ends = match cause {
@@ -222,6 +182,38 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
         })
     }
 
+    pub(crate) fn keyed(demand: Demand, sources: Vec<A>, targets: Vec<B>) -> Self {
+        let rows = demand.sides().map_or(0, |sides| sides.0);
+        let demand = demand.with_keys(keys::of(&sources[..rows], &targets));
+        Self { demand, sources, targets, groups: Vec::new() }
+    }
+}
+
+impl Network<usize> {
+    /// Builds a matrix from its rows: nested arrays or vectors, or `array.rows()` of `ndarray`. The
+    /// ids are the indices of the rows and of the columns, each from 0. A cell that is below 0 by no
+    /// more than 1e-6, as a solver may leave it, counts as 0.
+    ///
+    /// # Errors
+    /// If the rows differ in length, or a cell is negative or not finite.
+    #[doc(alias = "from_ndarray", alias = "from_matrix")]
+    pub fn from_rows(
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Amount>>,
+    ) -> Result<Self, InputError> {
+        let noise = -Allocations::DEFAULT_EDGE_ERROR..0.0;
+        let mut matrix = Vec::new();
+        for row in rows {
+            let cells = row.into_iter().map(Amount::to_f64);
+            matrix.push(Vec::from_iter(
+                cells.map(|cell| if noise.contains(&cell) { 0.0 } else { cell }),
+            ));
+        }
+        let (sources, targets) = (0..matrix.len(), 0..matrix.first().map_or(0, Vec::len));
+        Ok(Self::keyed(Demand::from_bipartite(&matrix)?, sources.collect(), targets.collect()))
+    }
+}
+
+impl<A: Clone, B: Clone> Network<A, B> {
     /// Sets the length of the period, in the units of the amounts.
     ///
     /// # Errors
@@ -244,22 +236,18 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
         Ok(Self { demand: self.demand.with_names(names)?, ..self })
     }
 
-    /// The terms of a schedule or a cover, in their order.
-    ///
-    /// # Errors
-    /// If the result does not belong to this network.
-    pub fn slots(&self, result: &impl Timed) -> Result<Vec<Slot<A, B>>, Error> {
-        let slot = |(start, end, switch, matching): (_, _, _, &Matching)| Slot {
-            start,
-            end,
-            switch,
-            pairs: self.pairs(matching.edges()),
-        };
-        Ok(result.timed(&self.demand)?.into_iter().map(slot).collect())
+    /// Puts rows and columns into named groups, for a [lottery](crate::Decomposer::make_lottery).
+    /// Every outcome then also gives each node its sum over each group of the other side, rounded
+    /// down or up. Capacities need no group: a node's capacity is the sum of its probabilities.
+    #[must_use]
+    #[doc(alias = "capacities")]
+    pub fn with_groups(mut self, group: impl FnMut(Node<&A, &B>) -> Option<String>) -> Self {
+        self.groups = self.members(group);
+        self
     }
 
-    /// Pairs of the demand's nodes in your ids, such as those of a term that was drawn. Any that the
-    /// network does not have are left out.
+    /// Pairs of this network's own node numbers, in your ids. Any that it does not have are left
+    /// out. Bare numbers cannot be checked, so read a stored result with [`slots`](Self::slots).
     pub fn pairs(&self, pairs: &[(usize, usize)]) -> Vec<(A, B)> {
         let ids = |&pair: &(usize, usize)| {
             let (from, to) = self.demand.directed(pair);
@@ -272,7 +260,8 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
     }
 
     /// Each pair with its figure from a list that goes by edge index, such as
-    /// [`Schedule::residual`] or [`Cover::left`].
+    /// [`Schedule::residual`](crate::Schedule::residual). A bare list cannot be checked, so read a
+    /// stored result with [`unserved`](Self::unserved).
     pub fn by_pair(&self, figures: &[f64]) -> Vec<(A, B, f64)> {
         let pairs = self.pairs(self.demand.graph().edges()).into_iter().zip(figures);
         pairs.map(|((from, to), &figure)| (from, to, figure)).collect()
@@ -289,17 +278,33 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
         nodes.iter().filter_map(id).collect()
     }
 
-    /// The amounts as chances with [`Quotas`]. `group` gives the name of a node's group, if it has one.
+    /// The amounts as probabilities on numbered nodes. `group` gives the name of a node's group, if it
+    /// has one. It takes no capacities: those are the sums of the probabilities.
     ///
     /// # Errors
     /// As [`Quotas::new`].
     pub fn quotas(
         &self,
-        mut group: impl FnMut(Node<&A, &B>) -> Option<String>,
+        group: impl FnMut(Node<&A, &B>) -> Option<String>,
     ) -> Result<Quotas, Error> {
-        let nodes = self.sources.iter().map(Node::Row).chain(self.targets.iter().map(Node::Column));
-        Quotas::new(&self.demand)?
-            .with_groups(nodes.enumerate().filter_map(|(node, id)| Some((node, group(id)?))))
+        Quotas::new(&self.demand)?.with_groups(self.members(group))
+    }
+
+    pub(crate) fn own_quotas(&self) -> Result<Quotas, Error> {
+        Quotas::new(&self.demand)?.with_groups(self.groups.iter().cloned())
+    }
+
+    pub(crate) fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    fn members(
+        &self,
+        mut group: impl FnMut(Node<&A, &B>) -> Option<String>,
+    ) -> Vec<(usize, String)> {
+        let rows = self.sources[..self.offset()].iter().map(Node::Row);
+        let nodes = rows.chain(self.targets.iter().map(Node::Column)).enumerate();
+        nodes.filter_map(|(node, id)| Some((node, group(id)?))).collect()
     }
 
     /// The number of the first node that is a target.
@@ -330,3 +335,9 @@ impl<A: fmt::Debug, B: fmt::Debug> fmt::Display for PairError<A, B> {
 }
 
 impl<A: fmt::Debug, B: fmt::Debug> std::error::Error for PairError<A, B> {}
+
+impl<A: fmt::Debug, B: fmt::Debug> From<PairError<A, B>> for Error {
+    fn from(error: PairError<A, B>) -> Self {
+        Self::refused(Cause::Input, error.to_string())
+    }
+}

@@ -1,0 +1,123 @@
+//! Results of format 2, which is format 1 with more fields at the end, such as the keys of the nodes.
+//!
+//! A format that names its fields lets those default. One that only lists them, as postcard does,
+//! must be told to stop before them, and only the version at the start says so.
+
+use serde::de::{self, DeserializeSeed, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+const LATEST: u32 = 2;
+
+/// The version of a result.
+pub(super) struct Format;
+
+impl Serialize for Format {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        LATEST.serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Format {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        match u32::deserialize(from)? {
+            1..=LATEST => Ok(Self),
+            later => Err(de::Error::custom(format!(
+                "format {later}, and this release reads only formats 1 and {LATEST}"
+            ))),
+        }
+    }
+}
+
+/// As `stored_as!`, for a form whose first field is a [`Format`] and whose last `added` have defaults.
+macro_rules! stored_with_keys {
+    ($public:ty, $form:ty, added: $added:expr) => {
+        impl Serialize for $public {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                <$form>::of(self).serialize(to)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $public {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                let form =
+                    <$form>::deserialize(super::keyed::EitherFormat { from, added: $added })?;
+                form.open().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+
+pub(super) use stored_with_keys;
+
+/// Reads one struct of either format.
+pub(super) struct EitherFormat<D> {
+    pub from: D,
+    /// The fields that format 1 lacks.
+    pub added: usize,
+}
+
+impl<'de, D: Deserializer<'de>> Deserializer<'de> for EitherFormat<D> {
+    type Error = D::Error;
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
+        self.from.deserialize_struct(
+            name,
+            fields,
+            Counted { inner: visitor, left: fields.len(), added: Some(self.added) },
+        )
+    }
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        self.from.deserialize_any(visitor)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
+
+/// A visitor, and then its list of fields, with the number of those that are left.
+struct Counted<T> {
+    inner: T,
+    left: usize,
+    /// Until the version is read, the fields that format 1 lacks.
+    added: Option<usize>,
+}
+
+impl<'de, V: Visitor<'de>> Visitor<'de> for Counted<V> {
+    type Value = V::Value;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.inner.expecting(f)
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, fields: M) -> Result<V::Value, M::Error> {
+        self.inner.visit_map(fields)
+    }
+
+    fn visit_seq<S: SeqAccess<'de>>(self, fields: S) -> Result<V::Value, S::Error> {
+        self.inner.visit_seq(Counted { inner: fields, left: self.left, added: self.added })
+    }
+}
+
+impl<'de, S: SeqAccess<'de>> SeqAccess<'de> for Counted<S> {
+    type Error = S::Error;
+
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, S::Error> {
+        let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
+        self.left = left;
+        let Some(added) = self.added.take() else { return self.inner.next_element_seed(seed) };
+        let Some(format) = self.inner.next_element::<u32>()? else { return Ok(None) };
+        self.left -= if format == 1 { added } else { 0 };
+        seed.deserialize(format.into_deserializer()).map(Some)
+    }
+}
