@@ -36,7 +36,10 @@ impl Default for Billing {
 }
 
 /// Any rate that is not 1.
-const UNITS_PER_SECOND: f64 = 0.37;
+pub(crate) const UNITS_PER_SECOND: f64 = 0.37;
+
+/// A metric has a UUID, and no name.
+const QPU_METRIC: &str = "5b0e2f1c-7a44-4d0b-9c1e-3f6a8d2b7e90";
 
 impl Billing {
     pub(crate) fn usage(&self, seconds: f64, is_pending: bool) -> Value {
@@ -48,7 +51,7 @@ impl Billing {
             }
         };
         if self.fields == Fields::Details {
-            usage["details"] = json!([{"metric": {"name": "qpu_time", "value": seconds}}]);
+            usage["details"] = json!([{"metric": {"id": QPU_METRIC, "value": seconds}}]);
         }
         usage
     }
@@ -61,6 +64,8 @@ pub(crate) struct SessionClock {
     pub max_ttl: f64,
     pub started: Option<Instant>,
     pub closed: Option<Instant>,
+    /// Whether its time ran out.
+    pub has_expired: bool,
 }
 
 impl SessionClock {

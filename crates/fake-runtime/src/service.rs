@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::billing::{Billing, Fields, SessionClock};
+use crate::billing::{Billing, Fields, SessionClock, UNITS_PER_SECOND};
 use crate::http::{Reply, Request};
 use crate::{API_KEY, CRN, device, programs, results, simulate};
 
@@ -31,6 +31,12 @@ pub enum Fault {
     FailSilently,
     /// The job is accepted, and its session expires while it is queued.
     ExpiryInQueue,
+    /// The job is accepted, and then a user aborts its session. The job reads as cancelled.
+    AbortInQueue,
+    /// The same, but the job reads as failed, with no reason. IBM does not say which it would be.
+    DropInQueue,
+    /// A user aborts every session just before the request.
+    Abort,
     /// The job is accepted and answered with 504, and is not listed for this many milliseconds.
     Lag(u64),
     /// Every session expires just before the request.
@@ -78,6 +84,8 @@ pub struct Service {
     pub repetition_delay: Option<f64>,
     /// Whether the instance has used up its quota.
     pub quota_used: bool,
+    /// The device's status, if it is not `active`.
+    pub device_status: Option<&'static str>,
     /// Whether the `sampler` program is refused.
     pub sampler_withdrawn: bool,
     /// Whether the least busy device is one without `cz`.
@@ -96,13 +104,16 @@ impl Job {
     }
 
     fn billed(&self) -> f64 {
-        if self.cancelled { 0.0 } else { self.seconds }
+        if self.cancelled || self.body["backend"] == MOCK_DEVICE { 0.0 } else { self.seconds }
     }
 }
 
 const CUT_SHORT: &str = "ran too long";
 const OLD_DEVICE: &str = "fake_old";
 const IDLE_DEVICE: &str = "fake_idle";
+const MOCK_DEVICE: &str = "mock_ring";
+/// The instance's quota, in resource units.
+const QUOTA: f64 = 500.0;
 
 fn refusal(status: u16, code: u32, message: &str) -> Reply {
     Reply::new(status, json!({"errors": [{"code": code, "message": message}]}))
@@ -135,12 +146,18 @@ impl Service {
         std::mem::take(&mut self.sessions[session])
     }
 
+    fn expire(&mut self, session: usize) {
+        self.clocks[session].has_expired |= self.close(session);
+    }
+
     pub(crate) fn answer(&mut self, request: &Request) -> Reply {
         let name = format!("{} {}", request.method, request.path.trim_start_matches("/api/v1"));
         let planted = self.faults.iter().position(|(text, _)| name.ends_with(text));
         let fault = planted.map_or(Fault::None, |index| self.faults.remove(index).1);
         for session in 0..self.sessions.len() {
             if fault == Fault::Expiry || self.elapsed(session) >= self.clocks[session].max_ttl {
+                self.expire(session);
+            } else if fault == Fault::Abort {
                 self.close(session);
             }
         }
@@ -175,6 +192,14 @@ impl Service {
             }
             (Fault::ExpiryInQueue, Some(job), reply) => {
                 (job.outcome, job.seconds, job.polls) = (Err("not run".into()), 0.0, 2);
+                if let Some(session) = job.session {
+                    self.expire(session);
+                }
+                reply
+            }
+            (Fault::AbortInQueue | Fault::DropInQueue, Some(job), reply) => {
+                (job.outcome, job.seconds, job.polls) = (Err(String::new()), 0.0, 2);
+                job.cancelled = fault == Fault::AbortInQueue;
                 if let Some(session) = job.session {
                     self.close(session);
                 }
@@ -239,6 +264,10 @@ impl Service {
                 devices.extend(self.idle_device.map(|_| entry(IDLE_DEVICE, "online", 0)));
                 Reply::new(200, json!({"devices": devices}))
             }
+            ("GET", ["backends", _, "status"]) => Reply::new(
+                200,
+                json!({"state": true, "status": self.device_status.unwrap_or("active"), "length_queue": 3}),
+            ),
             ("GET", ["backends", IDLE_DEVICE, part]) => {
                 let (delay, error) = self.idle_device.unwrap_or_default();
                 let mut configuration = device::configuration();
@@ -250,7 +279,10 @@ impl Service {
                     if *part == "properties" { properties } else { configuration.to_string() },
                 )
             }
-            ("GET", ["backends", name @ (device::NAME | OLD_DEVICE), "configuration"]) => {
+            (
+                "GET",
+                ["backends", name @ (device::NAME | OLD_DEVICE | MOCK_DEVICE), "configuration"],
+            ) => {
                 let mut configuration = device::configuration();
                 configuration["default_rep_delay"] = self.repetition_delay.into();
                 if *name == OLD_DEVICE {
@@ -259,20 +291,27 @@ impl Service {
                 Reply::new(200, configuration)
             }
             ("GET", ["instances", "usage"]) => {
-                Reply::new(200, json!({"usage_limit_reached": self.quota_used}))
+                let mut usage =
+                    json!({"usage_limit_reached": self.quota_used, "usage_limit_ru": QUOTA});
+                usage["usage_consumed_ru"] = (UNITS_PER_SECOND * self.billed()).into();
+                if self.quota_used {
+                    usage["time_available_at"] = "2027-01-05T09:30:00Z".into();
+                }
+                Reply::new(200, usage)
             }
             ("GET", ["sessions", id]) => match index(id, self.sessions.len()) {
                 Some(session) => {
                     let seconds = self.elapsed(session);
                     let elapsed = (self.billing.fields != Fields::Details).then_some(seconds);
+                    let reason = self.clocks[session].has_expired.then_some("max_ttl was reached");
                     Reply::new(
                         200,
-                        json!({"id": id, "state": if self.sessions[session] { "active" } else { "closed" }, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
+                        json!({"id": id, "state_reason": reason, "state": if self.sessions[session] { "active" } else { "closed" }, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
                     )
                 }
                 None => refusal(404, 1000, "no such session"),
             },
-            ("GET", ["backends", device::NAME | OLD_DEVICE, "properties"]) => {
+            ("GET", ["backends", device::NAME | OLD_DEVICE | MOCK_DEVICE, "properties"]) => {
                 Reply::new(200, device::properties())
             }
             ("POST", ["sessions"])
@@ -292,6 +331,7 @@ impl Service {
                     max_ttl,
                     started: None,
                     closed: None,
+                    has_expired: false,
                 });
                 Reply::new(200, json!({"id": format!("session-{}", self.sessions.len() - 1)}))
             }
@@ -327,7 +367,7 @@ impl Service {
         let valid = body
             .as_object()
             .is_some_and(|fields| fields.keys().all(|key| known.contains(&&**key)))
-            && body["backend"] == device::NAME
+            && (body["backend"] == device::NAME || body["backend"] == MOCK_DEVICE)
             && body.get("cost").is_none_or(|cost| cost.as_u64().is_some_and(|cost| cost <= 10_800))
             && body["tags"][0].as_str().is_some_and(|tag| tag.len() <= 86);
         let Some((circuits, shots)) = programs::circuits(&body).filter(|_| valid) else {
@@ -386,7 +426,8 @@ impl Service {
         match (method, rest, &job.outcome) {
             ("GET", [], outcome) => {
                 job.polls += usize::from(
-                    self.hold_from.is_none_or(|first| index < first) && !self.quota_used,
+                    self.hold_from.is_none_or(|first| index < first)
+                        && (!self.quota_used || job.body["backend"] == MOCK_DEVICE),
                 );
                 let state = match outcome {
                     _ if job.cancelled => json!({"status": "Cancelled"}),

@@ -5,10 +5,12 @@ use std::time::{Duration, Instant};
 
 use qaoa_sim::{Backend, Circuit, Samples};
 
+use crate::client::is_mock;
 use crate::executor::untwirled;
 use crate::journal::{Job, Record};
 use crate::ledger::{Charge, IDLE_SECONDS, OVERRUN, SessionBill};
 use crate::request::MAX_JOB_SECONDS;
+use crate::resend::{Standing, is_expiry};
 use crate::submit::{MAX_SENDS, Sent};
 use crate::transport::causes;
 use crate::{
@@ -23,6 +25,9 @@ const LOOKS_PER_NOTICE: u32 = 60;
 ///
 /// A circuit's couplings are routed once, and later calls only rebind the angles. A batch or
 /// session is closed when a call fails, or the backend is dropped.
+///
+/// A job is sent again only if it plainly failed because its batch or session expired. A job that
+/// was cancelled, or a session that someone else closed, makes the call fail.
 #[must_use]
 pub struct IbmBackend {
     client: Client,
@@ -77,7 +82,7 @@ impl IbmBackend {
         }
     }
 
-    /// Sets the device by name.
+    /// Sets the device by name. A mock device, such as `mock_phoenix`, is free and gives random bits.
     pub fn device(mut self, name: impl Into<String>) -> Self {
         self.device = Some(name.into());
         self
@@ -173,11 +178,16 @@ impl IbmBackend {
                 }
             }
         }
+        self.leave_ended_session()?;
         let had_session = self.session.is_some();
         match self.send(call.clone(), earlier, circuit, shots, seed) {
             // A new batch's clock starts with its first job, so that one cannot expire in the queue.
-            Err(Error::JobFailed { job, reason }) if had_session && self.has_expired(&reason) => {
-                self.warn(format!("job {job} was still queued when its batch or session expired, so it is sent again in a new one"));
+            Err(error @ Error::JobFailed { .. })
+                if had_session && !self.was_running && is_expiry(&error, self.standing()) =>
+            {
+                self.warn(format!(
+                    "{error}; its batch or session had expired, so it is sent again in a new one"
+                ));
                 self.close_sessions();
                 self.send(call, None, circuit, shots, seed)
             }
@@ -185,10 +195,20 @@ impl IbmBackend {
         }
     }
 
-    /// Whether the job that has just failed for this reason did so because its session ended.
-    fn has_expired(&self, reason: &str) -> bool {
-        let is_named = ["session", "batch"].iter().any(|word| reason.to_lowercase().contains(word));
-        !self.was_running && (is_named || self.session.as_ref().is_some_and(Session::has_expired))
+    fn standing(&self) -> Standing {
+        self.session.as_ref().map_or(Standing::Open, Session::standing)
+    }
+
+    /// Lets go of a session that has expired, and fails if it was closed in any other way.
+    fn leave_ended_session(&mut self) -> Result<(), Error> {
+        match (self.standing(), &self.session) {
+            (Standing::Closed, Some(session)) => {
+                return Err(Error::SessionClosed { session: session.id().to_owned() });
+            }
+            (Standing::Expired, _) => self.close_sessions(),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn send(
@@ -220,9 +240,12 @@ impl IbmBackend {
             self.device.as_ref().or(self.record.device.as_ref()),
         ) {
             (Some(routed), _) => routed,
-            (None, Some(name)) => self.client.device(name).and_then(|device| {
-                Route::new(&device, ising, self.route_seed).map(|route| (device, route))
-            })?,
+            (None, Some(name)) => {
+                let device = self.client.device(name)?;
+                self.check_named(device.name())?;
+                let route = Route::new(&device, ising, self.route_seed)?;
+                (device, route)
+            }
             (None, None) => self.client.best_route(circuit, shots, self.route_seed)?,
         };
         let (device, route) = self.routed.insert(routed);
@@ -238,18 +261,38 @@ impl IbmBackend {
         Ok((request, device.estimated_seconds(shots, qasm.two_qubit_depth())))
     }
 
+    /// Warns of what a device that was chosen by name will do to the run.
+    fn check_named(&mut self, device: &str) -> Result<(), Error> {
+        if is_mock(device) && self.mode == Mode::Session {
+            return Err(Error::Unsupported(
+                "a mock device takes jobs and batches, and no session".into(),
+            ));
+        }
+        if is_mock(device) {
+            self.warn(format!(
+                "{device} is a mock device: its jobs are free, and its shots are random bits"
+            ));
+        } else if let Some(outage) = self.client.outage(device) {
+            self.warn(outage);
+        }
+        Ok(())
+    }
+
     fn submit(
         &mut self,
         request: &mut JobRequest,
         job: &Job,
         rule_of_thumb: f64,
     ) -> Result<String, Error> {
-        self.client.check_quota()?;
+        let is_free = is_mock(&request.backend);
+        if !is_free {
+            self.client.check_quota()?;
+        }
         let mut sends = 0;
         loop {
             // Every wait comes before the look at the cap, since a session is billed meanwhile.
             self.client.wait_for_turn()?;
-            let room = self.room_for(rule_of_thumb)?;
+            let room = if is_free { None } else { self.room_for(rule_of_thumb)? };
             let ratio = self.record.ledger.ratio();
             request.max_seconds =
                 room.map(|room| room.max((OVERRUN * ratio * rule_of_thumb).round()) as u64);
@@ -267,7 +310,15 @@ impl IbmBackend {
             // The tag and the charge are on disk before the job can exist.
             let before =
                 self.record.job.replace(job.clone()).filter(|before| before.tag == job.tag);
-            self.record.ledger.charges.push(Charge::new(&job.tag, rule_of_thumb, ratio, billed_in));
+            let booked = self.record.ledger.charges.len();
+            if !is_free {
+                self.record.ledger.charges.push(Charge::new(
+                    &job.tag,
+                    rule_of_thumb,
+                    ratio,
+                    billed_in,
+                ));
+            }
             let outcome = self.save().and_then(|()| self.client.send_once(request));
             sends += 1;
             match outcome {
@@ -278,12 +329,16 @@ impl IbmBackend {
                 }
                 Err(error @ Error::Doubtful { .. }) => return Err(error),
                 Err(error) => {
-                    self.record.ledger.charges.pop();
+                    self.record.ledger.charges.truncate(booked);
                     self.record.job = before;
-                    // Most likely the session has expired, and a new one gets what is left of the cap.
-                    if !(had_session && matches!(error, Error::Refused { status: 400 | 404, .. })) {
+                    if !had_session {
                         return Err(error);
                     }
+                    if !is_expiry(&error, self.standing()) {
+                        self.leave_ended_session()?;
+                        return Err(error);
+                    }
+                    // A new session gets what is left of the cap.
                     self.close_sessions();
                 }
             }
@@ -315,6 +370,7 @@ impl IbmBackend {
             if !is_close || started.elapsed() >= timing.search {
                 return Ok(Some(cap - spent));
             }
+            self.leave_ended_session()?;
             self.close_sessions();
             self.client.transport.pause(self.client.transport.backoff(look).min(timing.search))?;
         }
@@ -401,7 +457,7 @@ impl IbmBackend {
                     status: status.clone(),
                     queued,
                 });
-                if is_queued {
+                if is_queued && !is_mock(&device) {
                     client.check_quota()?;
                 }
             }

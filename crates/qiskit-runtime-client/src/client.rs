@@ -39,11 +39,17 @@ pub struct BackendInfo {
     pub qubits: Option<usize>,
 }
 
+/// Whether a device is one of IBM's mocks, whose jobs are free and count against no limit.
+pub(crate) fn is_mock(device: &str) -> bool {
+    device.starts_with("mock_")
+}
+
 impl Client {
     /// Contacts nothing until the first call.
     ///
     /// # Errors
-    /// If an address is neither HTTPS nor loopback, or TLS cannot be set up.
+    /// If an address is neither HTTPS nor loopback, or is of IBM's staging service, or if TLS cannot
+    /// be set up.
     pub fn new(credentials: Credentials) -> Result<Self, Error> {
         Ok(Self { transport: Transport::new(credentials)?, submissions: Arc::default() })
     }
@@ -101,7 +107,7 @@ impl Client {
         let mut usable = self.backends()?;
         usable.retain(|backend| {
             backend.online
-                && !backend.name.starts_with("mock_")
+                && !is_mock(&backend.name)
                 && backend.qubits.is_none_or(|size| size >= qubits)
         });
         usable.sort_by_key(|backend| backend.queue_length);
@@ -124,8 +130,23 @@ impl Client {
         Ok(self.transport.get(&format!("/backends/{}/properties", escaped(backend)))?.to_string())
     }
 
+    /// Why a backend's jobs would wait, if the service says that it is not active.
+    pub fn outage(&self, backend: &str) -> Option<String> {
+        let reply = self.transport.get(&format!("/backends/{}/status", escaped(backend))).ok()?;
+        let stated = reply["status"].as_str().filter(|&status| status != "active");
+        let status = stated.or((reply["state"] == false).then_some("not operational"))?;
+        let message = reply["message"].as_str().filter(|text| !text.is_empty() && *text != status);
+        let message = message.map_or(String::new(), |text| format!(": {text}"));
+        Some(format!("{backend} is not active ({status}{message}), so its jobs wait in the queue"))
+    }
+
     /// A backend's working qubits and couplers.
     pub fn device(&self, backend: &str) -> Result<Device, Error> {
+        if let Some(name) = backend.strip_prefix("mock_ibm_") {
+            return Err(Error::Unsupported(format!(
+                "a mock device's name has no ibm_: the mock of ibm_{name} is mock_{name}"
+            )));
+        }
         Ok(Device::from_json(&self.configuration(backend)?, Some(&self.properties(backend)?))?
             .named(backend))
     }

@@ -31,7 +31,7 @@ impl fmt::Display for Credentials {
     }
 }
 
-const WHERE_TO_FIND: &str = "copy its CRN (crn:v1:...) from the Instances page of IBM Quantum Platform, and set QISKIT_IBM_INSTANCE or pass --ibm-instance";
+const WHERE_TO_FIND: &str = "copy its CRN (crn:v1:...) from the Instances page of IBM Quantum Platform; QISKIT_IBM_INSTANCE can supply it";
 
 /// What may narrow or complete a saved account.
 #[derive(Default)]
@@ -51,8 +51,8 @@ fn chosen<'a>(accounts: &'a Value, wishes: &Wishes<'_>) -> Result<(&'a str, &'a 
         None => wishes.channel.is_none_or(|channel| entry["channel"] == channel),
     };
     let entries = accounts.as_object().into_iter().flatten();
-    let mut usable =
-        Vec::from_iter(entries.map(|(name, entry)| (name.as_str(), entry)).filter(is_wanted));
+    let all = Vec::from_iter(entries.map(|(name, entry)| (name.as_str(), entry)));
+    let mut usable = Vec::from_iter(all.iter().copied().filter(is_wanted));
     let names = Vec::from_iter(usable.iter().map(|(name, _)| format!("{name:?}"))).join(", ");
     let has_platform = usable.iter().any(|(_, entry)| entry["channel"] == "ibm_quantum_platform");
     let rank = |&(name, entry): &(&str, &Value)| {
@@ -63,15 +63,26 @@ fn chosen<'a>(accounts: &'a Value, wishes: &Wishes<'_>) -> Result<(&'a str, &'a 
     };
     let first = usable.iter().map(rank).max();
     usable.retain(|account| Some(rank(account)) == first);
+    // Qiskit takes a marked default of any channel first, so it would bill another account.
+    let rival = all.iter().find(|(_, entry)| {
+        entry["is_default_account"] == true && entry["channel"] != "ibm_quantum"
+    });
+    if let (Some(rival), Some(channel), None) = (rival, wishes.channel, wishes.account)
+        && !is_wanted(rival)
+    {
+        let own = if names.is_empty() { "no account" } else { &names };
+        return Err(format!(
+            "marks {:?} as the default, which Qiskit would bill, but QISKIT_IBM_CHANNEL={channel} means {own}; name the account, or unset the variable",
+            rival.0
+        ));
+    }
     match (&usable[..], wishes.account) {
         (&[account], _) => Ok(account),
         ([], Some(name)) => Err(format!("has no account {name:?} for the current platform")),
         ([], None) => {
             Err(format!("has no account for {}", wishes.channel.unwrap_or("the current platform")))
         }
-        _ => Err(format!(
-            "has several accounts and no single default; choose one with --account: {names}"
-        )),
+        _ => Err(format!("has several accounts and no single default; name one of {names}")),
     }
 }
 
@@ -79,11 +90,24 @@ fn problem(text: impl Into<String>) -> Error {
     Error::Credentials(text.into())
 }
 
+/// A staging key belongs to other hosts, which this client does not know, and must go to no others.
+fn refuse_staging(crn_or_url: &str) -> Result<(), Error> {
+    let text = crn_or_url.trim().to_lowercase();
+    let is_staging = match text.strip_prefix("crn:") {
+        Some(fields) => fields.split(':').nth(1) == Some("staging"),
+        None => text.contains("test.cloud.ibm.com"),
+    };
+    if is_staging {
+        return Err(problem("its CRN or URL is of IBM's staging service, which is not supported"));
+    }
+    Ok(())
+}
+
 impl Credentials {
     /// The service's address follows from the region in the CRN.
     ///
     /// # Errors
-    /// If the key is empty, or `crn` is not a CRN.
+    /// If the key is empty, or `crn` is not a CRN, or is one of IBM's staging service.
     pub fn new(api_key: &str, crn: &str) -> Result<Self, Error> {
         let (api_key, crn) = (api_key.trim().to_owned(), crn.trim().to_owned());
         if api_key.is_empty() {
@@ -100,6 +124,7 @@ impl Credentials {
             .filter(plain)
             .filter(|_| is_crn)
             .ok_or_else(|| problem(format!("the instance must be a CRN; {WHERE_TO_FIND}")))?;
+        refuse_staging(&crn)?;
         let prefix = if region == "us-east" { String::new() } else { format!("{region}.") };
         let api_url = format!("https://{prefix}quantum.cloud.ibm.com/api/v1");
         let (iam_url, origin) = ("https://iam.cloud.ibm.com".into(), "the given key".into());
@@ -108,7 +133,7 @@ impl Credentials {
 
     /// Finds an account as Qiskit does: the saved account of this name; or else `QISKIT_IBM_TOKEN`
     /// and `QISKIT_IBM_INSTANCE`; or else the default in `~/.qiskit/qiskit-ibm.json`, among those of
-    /// `QISKIT_IBM_CHANNEL`. If a saved account has no CRN, `QISKIT_IBM_INSTANCE` supplies it.
+    /// `QISKIT_IBM_CHANNEL`. A marked default of another channel is refused. If a saved account has no CRN, `QISKIT_IBM_INSTANCE` supplies it.
     /// `QISKIT_IBM_URL` and `IAM_URL` replace the addresses, those of a saved account too.
     ///
     /// # Errors
@@ -141,7 +166,12 @@ impl Credentials {
             None => Self::saved(file, &Wishes { account, channel, instance, spare_instance })?,
         };
         let found = found.with_account_url(variable("QISKIT_IBM_URL").as_deref());
-        Ok(variable("IAM_URL").into_iter().fold(found, Self::with_iam_url))
+        let found = match variable("IAM_URL") {
+            Some(url) => found.with_iam_url(url),
+            None => found,
+        };
+        found.refuse_staging()?;
+        Ok(found)
     }
 
     /// Reads an account from a file saved by Qiskit: the one of this name, or the default.
@@ -181,6 +211,8 @@ impl Credentials {
             )));
         }
         let text = |field: &str| entry[field].as_str().unwrap_or("");
+        refuse_staging(text("instance"))?;
+        refuse_staging(text("url"))?;
         let own = Some(text("instance")).filter(|own| own.trim().starts_with("crn:"));
         let instance = wishes.instance.or(own).or(wishes.spare_instance).ok_or_else(|| {
             problem(format!("the instance of the account {name:?} must be a CRN; {WHERE_TO_FIND}"))
@@ -193,6 +225,11 @@ impl Credentials {
             found.iam_url = "https://private.iam.cloud.ibm.com".into();
         }
         Ok(found.with_account_url(entry["url"].as_str()))
+    }
+
+    pub(crate) fn refuse_staging(&self) -> Result<(), Error> {
+        refuse_staging(&self.api_url)?;
+        refuse_staging(&self.iam_url)
     }
 
     /// An account's URL is normally IBM Cloud's front page, which says nothing about the API.
@@ -281,6 +318,23 @@ mod tests {
         let rehearsal =
             |name: &str| (name == "QISKIT_IBM_URL").then(|| "http://127.0.0.1:9".into());
         assert_eq!(found(None, &rehearsal).unwrap(), "marked http://127.0.0.1:9/api/v1");
+    }
+
+    #[test]
+    fn a_default_of_another_channel_is_refused_with_both_names() {
+        let accounts = serde_json::json!({
+            "company": {"channel": "ibm_cloud", "is_default_account": true},
+            "free": {"channel": "ibm_quantum_platform"},
+        });
+        let name = |account, channel| {
+            let wishes = Wishes { account, channel: Some(channel), ..Wishes::default() };
+            chosen(&accounts, &wishes).map(|found| found.0)
+        };
+        let refusal = name(None, "ibm_quantum_platform").unwrap_err();
+        assert!(refusal.contains(r#"marks "company""#), "{refusal}");
+        assert!(refusal.contains(r#"means "free""#), "{refusal}");
+        assert_eq!(name(None, "ibm_cloud"), Ok("company"));
+        assert_eq!(name(Some("free"), "ibm_cloud"), Ok("free"));
     }
 
     #[test]

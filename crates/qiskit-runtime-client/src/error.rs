@@ -10,10 +10,16 @@ pub enum Error {
     #[error("{request} failed: {cause}")]
     #[non_exhaustive]
     Network { request: String, cause: String },
-    /// The service refused a request.
+    /// The service refused a request. If it refused a job's program, `other_program` may be accepted.
     #[error("{request} was answered with {status}: {message}")]
     #[non_exhaustive]
-    Refused { request: String, status: u16, code: Option<String>, message: String },
+    Refused {
+        request: String,
+        status: u16,
+        code: Option<String>,
+        message: String,
+        other_program: Option<crate::Program>,
+    },
     /// A reply or a device file is not as documented.
     #[error("unexpected data: {0}")]
     Malformed(String),
@@ -21,10 +27,16 @@ pub enum Error {
     #[error("it is not known whether the job tagged {tag} was accepted, so it was not sent again")]
     #[non_exhaustive]
     Doubtful { tag: String, source: Box<Error> },
-    /// A job failed or was cancelled.
+    /// A job failed, or was cancelled. One that the service stopped at its time limit has failed.
     #[error("job {job} did not complete: {reason}")]
     #[non_exhaustive]
-    JobFailed { job: String, reason: String },
+    JobFailed { job: String, reason: String, is_cancelled: bool },
+    /// A batch or session was closed by someone else, or for no stated reason.
+    #[error(
+        "session {session} was closed, and IBM does not say that it expired, so no new one was opened"
+    )]
+    #[non_exhaustive]
+    SessionClosed { session: String },
     /// A job has no results, or none yet.
     #[error("the service has no results for job {job}")]
     #[non_exhaustive]
@@ -40,8 +52,7 @@ pub enum Error {
     QuotaUsed(String),
     /// The results of a job that was sent cannot be had.
     #[error(
-        "job {job} cannot be collected. Check that the account and instance are those that sent it, \
-         or pass --resend-lost to pay for this one round again"
+        "job {job} cannot be collected; check that the account and instance are those that sent it"
     )]
     #[non_exhaustive]
     JobLost { job: String, source: Box<Error> },

@@ -9,6 +9,9 @@ use crate::executor::{Flips, untwirled};
 use crate::transport::{Repeat, escaped};
 use crate::{BitStrings, Client, Error, JobRequest, program};
 
+/// The `reason_code` of a job that the service itself cancelled, at its time limit.
+const RAN_TOO_LONG: u64 = 1305;
+
 /// Where a job stands.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,20 +22,35 @@ pub enum JobStatus {
     Running,
     /// Its results can be fetched.
     Completed,
-    /// It failed or was cancelled, for this reason.
+    /// It failed or was cancelled, for this reason. [`Error::JobFailed`] tells the two apart.
     Failed(String),
     /// A state that this release does not know, taken to mean that the job has not ended.
     Other(String),
 }
 
+/// What one look at a job shows.
+struct Look {
+    status: JobStatus,
+    /// Whether someone cancelled it.
+    is_cancelled: bool,
+}
+
 impl Client {
     /// One look at a job.
     pub fn status(&self, job: &str) -> Result<JobStatus, Error> {
+        Ok(self.look(job)?.status)
+    }
+
+    fn look(&self, job: &str) -> Result<Look, Error> {
         let reply = self.transport.get(&format!("/jobs/{}?exclude_params=true", escaped(job)))?;
         let state = &reply["state"];
         let name =
             state["status"].as_str().or(reply["status"].as_str()).unwrap_or("").to_lowercase();
-        Ok(match name.as_str() {
+        let code = state.get("reason_code").or(state.get("reasonCode"));
+        let ran_too_long = code.is_some_and(|code| *code == RAN_TOO_LONG)
+            || reply["status"].as_str().is_some_and(|status| status.ends_with("too long"));
+        let is_cancelled = name.starts_with("cancelled") && !ran_too_long;
+        let status = match name.as_str() {
             "queued" => JobStatus::Queued,
             "running" => JobStatus::Running,
             "completed" => JobStatus::Completed,
@@ -42,17 +60,13 @@ impl Client {
                     state["reason"].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
                 let in_results = || self.transport.text(&format!("/jobs/{}/results", escaped(job)));
                 reason.extend(stated.or_else(in_results).map(|text| format!(": {text}")));
-                reason.extend(
-                    state
-                        .get("reason_code")
-                        .or(state.get("reasonCode"))
-                        .map(|code| format!(" (code {code})")),
-                );
+                reason.extend(code.map(|code| format!(" (code {code})")));
                 reason.extend(state["reason_solution"].as_str().map(|text| format!(". {text}")));
                 JobStatus::Failed(self.transport.redact(&reason))
             }
             _ => JobStatus::Other(name),
-        })
+        };
+        Ok(Look { status, is_cancelled })
     }
 
     /// Waits for a job to end, and returns its shots. A failed look is not a failed job: waiting
@@ -74,16 +88,16 @@ impl Client {
     ) -> Result<Vec<BitStrings>, Error> {
         let (timing, mut last_answer, mut empty) = (&self.transport.timing, Instant::now(), 0);
         loop {
-            let outcome = self
-                .status(job)
-                .and_then(|status| seen(&status).map(|()| status))
-                .and_then(|status| match status {
+            let outcome = self.look(job).and_then(|Look { status, is_cancelled }| {
+                seen(&status)?;
+                match status {
                     JobStatus::Completed => self.circuits(job).map(Some),
                     JobStatus::Failed(reason) => {
-                        Err(Error::JobFailed { job: job.to_owned(), reason })
+                        Err(Error::JobFailed { job: job.to_owned(), reason, is_cancelled })
                     }
                     _ => Ok(None),
-                });
+                }
+            });
             match outcome {
                 Ok(Some(shots)) => return Ok(shots),
                 Ok(None) => last_answer = Instant::now(),

@@ -6,6 +6,7 @@
 //! | --- | --- | --- |
 //! | The account that Qiskit would use | [`Credentials::discover`] | |
 //! | To run a circuit that is in the device's gates | [`Client::submit`], [`Client::wait`] | |
+//! | What is left of the quota | [`Client::allowance`] | |
 //! | A batch or a session | [`Client::open_session`] | |
 //! | A device's live qubits, and what a job costs on it | [`Client::device`], [`Device::estimated_seconds`] | |
 //! | The device that suits a QAOA circuit | `Client::best_route` | `qaoa` |
@@ -14,6 +15,7 @@
 //! | A device's errors, simulated with no account | `Noisy` | `qaoa` |
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod allowance;
 #[cfg(feature = "qaoa")]
 mod backend;
 #[cfg(feature = "qaoa")]
@@ -38,6 +40,8 @@ mod program;
 mod qasm;
 mod request;
 #[cfg(feature = "qaoa")]
+mod resend;
+#[cfg(feature = "qaoa")]
 mod routing;
 mod sampler;
 mod session;
@@ -45,6 +49,7 @@ mod submit;
 mod transport;
 mod usage;
 
+pub use allowance::Allowance;
 #[cfg(feature = "qaoa")]
 pub use backend::IbmBackend;
 pub use client::{BackendInfo, Client};

@@ -126,6 +126,7 @@ mod tests {
     fn hex_of_any_width() {
         let top = format!("0x8{}1", "0".repeat(37));
         assert_eq!(hex(&["0x102", &top, "0x0"], 156).unwrap(), [vec![1, 8], vec![0, 155], vec![]]);
-        assert!(hex(&[&top], 155).is_err() && hex(&["0xg"], 4).is_err());
+        assert!(hex(&[&top], 155).is_err());
+        assert!(hex(&["0xg"], 4).is_err());
     }
 }

@@ -3,6 +3,8 @@
 use reqwest::Method;
 use serde_json::json;
 
+#[cfg(feature = "qaoa")]
+use crate::resend::Standing;
 use crate::transport::{Repeat, escaped};
 use crate::{Client, Error};
 
@@ -36,14 +38,13 @@ impl Session {
         &self.id
     }
 
-    /// Whether the service has ended it.
+    /// What the service says has become of it.
     #[cfg(feature = "qaoa")]
-    pub(crate) fn has_expired(&self) -> bool {
-        let reply = self.client.transport.get(&format!("/sessions/{}", escaped(&self.id)));
-        reply.is_ok_and(|reply| {
-            reply["accepting_jobs"] == false
-                || reply["state"].as_str().is_some_and(|state| state.ends_with("closed"))
-        })
+    pub(crate) fn standing(&self) -> Standing {
+        match self.client.transport.get(&format!("/sessions/{}", escaped(&self.id))) {
+            Ok(reply) => Standing::of(&reply),
+            Err(_) => Standing::Open,
+        }
     }
 
     /// Closes it now, to learn whether that worked.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use reqwest::Method;
 
 use crate::transport::{Repeat, escaped};
-use crate::{Client, Error, JobRequest};
+use crate::{Client, Error, JobRequest, Program};
 
 /// A job whose answer is lost is sent at most this many times in all.
 pub(crate) const MAX_SENDS: u32 = 3;
@@ -79,7 +79,7 @@ impl Client {
             {
                 error
             }
-            Err(error) => return Err(with_way_on(error, request)),
+            Err(error) => return Err(self.with_way_on(error, request)),
         };
         match self.find_job(&request.tag) {
             Ok(found) => Ok(found.map_or(Sent::NotFound(error), Sent::Accepted)),
@@ -130,19 +130,21 @@ impl Client {
             .filter(|job| job["tags"].as_array().is_some_and(|tags| tags.contains(&tag.into())));
         Ok(tagged.filter_map(|job| Some(job["id"].as_str()?.to_owned())).collect())
     }
-}
 
-/// Adds what to do to a refusal that the user can mend.
-fn with_way_on(mut error: Error, request: &JobRequest) -> Error {
-    match &mut error {
-        Error::Refused { status: 409, message, .. } => return Error::QuotaUsed(message.clone()),
-        Error::Refused { status: 400..=499, message, .. } if request.flips().is_empty() => {
-            let lower = message.to_lowercase();
-            if lower.contains("sampler") || lower.contains("program") {
-                *message += "; if IBM has withdrawn the sampler program, pass --program executor";
+    /// Adds what to do to a refusal that the user can mend.
+    fn with_way_on(&self, mut error: Error, request: &JobRequest) -> Error {
+        match &mut error {
+            Error::Refused { status: 409, message, .. } => return self.over_quota(message),
+            Error::Refused { status: 400..=499, message, other_program, .. }
+                if request.flips().is_empty() =>
+            {
+                let lower = message.to_lowercase();
+                if lower.contains("sampler") || lower.contains("program") {
+                    *other_program = Some(Program::Executor);
+                }
             }
+            _ => {}
         }
-        _ => {}
+        error
     }
-    error
 }

@@ -141,6 +141,7 @@ fn http_client(
 
 impl Transport {
     pub fn new(credentials: Credentials) -> Result<Self, Error> {
+        credentials.refuse_staging()?;
         let timing = Timing::default();
         Ok(Self {
             http: http_client(&credentials, timing.timeout)?,
@@ -310,7 +311,8 @@ impl Transport {
             return Ok(bytes);
         }
         let (code, message) = explain(&self.redact(&String::from_utf8_lossy(&bytes)));
-        let error = Error::Refused { request: name.to_owned(), status, code, message };
+        let error =
+            Error::Refused { request: name.to_owned(), status, code, message, other_program: None };
         Err(Failure { error, ignored: status == 429, retry_after })
     }
 

@@ -43,18 +43,20 @@ impl Usage {
     }
 }
 
-/// The sum of the metrics that are a QPU's. A lone metric is taken to be one.
+/// The seconds in a bill's details, if they are all of one metric. A metric has only a UUID, so among
+/// several there is no telling which is the QPU's.
 fn qpu_seconds(details: &Value) -> Option<f64> {
-    let details = details.as_array()?;
-    let is_qpu = |detail: &&Value| {
-        let text = detail.to_string().to_lowercase();
-        details.len() == 1 || text.contains("qpu") || text.contains("quantum")
+    let identity = |detail: &Value| {
+        let mut metric = detail["metric"].clone();
+        metric.as_object_mut()?.remove("value");
+        Some(metric)
     };
-    details
-        .iter()
-        .filter(is_qpu)
-        .filter_map(|detail| detail["metric"]["value"].as_f64())
-        .reduce(|a, b| a + b)
+    let details = details.as_array()?;
+    let first = identity(details.first()?);
+    if details.iter().any(|detail| identity(detail) != first) {
+        return None;
+    }
+    details.iter().map(|detail| detail["metric"]["value"].as_f64()).sum()
 }
 
 impl Client {
@@ -80,17 +82,6 @@ impl Client {
         let reply = self.transport.get(&format!("/sessions/{}", escaped(session)))?;
         Ok(Usage::read(&reply["usage"], reply["elapsed_time"].as_f64(), None))
     }
-
-    /// An instance past its quota accepts jobs and never runs them. No answer counts as room.
-    #[cfg(feature = "qaoa")]
-    pub(crate) fn check_quota(&self) -> Result<(), Error> {
-        match self.transport.get("/instances/usage") {
-            Ok(usage) if usage["usage_limit_reached"] == true => {
-                Err(Error::QuotaUsed("its jobs would wait in the queue until it has more".into()))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 #[cfg(test)]
@@ -104,8 +95,12 @@ mod tests {
         let mut usage = json!({"status": "complete", "value": 900, "unit": "resource_units"});
         let bare = Usage::read(&usage, Some(0.0), Some(41.0));
         assert_eq!((bare.seconds, bare.is_stated, bare.resource_units), (41.0, false, 900.0));
-        usage["details"] = json!([{"metric": {"name": "cpu", "value": 7}}, {"metric": {"name": "qpu", "value": 42}}]);
-        let detailed = Usage::read(&usage, Some(5.0), Some(50.0));
-        assert_eq!((detailed.seconds, detailed.is_stated), (42.0, true));
+        let detail = |id: u32, value: u32| json!({"metric": {"id": format!("{id:08x}-0000-4000-8000-000000000000"), "value": value}});
+        usage["details"] = json!([detail(1, 40), detail(1, 2)]);
+        let of_one_metric = Usage::read(&usage, Some(5.0), Some(50.0));
+        assert_eq!((of_one_metric.seconds, of_one_metric.is_stated), (42.0, true));
+        usage["details"] = json!([detail(1, 7), detail(2, 42)]);
+        let of_two_metrics = Usage::read(&usage, Some(5.0), Some(50.0));
+        assert_eq!((of_two_metrics.seconds, of_two_metrics.is_stated), (50.0, false));
     }
 }

@@ -143,7 +143,8 @@ proptest! {
         // Sessions are also billed for the real time that this test takes between a look and a close.
         let allowed = cap + (job_seconds - ESTIMATE).max(0.0) + if mode == Mode::Session { 1.0 } else { 1e-9 };
         prop_assert!(state.billed() <= allowed, "{} billed", state.billed());
-        prop_assert!(state.jobs.iter().all(|job| !job.was_cut_short()) && failed <= planted_failures);
+        prop_assert!(state.jobs.iter().all(|job| !job.was_cut_short()));
+        prop_assert!(failed <= planted_failures);
         // Each tag is one round. It was collected, unless it failed or was never seen to be accepted.
         let tags: std::collections::BTreeSet<_> = state.jobs.iter().map(|job| job.body["tags"][0].as_str()).collect();
         let record: serde_json::Value = serde_json::from_str(&bench.disk.load().unwrap_or("{}".into())).unwrap();
@@ -162,10 +163,8 @@ fn late_bills_are_estimates_until_they_are_final() {
     let mut backend = bench.backend(None).max_qpu_seconds(35.0);
     let rounds = (0..).take_while(|&number| round(&mut backend, number).is_ok()).count();
     assert_eq!((rounds, bench.fake.state().billed()), (2, 24.0));
-    assert!(
-        bench.told("10.2 QPU seconds spent (an estimate")
-            && bench.told("24.0 QPU seconds spent; IBM reports 8.88 resource units")
-    );
+    assert!(bench.told("10.2 QPU seconds spent (an estimate"));
+    assert!(bench.told("24.0 QPU seconds spent; IBM reports 8.88 resource units"));
     assert!(bench.told("job job-1 on fake_ring: running, 0 s in the queue"));
 }
 
@@ -216,7 +215,8 @@ fn a_lost_job_and_a_session_that_will_not_close_leave_a_way_on() {
         "job":{"call":"0:2000:2","tag":"old","id":"job-99","charged":false}}"#;
     *bench.disk.text.lock().unwrap() = Some(note.into());
     bench.fake.state().faults = vec![("session-7", Fault::Status(400))];
-    assert!(round(&mut bench.backend(None), 0).unwrap_err().to_string().contains("--resend-lost"));
+    assert!(matches!(*round(&mut bench.backend(None), 0).unwrap_err(), Error::JobLost { .. }));
     round(&mut bench.backend(None).resend_lost(true), 0).unwrap();
-    assert!(bench.told("could not be closed") && bench.told("42.7 QPU seconds spent (an estimate"));
+    assert!(bench.told("could not be closed"));
+    assert!(bench.told("42.7 QPU seconds spent (an estimate"));
 }

@@ -127,7 +127,8 @@ fn secrets_stay_out_of_errors_and_debug_output() {
     let echoed = client.backends().unwrap_err();
     let wrong_key = client_with(&fake, "mistyped-key").backends().unwrap_err();
     let shown = format!("{echoed} {echoed:?} {wrong_key} {wrong_key:?} {client:?}");
-    assert!(shown.contains("[redacted]") && shown.contains("BXNIM0415E"));
+    assert!(shown.contains("[redacted]"));
+    assert!(shown.contains("BXNIM0415E"));
     assert!(
         [API_KEY, "secret-token", "mistyped-key"].iter().all(|secret| !shown.contains(secret)),
         "{shown}"
@@ -154,7 +155,8 @@ fn the_search_for_a_job_takes_two_minutes_by_default() {
 fn the_executor_gives_the_same_shots_once_untwirled() {
     let (fake, client) = start(&[]);
     fake.state().sampler_withdrawn = true;
-    assert!(client.submit(&request()).unwrap_err().to_string().contains("--program executor"));
+    let refusal = client.submit(&request()).unwrap_err();
+    assert!(matches!(refusal, Error::Refused { other_program: Some(_), .. }), "{refusal}");
     let request = request().on_executor(&client.device(device::NAME).unwrap(), 1).unwrap();
     let job = client.submit(&request).unwrap();
     assert_eq!(

@@ -131,9 +131,11 @@ impl Route {
                 if swap {
                     writer.cx(b, a);
                     holder.swap(a, b);
-                    [a, b]
-                        .into_iter()
-                        .for_each(|at| holder[at].into_iter().for_each(|qubit| place[qubit] = at));
+                    for at in [a, b] {
+                        if let Some(qubit) = holder[at] {
+                            place[qubit] = at;
+                        }
+                    }
                 }
                 // Moving onto an unused qubit, which is |0>, is complete without the last gate.
                 if holder[a].is_some() {
