@@ -36,37 +36,40 @@ impl Failure {
 
     /// A component's error, which may turn out to be the user's setting, or a limit they set.
     pub fn classify(error: &(dyn Error + 'static)) -> Self {
-        // A component's own error is in the message, and so is not offered as the source.
-        let first = match error.downcast_ref() {
-            Some(
-                fw_decomp::Error::Component { source, .. }
-                | fw_decomp::Error::CoverSampler { source, .. },
-            ) => &**source,
-            _ => error,
-        };
         let status =
-            std::iter::successors(Some(first), |&error| error.source()).find_map(|cause| {
+            std::iter::successors(Some(error), |&error| error.source()).find_map(|cause| {
                 match (cause.downcast_ref(), cause.downcast_ref()) {
                     (
                         Some(
                             IbmError::OverBudget { .. }
                             | IbmError::QuotaUsed(_)
+                            | IbmError::JobFailed { is_cancelled: true, .. }
+                            | IbmError::SessionClosed { .. }
                             | IbmError::Interrupted,
                         ),
                         _,
                     ) => Some(3),
                     (Some(IbmError::Credentials(_) | IbmError::Unsupported(_)), _) => Some(2),
-                    (_, Some(qaoa_sim::Error::Input(_) | qaoa_sim::Error::TooLarge { .. })) => {
-                        Some(2)
-                    }
+                    (
+                        _,
+                        Some(
+                            qaoa_sim::Error::Input(_)
+                            | qaoa_sim::Error::TooLarge { .. }
+                            | qaoa_sim::Error::TooManyMatchings { .. },
+                        ),
+                    ) => Some(2),
                     _ => cause.is::<InputError>().then_some(2),
                 }
             });
         let mut message = error.to_string();
-        for cause in std::iter::successors(first.source(), |&error| error.source()) {
+        for cause in std::iter::successors(error.source(), |&error| error.source()) {
             if !message.contains(&cause.to_string()) {
-                message += &format!("\n  because {cause}");
+                message += &format!(", because {cause}");
             }
+        }
+        let mut causes = std::iter::successors(Some(error), |&error| error.source());
+        if let Some(advice) = causes.find_map(|cause| way_on(cause.downcast_ref()?)) {
+            message += &format!("; {advice}");
         }
         Self { status: status.unwrap_or(1), message }
     }
@@ -75,6 +78,21 @@ impl Failure {
     pub fn about(path: &std::path::Path, error: impl Display) -> Self {
         Self::usage(format!("{}: {error}", path.display()))
     }
+}
+
+/// What to do about an error from IBM, in the words of our flags.
+fn way_on(error: &IbmError) -> Option<&'static str> {
+    Some(match error {
+        IbmError::JobFailed { is_cancelled: true, .. } | IbmError::SessionClosed { .. } => {
+            "nothing more was sent; to resume, run the same command again, which goes on from its --checkpoint if it has one"
+        }
+        IbmError::JobLost { .. } => "or pass --resend-lost to pay for this one round again",
+        IbmError::Refused { other_program: Some(_), .. } => {
+            "if IBM has withdrawn the sampler program, pass --program executor"
+        }
+        IbmError::Credentials(_) => "--account names a saved account, and --ibm-instance a CRN",
+        _ => return None,
+    })
 }
 
 impl From<fw_decomp::Error> for Failure {

@@ -166,12 +166,12 @@ impl Hardware {
             .resend_lost(self.resend_lost)
             .on_notice(|notice| tell(notice))
             .on_charge(move |seconds| meter.store(seconds.to_bits(), Ordering::Relaxed));
-        backend = self.device.iter().fold(backend, IbmBackend::device);
-        backend = self
-            .max_qpu_seconds
-            .iter()
-            .map(Duration::as_secs_f64)
-            .fold(backend, IbmBackend::max_qpu_seconds);
+        if let Some(name) = &self.device {
+            backend = backend.device(name);
+        }
+        if let Some(cap) = self.max_qpu_seconds {
+            backend = backend.max_qpu_seconds(cap.as_secs_f64());
+        }
         if let Some(checkpoint) = checkpoint {
             backend = backend.journal(Box::new(InCheckpoint(checkpoint.clone())))?;
         }
@@ -188,16 +188,22 @@ impl Hardware {
         seed: u64,
         as_json: bool,
     ) -> Result<String, Failure> {
+        let file = self.device.as_deref().map(Path::new).filter(|path| path.is_file());
+        let client = if file.is_some() { None } else { Some(self.client()?) };
         let routed = |device: Device| {
             Route::new(&device, circuit.ising(), seed).map(|route| (device, route))
         };
-        let (device, route) = match self.device.as_deref() {
-            Some(file) if Path::new(file).is_file() => {
-                routed(read_device(file.as_ref(), self.properties.as_deref())?)?
+        let (device, route) = match (&client, &self.device) {
+            (None, _) => routed(self.calibrated()?)?,
+            (Some(client), Some(name)) => {
+                if let Some(outage) = client.outage(name) {
+                    tell(format!("warning: {outage}"));
+                }
+                routed(client.device(name)?)?
             }
-            Some(name) => routed(self.client()?.device(name)?)?,
-            None => self.client()?.best_route(circuit, shots, seed)?,
+            (Some(client), None) => client.best_route(circuit, shots, seed)?,
         };
+        let allowance = client.as_ref().and_then(|client| client.allowance().ok());
         let qasm = route.qasm(circuit)?;
         let (name, qubits, each) = (
             device.name(),
@@ -206,8 +212,7 @@ impl Hardware {
         );
         let (depth, gates, total) =
             (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
-        let is_calibrated = self.properties.is_some()
-            || !self.device.as_deref().is_some_and(|file| Path::new(file).is_file());
+        let is_calibrated = self.properties.is_some() || file.is_none();
         let valid_share =
             if is_calibrated { forecast(&device, graph, circuit, seed)? } else { None };
         let by_wall_clock = matches!(self.mode, Some(ModeName::Session));
@@ -222,6 +227,10 @@ impl Hardware {
                 "format": 1, "device": name, "qubits": qubits, "two_qubit_depth": depth, "two_qubit_gates": gates,
                 "shots": shots, "jobs": jobs, "qpu_seconds_per_job": each, "qpu_seconds": total, "billed_by": if by_wall_clock { "wall clock" } else { "qpu time" },
                 "valid_share": valid_share, "request": request,
+                "remaining_resource_units": allowance.as_ref().and_then(|left| left.resource_units),
+                "remaining_qpu_seconds": allowance.as_ref().and_then(|left| left.seconds),
+                "quota_used_up": allowance.as_ref().map(|left| left.is_used_up),
+                "time_available_at": allowance.as_ref().and_then(|left| left.returns_at.as_ref()),
             });
             return Ok(format!("{summary}\n"));
         }
@@ -239,6 +248,12 @@ impl Hardware {
             None => "none without --properties".into(),
         };
         let mut notes = String::new();
+        if let Some(allowance) = &allowance {
+            notes += &format!("instance: {allowance}\n");
+        }
+        if name.starts_with("mock_") {
+            notes += "a mock device charges none of this, and gives random bits\n";
+        }
         if by_wall_clock {
             notes += "a session is billed by the wall clock, compilation and the search between jobs included, \
                       so it costs more than this; --max-qpu-seconds caps that too\n";

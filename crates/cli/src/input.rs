@@ -1,18 +1,19 @@
 //! The flags that say how to read a demand.
 
-use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use fw_decomp::io::{
-    AllocationsFile, CoverFile, DecimalMark, Format, Loaded, ReadError, Reader, ScheduleFile,
+    AllocationsFile, CoverFile, DecimalMark, FileError, Format, Loaded, ReadError, Reader,
+    ScheduleFile,
 };
 use fw_decomp::report::text::number;
-use fw_decomp::{Allocations, Balanced, Demand, Schedule, Target};
+use fw_decomp::{Allocations, Balanced, Decomposer, Demand, Schedule, Target};
 
 use crate::failure::Failure;
-use crate::output::tell;
+use crate::hints::{refusal, tell_note};
+use crate::output::{is_output, tell};
 
 /// No solver's noise is larger than this.
 pub const MAX_NOISE: f64 = 1e-4;
@@ -41,6 +42,15 @@ pub struct Input {
     /// The headers, or numbers from 1, of the two columns of nodes
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     node_columns: Option<(String, String)>,
+    /// The header, or number from 1, of the column that labels a matrix's rows
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["node_columns", "weight_column"])]
+    label_column: Option<String>,
+    /// Columns to leave out, by header or by number from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    ignore_columns: Vec<String>,
+    /// Rows to leave out, by label, or else by line number
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    ignore_rows: Vec<String>,
     /// Leave out what a node sends to itself
     #[arg(long)]
     drop_loops: bool,
@@ -76,17 +86,9 @@ pub struct Given {
 
 /// What `solve --json` or `cover --json` wrote.
 pub enum Stored {
-    Schedule(ScheduleFile),
+    Schedule(Box<ScheduleFile>),
     Cover(CoverFile),
     Allocations(AllocationsFile),
-}
-
-/// The nodes that a table may name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    Rows,
-    Columns,
-    Both,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -127,14 +129,12 @@ fn horizon(text: &str) -> Result<Horizon, &'static str> {
 }
 
 impl HorizonFlag {
-    /// Gives the demand the stated horizon, or else `usual`.
-    pub fn apply(self, demand: Demand, usual: f64) -> Result<Demand, Failure> {
+    /// Gives the demand the stated horizon, or else `usual`. `search` limits the time that `auto` takes.
+    pub fn apply(self, demand: Demand, usual: f64, search: &Decomposer) -> Result<Demand, Failure> {
         let horizon = match self.horizon {
             Some(Horizon::Fixed(horizon)) => horizon,
-            Some(Horizon::Auto) if demand.graph().edge_count() > 0 => {
-                fw_decomp::min_horizon(&demand)?
-            }
-            _ => usual,
+            Some(Horizon::Auto) => return Ok(search.fit_horizon(demand)?),
+            None => usual,
         };
         Ok(if horizon == demand.horizon() { demand } else { demand.with_horizon(horizon)? })
     }
@@ -151,45 +151,23 @@ fn open(path: &Path) -> std::io::Result<Box<dyn Read>> {
     Ok(Box::new(file))
 }
 
-/// The value that a table `node,value` gives each node that it names.
-pub fn by_node(path: &Path, demand: &Demand, side: Side) -> Result<Vec<(usize, String)>, Failure> {
-    let table = open(path).map_err(ReadError::from).and_then(|file| Reader::new().read_pairs(file));
-    let rows = demand.sides().map_or(0, |sides| sides.0);
-    let (nodes, noun) = match side {
-        Side::Rows => (0..rows, "row"),
-        Side::Columns => (rows..demand.node_count(), "column"),
-        Side::Both => (0..demand.node_count(), "node"),
-    };
-    let mut named = HashMap::<_, Vec<usize>>::new();
-    for node in nodes {
-        let name = if side == Side::Both { demand.name(node) } else { demand.side_name(node) };
-        named.entry(name).or_default().push(node);
+/// Opens a table that people made, which no output may replace.
+pub fn open_table(path: &Path) -> std::io::Result<Box<dyn Read>> {
+    if is_output(path) {
+        return Err(std::io::Error::other("it is an input, and the output would overwrite it"));
     }
-    let (mut values, mut unknown) = (Vec::new(), Vec::new());
-    for (line, (name, value)) in
-        table.map_err(|error| Failure::about(path, error))?.into_iter().enumerate()
-    {
-        match named.get(name.as_str()) {
-            Some(nodes) => values.extend(nodes.iter().map(|&node| (node, value.clone()))),
-            // The first line may be a header.
-            None => unknown.extend((line > 0).then_some(name)),
+    open(path)
+}
+
+/// Why a stored result does not go with its demand.
+pub fn mismatch(path: &Path, error: FileError) -> Failure {
+    let advice = match error {
+        FileError::Mismatch(_) | FileError::Schedule(_) => {
+            "; if it was made for this file, pass the same reading flags, such as --weight-column, --sum-repeats or --drop-loops"
         }
-    }
-    let example = unknown.first().map_or(String::new(), |name| format!(", such as {name:?}"));
-    if values.is_empty() {
-        return Err(Failure::about(
-            path,
-            format!("none of its names{example}, is a {noun} of the matrix"),
-        ));
-    }
-    if !unknown.is_empty() {
-        tell(format!(
-            "warning: {}: {} of its names{example}, are no {noun} of the matrix",
-            path.display(),
-            unknown.len()
-        ));
-    }
-    Ok(values)
+        _ => "",
+    };
+    Failure::about(path, format!("{error}{advice}"))
 }
 
 /// The negative chance that a lottery's target lets pass for 0.
@@ -210,8 +188,8 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
 
 fn with_notes_told<T>(loaded: Loaded<T>) -> Loaded<T> {
     tell(format!("read: {}", loaded.summary));
-    for note in loaded.notes.iter().filter(|&note| !loaded.summary.ends_with(note)) {
-        tell(format!("{}: {note}", if note.ends_with("no demand") { "warning" } else { "note" }));
+    for note in loaded.remarks.iter().filter(|note| !loaded.summary.ends_with(&note.text)) {
+        tell_note(note);
     }
     loaded
 }
@@ -235,23 +213,39 @@ impl Input {
         if let Some((source, target)) = &self.node_columns {
             reader = reader.node_columns(source, target);
         }
+        reader = reader.ignore_columns(&self.ignore_columns).ignore_rows(&self.ignore_rows);
+        if let Some(column) = &self.label_column {
+            reader = reader.label_column(column);
+        }
         if self.header || self.no_header {
             reader = reader.header(self.header);
         }
-        let reader = format.into_iter().fold(reader, Reader::format);
-        let reader = decimal.into_iter().fold(reader, Reader::decimal);
-        let reader = self.instance.iter().fold(reader, Reader::instance);
-        let reader = self.encoding.iter().fold(reader, Reader::encoding);
-        self.weight_column.iter().fold(reader, Reader::weight_column)
+        if let Some(format) = format {
+            reader = reader.format(format);
+        }
+        if let Some(mark) = decimal {
+            reader = reader.decimal(mark);
+        }
+        if let Some(key) = &self.instance {
+            reader = reader.instance(key);
+        }
+        if let Some(label) = &self.encoding {
+            reader = reader.encoding(label);
+        }
+        if let Some(column) = &self.weight_column {
+            reader = reader.weight_column(column);
+        }
+        reader
     }
 
     fn read<T>(
         &self,
         read: impl FnOnce(Reader, Box<dyn Read>) -> Result<T, ReadError>,
     ) -> Result<T, Failure> {
-        let outcome =
-            open(&self.file).map_err(ReadError::from).and_then(|file| read(self.reader(), file));
-        outcome.map_err(|error| Failure::about(&self.file, error))
+        let outcome = open_table(&self.file)
+            .map_err(ReadError::from)
+            .and_then(|file| read(self.reader(), file));
+        outcome.map_err(|error| Failure::about(&self.file, refusal(&error)))
     }
 
     fn given(&self, loaded: Loaded<Demand>, balance: bool) -> Result<Given, Failure> {
@@ -305,7 +299,9 @@ impl Input {
         }
         let mut loaded =
             self.read(|reader, file| reader.keep_zeros(keep_zeros).read_graph(file))?;
-        loaded.notes.retain(|note| zeros_matter || !note.contains("--keep-zeros"));
+        loaded
+            .remarks
+            .retain(|note| zeros_matter || note.hints != [matching_core::Hint::KeepZeros]);
         let Loaded { value: (graph, names), rows, .. } = with_notes_told(loaded);
         let named = Demand::from_edges(names.len(), [])?.with_names(names)?;
         Ok((graph, rows.into_iter().try_fold(named, Demand::with_rows)?))
@@ -323,7 +319,7 @@ impl Input {
         } else if AllocationsFile::is_one(text.as_bytes()) {
             AllocationsFile::parse(text.as_bytes()).map(Stored::Allocations)
         } else {
-            ScheduleFile::parse(text.as_bytes()).map(Stored::Schedule)
+            ScheduleFile::parse(text.as_bytes()).map(|file| Stored::Schedule(Box::new(file)))
         };
         let stored = stored.map_err(|error| Failure::about(path, error))?;
         let (bipartite, balance, usual) = match &stored {
@@ -349,7 +345,7 @@ impl Input {
             reader.bipartite(bipartite).absolute(balance).noise(noise).read_demand(file)
         })?;
         let mut given = self.given(loaded, balance)?;
-        given.demand = horizon.apply(given.demand, usual)?;
+        given.demand = horizon.apply(given.demand, usual, &Decomposer::new())?;
         Ok((given, stored))
     }
 
@@ -365,8 +361,7 @@ impl Input {
                 "the file holds a cover or a lottery with quotas, not a schedule of solve",
             ));
         };
-        let schedule =
-            file.to_schedule(&given.demand).map_err(|error| Failure::about(path, error))?;
+        let schedule = file.to_schedule(&given.demand).map_err(|error| mismatch(path, error))?;
         Ok((given, schedule))
     }
 

@@ -3,7 +3,9 @@
 mod commands;
 mod failure;
 mod hardware;
+mod hints;
 mod input;
+mod lookup;
 mod output;
 mod progress;
 mod sampling;

@@ -3,10 +3,14 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use fw_decomp::report::text::printable;
 
 use crate::failure::Failure;
+
+/// Every file that the flags name for output, noted as they are parsed.
+static OUTPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -22,8 +26,19 @@ pub fn writable(text: &str) -> Result<PathBuf, String> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         Some(folder) => Err(format!("the folder {} does not exist", folder.display())),
         None if path.is_dir() => Err("it is a folder".into()),
-        None => Ok(path),
+        None => {
+            OUTPUTS.lock().unwrap_or_else(PoisonError::into_inner).push(path.clone());
+            Ok(path)
+        }
     }
+}
+
+/// Whether any flag names this file for output, under whatever name.
+pub fn is_output(path: &Path) -> bool {
+    let Ok(own) = path.canonicalize() else { return false };
+    let outputs = OUTPUTS.lock().unwrap_or_else(PoisonError::into_inner);
+    own.is_file()
+        && outputs.iter().any(|output| output.canonicalize().is_ok_and(|output| output == own))
 }
 
 impl Destination {

@@ -24,6 +24,16 @@ impl ProgressLine {
         Self(bar)
     }
 
+    /// For a cover, whose objective is its makespan or, in a window, its share unserved.
+    pub fn cover_observer(&self, noun: &'static str) -> Box<dyn Observer> {
+        let bar = self.0.clone();
+        Box::new(move |&Progress { length, objective, bound, .. }: &Progress| {
+            let [objective, bound] = [objective, bound].map(fw_decomp::report::text::number);
+            bar.set_message(format!("{length} matchings, {noun} {objective}, at least {bound}"));
+            ControlFlow::Continue(())
+        })
+    }
+
     pub fn observer(&self) -> Box<dyn Observer> {
         let bar = self.0.clone();
         Box::new(move |&Progress { length, error, target_met, .. }: &Progress| {

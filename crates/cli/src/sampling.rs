@@ -2,10 +2,10 @@
 
 use clap::ValueEnum;
 use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
-use matching_samplers::{AnnealSampler, BestSampler, BitStrings, RandomSampler};
+use matching_samplers::{AnnealSampler, BestSampler, BitStrings, RandomSampler, UniformSampler};
 use qaoa_sim::{
-    Angles, Backend, Circuit, Mps, Precision, QaoaSampler, Samples, Selection, Simulator,
-    StateVector,
+    Angles, Backend, Circuit, ConstrainedSampler, Mps, Precision, QaoaSampler, Samples, Selection,
+    Simulator, StateVector,
 };
 use qiskit_runtime_client::{Device, Noisy};
 
@@ -15,11 +15,26 @@ use crate::search::name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum SamplerName {
+    /// Each edge by a fair coin
     Random,
+    /// Simulated annealing on the matching QUBO
     Anneal,
+    /// An imitation of the annealer in the paper's code, as a control
+    AnnealUnscaled,
+    /// QAOA on the matching QUBO
     Qaoa,
+    /// QAOA with a mixer that keeps to matchings, simulated exactly
+    Constrained,
+    /// Every matching with the same probability, as a control
+    Uniform,
     /// The heaviest matchings, exactly
     Best,
+}
+
+impl SamplerName {
+    fn anneals(self) -> bool {
+        matches!(self, Self::Anneal | Self::AnnealUnscaled)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -43,13 +58,37 @@ pub struct AngleFlags {
     /// Fixed QAOA angles, one pair per layer [default: trained]
     #[arg(long, value_name = "BETA,GAMMA", value_delimiter = ',', allow_hyphen_values = true)]
     angles: Vec<f64>,
-    /// The number of QAOA layers; a single pair of angles is repeated [default: 1]
+    /// The number of QAOA layers; a single pair of angles is repeated [default: 1, or 2 for constrained]
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..=100))]
     layers: Option<u8>,
+    /// The QUBO's penalty on two edges that meet, over the sum of the positive weights [default: 0.2]
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    penalty: Option<f64>,
 }
 
 impl AngleFlags {
     pub fn sampler(&self) -> Result<QaoaSampler, Failure> {
+        let sampler = QaoaSampler::new().penalty(self.penalty());
+        Ok(match self.fixed()? {
+            Some(angles) => sampler.angles(angles),
+            None => sampler.layers(self.layers.map_or(1, usize::from)),
+        })
+    }
+
+    fn constrained(&self) -> Result<ConstrainedSampler, Failure> {
+        Ok(match (self.fixed()?, self.layers) {
+            (Some(angles), _) => ConstrainedSampler::new().angles(angles),
+            (None, Some(layers)) => ConstrainedSampler::new().layers(layers.into()),
+            (None, None) => ConstrainedSampler::new(),
+        })
+    }
+
+    fn penalty(&self) -> f64 {
+        self.penalty.unwrap_or(matching_core::Qubo::PENALTY_FACTOR)
+    }
+
+    /// The angles of each layer, unless they are to be trained.
+    fn fixed(&self) -> Result<Option<Vec<Angles>>, Failure> {
         let layers = self.layers.map(usize::from);
         let (pairs, odd) = self.angles.as_chunks::<2>();
         let angles: Vec<Angles> =
@@ -58,12 +97,12 @@ impl AngleFlags {
             _ if !odd.is_empty() => {
                 Err(Failure::usage("--angles takes pairs: BETA,GAMMA for each layer"))
             }
-            (0, _) => Ok(QaoaSampler::new().layers(layers.unwrap_or(1))),
-            (1, _) => Ok(QaoaSampler::new().angles(angles.repeat(layers.unwrap_or(1)))),
+            (0, _) => Ok(None),
+            (1, _) => Ok(Some(angles.repeat(layers.unwrap_or(1)))),
             (given, Some(layers)) if given != layers => {
                 Err(Failure::usage(format!("--angles has {given} pairs, but --layers is {layers}")))
             }
-            _ => Ok(QaoaSampler::new().angles(angles)),
+            _ => Ok(Some(angles)),
         }
     }
 }
@@ -79,6 +118,12 @@ pub struct Sampling {
     /// Bit strings per round [default: 10000, or 1000 for anneal]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     shots: Option<u32>,
+    /// How often annealing offers each bit a flip in one read [default: 100]
+    #[arg(long, value_name = "N")]
+    sweeps: Option<usize>,
+    /// Annealing's first and last temperature, as multiples of the penalty [default: from 1 to a fiftieth of the mean weight]
+    #[arg(long, value_name = "FIRST,LAST", value_parser = two_numbers)]
+    temperatures: Option<(f64, f64)>,
     /// The state vector's precision [default: f64]
     #[arg(long)]
     precision: Option<PrecisionName>,
@@ -99,7 +144,15 @@ pub struct Sampling {
     overlap_penalty: f64,
 }
 
+fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
+    let numbers =
+        text.split_once(',').and_then(|(first, last)| first.parse().ok().zip(last.parse().ok()));
+    numbers.ok_or("expected two numbers, as in 1,0.01")
+}
+
 pub enum Sampler {
+    Uniform(UniformSampler),
+    Constrained(ConstrainedSampler),
     Random(RandomSampler),
     Anneal(AnnealSampler),
     Qaoa(QaoaSampler),
@@ -112,6 +165,8 @@ impl Sampler {
             Self::Random(sampler) => Box::new(sampler),
             Self::Anneal(sampler) => Box::new(sampler),
             Self::Qaoa(sampler) => Box::new(sampler),
+            Self::Uniform(sampler) => Box::new(sampler),
+            Self::Constrained(sampler) => Box::new(sampler),
             Self::Best => Box::new(BestSampler::new()),
         }
     }
@@ -121,6 +176,8 @@ impl Sampler {
             Self::Random(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
             Self::Anneal(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
             Self::Qaoa(sampler) => sampler.measure(graph, seed),
+            Self::Uniform(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
+            Self::Constrained(sampler) => Ok(sampler.measure(graph, seed)?.0.into()),
             Self::Best => Ok(BitStrings::new(graph.edge_count()).into()),
         }
     }
@@ -141,13 +198,12 @@ impl Sampling {
             .simulator(self.either())
             .scale(self.noise_scale.unwrap_or(1.0))
             .route_seed(seed);
-        Box::new(Warnings::on(Box::new(self.noise_draws.into_iter().fold(noisy, Noisy::draws))))
+        let noisy = if let Some(draws) = self.noise_draws { noisy.draws(draws) } else { noisy };
+        Box::new(Warnings::on(Box::new(noisy)))
     }
 
     pub fn shots(&self, sampler: SamplerName) -> usize {
-        self.shots.map_or(if sampler == SamplerName::Anneal { 1000 } else { 10_000 }, |shots| {
-            shots as usize
-        })
+        self.shots.map_or(if sampler.anneals() { 1000 } else { 10_000 }, |shots| shots as usize)
     }
 
     pub fn selection(&self) -> Selection {
@@ -179,7 +235,23 @@ impl Sampling {
             {
                 "--sampler best takes no --shots, --repair or --overlap-penalty"
             }
-            Some(SamplerName::Random | SamplerName::Anneal | SamplerName::Best) if quantum => {
+            Some(SamplerName::Constrained) if tuned || self.backend.is_some() => {
+                "--sampler constrained has its own simulator, with one amplitude for each of up to 12 million matchings; --backend, --precision and --max-bond need --sampler qaoa"
+            }
+            _ if self.angles.penalty.is_some()
+                && !chosen.is_some_and(|name| name.anneals() || name == SamplerName::Qaoa) =>
+            {
+                "--penalty needs --sampler qaoa, anneal or anneal-unscaled"
+            }
+            _ if self.sweeps.is_some() && !chosen.is_some_and(SamplerName::anneals) => {
+                "--sweeps needs --sampler anneal or anneal-unscaled"
+            }
+            _ if self.temperatures.is_some() && chosen != Some(SamplerName::Anneal) => {
+                "--temperatures needs --sampler anneal"
+            }
+            Some(name)
+                if quantum && !matches!(name, SamplerName::Qaoa | SamplerName::Constrained) =>
+            {
                 "--backend, --angles, --layers, --precision and --max-bond need --sampler qaoa"
             }
             _ if !self.is_noisy() && (self.noise_scale.is_some() || self.noise_draws.is_some()) => {
@@ -208,8 +280,24 @@ impl Sampling {
             SamplerName::Random => {
                 Sampler::Random(RandomSampler::new().shots(shots).selection(selection))
             }
-            SamplerName::Anneal => {
-                Sampler::Anneal(AnnealSampler::new().shots(shots).selection(selection))
+            SamplerName::Anneal | SamplerName::AnnealUnscaled => {
+                let mut annealer = match (sampler, self.temperatures) {
+                    (SamplerName::AnnealUnscaled, _) => AnnealSampler::unscaled(),
+                    (_, Some((first, last))) => AnnealSampler::new().temperatures(first, last),
+                    _ => AnnealSampler::new(),
+                };
+                if let Some(sweeps) = self.sweeps {
+                    annealer = annealer.sweeps(sweeps);
+                }
+                Sampler::Anneal(
+                    annealer.penalty(self.angles.penalty()).shots(shots).selection(selection),
+                )
+            }
+            SamplerName::Uniform => {
+                Sampler::Uniform(UniformSampler::new().shots(shots).selection(selection))
+            }
+            SamplerName::Constrained => {
+                Sampler::Constrained(self.angles.constrained()?.shots(shots).selection(selection))
             }
             SamplerName::Best => Sampler::Best,
             SamplerName::Qaoa => {
@@ -239,7 +327,7 @@ impl Sampling {
     }
 
     fn mps(&self) -> Mps {
-        self.max_bond.into_iter().fold(Mps::new(), Mps::max_bond)
+        self.max_bond.map_or_else(Mps::new, |bond| Mps::new().max_bond(bond))
     }
 
     fn either(&self) -> Simulator {
@@ -267,6 +355,9 @@ impl Sampling {
             ("max-bond", self.max_bond.map(|bond| bond.to_string())),
             ("noise-scale", self.noise_scale.map(|scale| scale.to_string())),
             ("noise-draws", self.noise_draws.map(|draws| draws.to_string())),
+            ("penalty", self.angles.penalty.map(|factor| factor.to_string())),
+            ("sweeps", self.sweeps.map(|sweeps| sweeps.to_string())),
+            ("temperatures", self.temperatures.map(|(first, last)| format!("{first},{last}"))),
             ("repair", self.repair.then(String::new)),
             (
                 "overlap-penalty",

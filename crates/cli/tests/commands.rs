@@ -91,10 +91,9 @@ fn bad_input_and_usage_exit_with_2_and_a_cause() {
         ("solve k12 --method efcfw --backend statevector", "66 qubits needs"),
     ] {
         let Finished { status, out, err } = folder.run(arguments);
-        assert!(
-            status == 2 && out.is_empty() && err.contains(cause),
-            "{arguments}: {status} {err}"
-        );
+        assert_eq!(status, 2, "{arguments}: {status} {err}");
+        assert!(out.is_empty(), "{arguments}: {status} {err}");
+        assert!(err.contains(cause), "{arguments}: {status} {err}");
     }
 }
 
@@ -128,11 +127,9 @@ fn match_sample_and_circuit() {
     assert_eq!(sampled["qubits"], json!([[0, 1], [2, 3]]));
     assert_eq!(Vec::from_iter(sampled["counts"].as_object().unwrap().keys()), ["01", "11"]);
     let circuit = folder.run("circuit d --angles=0.25,0.5");
-    assert!(
-        circuit.out.contains("rz(1) q[0];")
-            && circuit.out.contains("rx(0.5) q[1];")
-            && circuit.err.contains("2 qubits")
-    );
+    assert!(circuit.out.contains("rz(1) q[0];"));
+    assert!(circuit.out.contains("rx(0.5) q[1];"));
+    assert!(circuit.err.contains("2 qubits"));
 
     folder.write("d", SIX_NODES);
     assert!(
@@ -154,10 +151,8 @@ fn generate_compare_and_export() {
     assert!(folder.read("p.svg").contains(">efcfw+random</text>"));
     assert!(folder.run("compare d --methods fcfw").out.contains("2 of 2 converged"));
     folder.run("solve d --instance 2 --exact --qoblib-solution q.json --qoblib-submission q.csv");
-    assert!(
-        folder.read("q.json").starts_with(r#"{"002":"#)
-            && folder.read("q.csv").contains("\ndoubly-stochastic_4_2,")
-    );
+    assert!(folder.read("q.json").starts_with(r#"{"002":"#));
+    assert!(folder.read("q.csv").contains("\ndoubly-stochastic_4_2,"));
 }
 
 #[test]
@@ -166,12 +161,12 @@ fn names_stay_text_in_the_report() {
     let page = folder.run("report d --svg figures").out;
     assert_eq!(page.matches("<svg ").count(), 7);
     for text in [page, folder.read("figures/timeline.svg")] {
-        assert!(
-            text.contains(">&#60;script&#62;<")
-                && text.contains(">007<")
-                && text.contains("a&#38;b")
-        );
-        assert!(!text.contains("<script") && !text.contains('\u{1}') && !text.contains("NaN"));
+        assert!(text.contains(">&#60;script&#62;<"));
+        assert!(text.contains(">007<"));
+        assert!(text.contains("a&#38;b"));
+        assert!(!text.contains("<script"));
+        assert!(!text.contains('\u{1}'));
+        assert!(!text.contains("NaN"));
     }
     folder.write("d", "source,target,weight\n");
     assert!(folder.run("report d").out.contains("0 matchings"));
@@ -200,18 +195,20 @@ fn an_interrupt_prints_the_best_schedule() {
     let child = folder.start("solve d --json --method efcfw --tolerance 0 --checkpoint c");
     common::wait_until(|| folder.read("c").contains("matchings"));
     let printed = common::interrupt(child).json(3);
-    assert!(printed["status"] == "cancelled" && printed["length"].as_u64() > Some(0));
+    assert_eq!(printed["status"], "cancelled");
+    assert!(printed["length"].as_u64() > Some(0));
 }
 
 #[cfg(feature = "highs")]
 #[test]
-fn a_proof_closes_the_gap_to_the_lower_bound() {
+fn with_highs_a_proof_closes_the_gap_to_the_lower_bound() {
     let folder = Folder::with("");
     folder.run("generate complete 6 --terms 5 --seed 1 --output d");
     let command = "solve d --json --method fw --max-edge-error 0.005";
     assert_eq!(folder.run(command).json(0)["optimal"], false);
     let proven = folder.run(&format!("{command} --prove")).json(0);
-    assert!(proven["optimal"] == true && proven["length"] == 5);
+    assert_eq!(proven["optimal"], true);
+    assert_eq!(proven["length"], 5);
 }
 
 #[test]
@@ -222,7 +219,8 @@ fn a_cover_is_verified_reported_and_exported() {
     folder.run(&format!("{command} --json -o c.json"));
     assert_eq!(folder.run("verify d c.json --json").json(0)["served"], 1.0);
     let page = folder.run("report d c.json").out;
-    assert!(page.contains(">switch 1<") && page.contains("delay of 100"));
+    assert!(page.contains(">switch 1<"));
+    assert!(page.contains("delay of 100"));
     assert!(
         folder
             .run(&format!("{command} --csv"))
@@ -257,7 +255,8 @@ fn prove_says_how_to_get_it() {
 fn a_pair_keeps_its_direction_and_a_false_claim_is_told() {
     let folder = Folder::with("seller,buyer,kWh\nmill,inn,6\ndam,inn,2\n");
     let table = folder.run("solve d --horizon 24 --csv").out;
-    assert!(table.contains("mill,inn") && table.contains("dam,inn"), "{table}");
+    assert!(table.contains("mill,inn"), "{table}");
+    assert!(table.contains("dam,inn"), "{table}");
 
     let mut schedule = folder.run("solve d --horizon 24 --json").json(0);
     let half = json!({"weight": 0.125, "edges": schedule["terms"][0]["edges"]});
@@ -265,10 +264,8 @@ fn a_pair_keeps_its_direction_and_a_false_claim_is_told() {
     schedule = json!({"format": 1, "nodes": schedule["nodes"], "horizon": 24, "terms": terms, "optimal": true});
     folder.write("s.json", &schedule.to_string());
     let verified = folder.run("verify d s.json");
-    assert!(
-        verified.out.contains("only the file's claim") && !verified.out.contains("optimal"),
-        "{verified:?}"
-    );
+    assert!(verified.out.contains("only the file's claim"), "{verified:?}");
+    assert!(!verified.out.contains("optimal"), "{verified:?}");
 }
 
 #[test]
@@ -286,7 +283,8 @@ fn quotas_are_solved_verified_drawn_and_reported() {
         assert_eq!((edges.as_array().unwrap().len(), north(2), north(4)), (4, 1, 2));
     }
     let page = folder.run("report d l.json").out;
-    assert!(page.contains("&#60;near&#62;") && !page.contains("<near>"));
+    assert!(page.contains("&#60;near&#62;"));
+    assert!(!page.contains("<near>"));
     folder.write("g", "node,group\nnobody,far\n");
     assert_eq!(folder.run("draw d --quotas --row-groups g").status, 2);
 }
@@ -307,4 +305,67 @@ fn cost_matrices_as_people_bring_them() {
     let ranked = Folder::with(SIX_NODES).run("match d --best 3 --json").json(0);
     let weights = [0, 1, 2].map(|at| ranked["best"][at]["weight"].as_f64().unwrap());
     assert_eq!(weights.map(|weight| (10.0 * weight).round()), [16.0, 15.0, 13.0]);
+}
+
+#[test]
+fn useful_samples_shorten_a_schedule_and_resume_from_a_checkpoint() {
+    let folder = Folder::with("");
+    folder.run("generate complete 9 --count 5 -o d");
+    let flags = "d --json --oracle max-cardinality --select";
+    let mean = |rule: &str| {
+        let compared = folder.run(&format!("compare {flags} {rule} --methods efcfw+constrained"));
+        compared.json(0)["summary"][0]["mean"].as_f64().unwrap()
+    };
+    assert!(mean("useful") < mean("heaviest"));
+    let command = |rule: &str| {
+        format!("solve {flags} {rule} --instance 1 --method efcfw --sampler constrained")
+    };
+    let useful = folder.run(&command("useful")).json(0);
+    assert_eq!(useful["rounds"][0]["kept"], 5);
+    folder.run(&format!("{} --checkpoint c --max-iterations 3", command("useful")));
+    assert_eq!(folder.run(&format!("{} --checkpoint c", command("useful"))).json(0), useful);
+    assert_eq!(folder.run(&format!("{} --checkpoint c", command("heaviest"))).status, 2);
+}
+
+#[test]
+fn a_comparison_is_summed_up_over_its_repeats() {
+    let folder = Folder::with("");
+    folder.run("generate complete 7 --count 3 -o d");
+    let found = folder.run("compare d --methods fcfw,efcfw+random --repeats 2 --json").json(0);
+    let runs = found["runs"].as_array().unwrap();
+    let mean = |method: &str| {
+        let own = runs.iter().filter(|run| run["method"] == method);
+        own.map(|run| run["length"].as_f64().unwrap()).sum::<f64>() / 6.0
+    };
+    let difference = found["summary"][1]["difference"].as_f64().unwrap();
+    assert!((difference - (mean("efcfw+random") - mean("fcfw"))).abs() < 1e-9);
+    assert!(folder.run("compare d --methods random").err.contains("efcfw+random"));
+}
+
+#[test]
+fn capacities_go_to_their_own_side_and_minimums_are_kept() {
+    let folder = Folder::with("student,project,score\n1,1,9\n1,2,1\n2,1,8\n2,2,2\n3,1,7\n3,2,3\n");
+    folder.write("c", "project,capacity,minimum\n1,3,0\n2,3,1\n");
+    let run = |flags: &str| folder.run(&format!("match d --bipartite --json {flags}"));
+    assert!(run("--capacities c").err.contains("--column-capacities"));
+    let found = run("--column-capacities c").json(0);
+    assert_eq!(found["weight"], 20.0);
+    assert_eq!(found["unfilled"], json!([[3, 1], [4, 2]]));
+    let short = run("--column-minimum 2");
+    assert_eq!(short.status, 3);
+    assert!(short.err.contains("need 4 partners"), "{}", short.err);
+}
+
+#[test]
+fn rounded_chances_are_mended_or_warned_of() {
+    let folder =
+        Folder::with("pupil,a,b,c\nP,0.33,0.33,0.33\nQ,0.33,0.33,0.33\nR,0.33,0.33,0.33\n");
+    assert!(folder.run("draw d --quotas").err.contains("--max-edge-error 0.01"));
+    let mended = folder.run("solve d --lottery --quotas --max-edge-error 0.01 --json").json(0);
+    for term in mended["terms"].as_array().unwrap() {
+        assert_eq!(term["edges"].as_array().unwrap().len(), 3);
+    }
+    folder.run("solve d --lottery --quotas --max-length 1 --max-edge-error 1e-6 --json -o l");
+    assert_eq!(folder.run("draw d l").status, 3);
+    assert_eq!(folder.run("draw d --quotas -o ./d").status, 2);
 }

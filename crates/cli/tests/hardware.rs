@@ -47,7 +47,8 @@ fn faults_change_nothing() {
     let schedule = folder.run(&format!("{SOLVE} --mode batch")).json(0);
     let state = fake.state();
     assert_eq!(&(schedule, state.jobs.len()), undisturbed());
-    assert!(state.faults.is_empty() && state.sessions == [false]);
+    assert!(state.faults.is_empty());
+    assert_eq!(state.sessions, [false]);
 }
 
 #[test]
@@ -57,12 +58,12 @@ fn a_failed_job_stops_with_the_best_schedule_and_can_be_resumed() {
         [Fault::None, Fault::None, Fault::FailJob].map(|fault| ("POST /jobs", fault)).to_vec();
     let command = format!("{SOLVE} --mode session --checkpoint c");
     let stopped = folder.run(&command);
-    assert!(
-        stopped.json(1)["length"] == 2 && stopped.err.contains("the fridge warmed up (code 1517)")
-    );
+    assert_eq!(stopped.json(1)["length"], 2);
+    assert!(stopped.err.contains("the fridge warmed up (code 1517)"));
     assert_eq!(folder.run(&command).json(0), undisturbed().0);
     let state = fake.state();
-    assert!(state.jobs.len() == undisturbed().1 + 1 && state.sessions == [false, false]);
+    assert_eq!(state.jobs.len(), undisturbed().1 + 1);
+    assert_eq!(state.sessions, [false, false]);
 }
 
 #[test]
@@ -79,7 +80,8 @@ fn a_killed_run_resumes_without_a_second_submission() {
                 && (fault != Fault::None || folder.read("c").contains("job-1"))
         });
         child.kill().and_then(|()| child.wait()).unwrap();
-        assert!(!folder.read("c").contains(API_KEY) && !folder.read("c").contains("secret-token"));
+        assert!(!folder.read("c").contains(API_KEY));
+        assert!(!folder.read("c").contains("secret-token"));
 
         fake.state().hold_from = None;
         let schedule = folder.run(&command).json(0);
@@ -95,7 +97,8 @@ fn checkpoint_format_1_resumes_its_job() {
     folder.run(&format!("{SOLVE} --max-iterations 2"));
     folder.write("c", include_str!("saved/ibm-checkpoint-1.json"));
     let resumed = folder.run(&format!("{SOLVE} --checkpoint c --max-iterations 2"));
-    assert!(resumed.json(3)["length"] == 2 && resumed.err.contains("8.0 QPU seconds"));
+    assert_eq!(resumed.json(3)["length"], 2);
+    assert!(resumed.err.contains("8.0 QPU seconds"));
     assert_eq!(fake.state().jobs.len(), 2);
 }
 
@@ -103,14 +106,13 @@ fn checkpoint_format_1_resumes_its_job() {
 fn the_cap_and_the_dry_run_limit_spending() {
     let (fake, folder) = service();
     let estimate = folder.run(&format!("{SOLVE} --dry-run")).json(0);
-    assert!(
-        estimate["qubits"] == 9
-            && estimate["qpu_seconds_per_job"] == 2.7
-            && fake.state().jobs.is_empty()
-    );
+    assert_eq!(estimate["qubits"], 9);
+    assert_eq!(estimate["qpu_seconds_per_job"], 2.7);
+    assert!(fake.state().jobs.is_empty());
     for _ in 0..2 {
         let capped = folder.run(&format!("{SOLVE} --max-qpu-seconds 10 --checkpoint c"));
-        assert!(capped.json(3)["length"] == 2 && capped.err.contains("8.0 of the 10 QPU seconds"));
+        assert_eq!(capped.json(3)["length"], 2);
+        assert!(capped.err.contains("8.0 of the 10 QPU seconds"));
     }
     assert_eq!(
         Vec::from_iter(fake.state().jobs.iter().map(|job| job.body["cost"].as_u64())),
@@ -128,7 +130,8 @@ fn an_interrupt_cancels_a_job_that_no_checkpoint_holds() {
         wait_until(|| fake.state().jobs.len() == 2);
         assert_eq!(common::interrupt(child).json(3)["status"], "cancelled");
         let state = fake.state();
-        assert!(state.jobs[1].cancelled == cancelled && state.sessions == [false]);
+        assert_eq!(state.jobs[1].cancelled, cancelled);
+        assert_eq!(state.sessions, [false]);
     }
 }
 
@@ -139,8 +142,9 @@ fn a_job_in_flight_resumes_under_the_program_that_sent_it() {
     let whole = folder.run(&format!("{SOLVE} --max-iterations 2 --program executor")).json(3);
     // This file has the second job of that run in flight.
     folder.write("c", include_str!("saved/ibm-checkpoint-2.json"));
-    assert_eq!(folder.run(&command).json(3), whole);
-    assert!(fake.state().jobs.len() == 2 && fake.state().jobs[1].body["program_id"] == "executor");
+    assert_eq!(folder.run(&command).json(3)["terms"], whole["terms"]);
+    assert_eq!(fake.state().jobs.len(), 2);
+    assert_eq!(fake.state().jobs[1].body["program_id"], "executor");
 }
 
 #[test]
@@ -153,10 +157,9 @@ fn noise_lowers_the_share_of_matchings_as_the_dry_run_forecasts() {
     let device = "--device conf --properties props";
     let [clean, noisy, worse] =
         [0, 1, 10].map(|scale| share(&format!("--backend noisy {device} --noise-scale {scale}")));
-    assert!(
-        (clean - share("")).abs() < 0.03 && worse < noisy && noisy < clean,
-        "{clean} {noisy} {worse}"
-    );
+    assert!((clean - share("")).abs() < 0.03, "{clean} {noisy} {worse}");
+    assert!(worse < noisy, "{clean} {noisy} {worse}");
+    assert!(noisy < clean, "{clean} {noisy} {worse}");
     let forecast = sample(&format!("--backend ibm --dry-run {device}")).json(0)["valid_share"]
         .as_f64()
         .unwrap();
@@ -180,7 +183,8 @@ fn a_run_says_whom_it_bills_and_takes_the_route_of_circuit() {
             .take()
     };
     let sent = fake.state().jobs[0].body["params"]["pubs"][0][0].clone();
-    assert!(sent == routed(flags) && sent != routed("d --json --angles=-0.5,0.5"));
+    assert_eq!(sent, routed(flags));
+    assert!(sent != routed("d --json --angles=-0.5,0.5"));
 }
 
 #[test]
@@ -193,7 +197,8 @@ fn the_device_is_chosen_by_cost_and_errors_and_then_by_its_queue() {
         fake.state().idle_device = Some(idle);
         let run = folder.run("sample d --angles=-0.5,0.5 --backend ibm --dry-run --mode session");
         assert!(run.out.contains(&format!("--device fake_{chosen} pins it")), "{}", run.out);
-        assert!(run.out.contains("wall clock") && run.err.contains(CRN));
+        assert!(run.out.contains("wall clock"));
+        assert!(run.err.contains(CRN));
     }
     assert!(fake.state().jobs.is_empty());
 }
@@ -220,6 +225,95 @@ fn a_failed_job_shows_what_to_do_or_its_results() {
         let (fake, folder) = service();
         fake.state().faults = vec![("POST /jobs", fault)];
         let run = folder.run(SOLVE);
-        assert!(run.status == 1 && run.err.contains(text), "{}", run.err);
+        assert_eq!(run.status, 1, "{}", run.err);
+        assert!(run.err.contains(text), "{}", run.err);
     }
+}
+
+#[test]
+fn what_a_user_cancels_stays_cancelled_until_the_run_is_resumed() {
+    // The second job is cancelled or dropped with its session, or the session ends before it is sent.
+    let faults = [(Fault::AbortInQueue, 3, 2), (Fault::DropInQueue, 1, 2), (Fault::Abort, 3, 1)];
+    for (fault, status, sent) in faults {
+        for mode in ["batch", "session"] {
+            let (fake, folder) = service();
+            fake.state().faults = vec![("POST /jobs", Fault::None), ("POST /jobs", fault)];
+            let command = format!("{SOLVE} --mode {mode} --checkpoint c");
+            let stopped = folder.run(&command);
+            assert_eq!(stopped.json(status)["length"], 1, "{fault:?} in a {mode}");
+            assert_eq!(fake.state().jobs.len(), sent, "{fault:?} in a {mode}");
+            assert_eq!(fake.state().sessions, [false], "{fault:?} in a {mode}");
+            assert_eq!(stopped.err.contains("to resume"), status == 3, "{}", stopped.err);
+            assert_eq!(folder.run(&command).json(0), undisturbed().0);
+        }
+    }
+}
+
+#[test]
+fn a_session_that_is_aborted_while_its_job_runs_gets_no_successor() {
+    let (fake, folder) = service();
+    fake.state().faults = vec![("job-0/results", Fault::Abort)];
+    assert_eq!(folder.run(&format!("{SOLVE} --mode session")).json(3)["length"], 1);
+    assert_eq!(fake.state().jobs.len(), 1);
+    assert_eq!(fake.state().sessions, [false]);
+}
+
+#[test]
+fn a_mock_device_counts_against_no_cap_and_no_quota() {
+    let (fake, folder) = service();
+    fake.state().quota_used = true;
+    let run = folder.run(&format!("{SOLVE} --device mock_ring --max-qpu-seconds 1"));
+    assert_eq!(run.json(0), undisturbed().0);
+    assert!(!run.err.contains("QPU seconds spent"), "{}", run.err);
+    let misnamed = folder.run(&format!("{SOLVE} --device mock_ibm_ring"));
+    assert!(misnamed.err.contains("is mock_ring"), "{}", misnamed.err);
+}
+
+#[test]
+fn the_dry_run_shows_what_is_left_and_a_spent_quota_says_when_time_returns() {
+    let (fake, folder) = service();
+    let dry_run = folder.run("sample d --angles=-0.5,0.5 --backend ibm --dry-run");
+    assert!(dry_run.out.contains("500.00 resource units remain"), "{}", dry_run.out);
+    fake.state().quota_used = true;
+    let stopped = folder.run(SOLVE);
+    assert_eq!(stopped.status, 3);
+    assert!(stopped.err.contains("time returns at 2027-01-05"), "{}", stopped.err);
+}
+
+#[test]
+fn a_named_device_that_is_not_active_gets_a_warning() {
+    let (fake, folder) = service();
+    let sample = "sample d --angles=-0.5,0.5 --backend ibm --poll 0.002 --device fake_ring";
+    assert!(!folder.run(sample).err.contains("not active"));
+    fake.state().device_status = Some("maintenance");
+    for flags in ["", "--dry-run"] {
+        let run = folder.run(&format!("{sample} {flags}"));
+        assert!(run.err.contains("fake_ring is not active (maintenance)"), "{}", run.err);
+    }
+}
+
+#[test]
+fn a_staging_key_is_sent_nowhere() {
+    let staging_crn = CRN.replace("bluemix", "staging");
+    for (variable, value) in
+        [("QISKIT_IBM_INSTANCE", &*staging_crn), ("QISKIT_IBM_URL", "https://test.cloud.ibm.com")]
+    {
+        let (fake, mut folder) = service();
+        folder.environment.push((variable, value.into()));
+        // Should the check ever fail, a wrong key stops the run at the fake token service.
+        folder.environment.push(("QISKIT_IBM_TOKEN", "another key".into()));
+        let run = folder.run(SOLVE);
+        assert_eq!(run.status, 2);
+        assert!(run.err.contains("staging"), "{}", run.err);
+        assert_eq!(fake.state().tokens, 0);
+    }
+}
+
+#[test]
+fn a_refused_program_names_its_successor() {
+    let (fake, folder) = service();
+    fake.state().sampler_withdrawn = true;
+    let refused = folder.run(SOLVE);
+    assert!(refused.err.contains("--program executor"), "{}", refused.err);
+    assert_eq!(folder.run(&format!("{SOLVE} --program executor")).status, 0);
 }

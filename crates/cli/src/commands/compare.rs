@@ -9,6 +9,7 @@ use fw_decomp::report::{Series, error_against_length, text};
 use fw_decomp::{Schedule, Status};
 use serde_json::json;
 
+use super::summary::{Summary, mean};
 use crate::failure::{Failure, Outcome};
 use crate::input::{HorizonFlag, Input};
 use crate::output::{Destination, save, writable};
@@ -21,6 +22,9 @@ pub struct Args {
     /// The methods, each as METHOD or METHOD+SAMPLER
     #[arg(long, value_delimiter = ',', value_parser = entrant, default_value = "greedy,fcfw,efcfw+random,efcfw+anneal,auto")]
     methods: Vec<Entrant>,
+    /// Run each method on each instance under this many seeds, from --seed on
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    repeats: u64,
     #[command(flatten)]
     target: TargetFlags,
     #[command(flatten)]
@@ -55,13 +59,21 @@ fn entrant(label: &str) -> Result<Entrant, String> {
     let (method, sampler) =
         label.split_once('+').map_or((label, None), |(method, sampler)| (method, Some(sampler)));
     let sampler = sampler.map(|sampler| SamplerName::from_str(sampler, true)).transpose()?;
-    let method = MethodName::from_str(method, true)?;
+    let method =
+        MethodName::from_str(method, true).map_err(|error| {
+            match SamplerName::from_str(method, true) {
+                Ok(_) => format!("{method} is a sampler, not a method; try efcfw+{method}"),
+                Err(_) => error,
+            }
+        })?;
     let sampler = sampler.or((method == MethodName::Efcfw).then_some(SamplerName::Anneal));
     Ok(Entrant { label: label.to_owned(), method, sampler })
 }
 
 struct Trial<'a> {
     instance: String,
+    /// The places of its instance and its method.
+    places: (usize, usize),
     label: &'a str,
     schedule: Schedule,
     seconds: f64,
@@ -74,11 +86,24 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let demands = args.input.demands()?;
     let (cancel, progress, mut trials) = (interrupt_flag(), ProgressLine::start(), Vec::new());
     let mut all_runs = || -> Result<(), Failure> {
-        for loaded in &demands {
-            let demand = args.horizon.apply(loaded.demand.clone(), 1.0)?;
-            for entrant in args.methods.iter().take_while(|_| !cancel.load(Ordering::Relaxed)) {
-                let mut decomposer =
-                    args.search.decomposer(entrant.method, args.target.stated(), seed);
+        for (place, loaded) in demands.iter().enumerate() {
+            let search = args
+                .search
+                .decomposer(MethodName::Auto, None, seed)
+                .cancel_flag(Arc::clone(&cancel));
+            let demand = args.horizon.apply(loaded.demand.clone(), 1.0, &search)?;
+            let runs = args
+                .methods
+                .iter()
+                .enumerate()
+                .flat_map(|entrant| (0..args.repeats).map(move |repeat| (entrant, repeat)));
+            for ((method, entrant), repeat) in runs.take_while(|_| !cancel.load(Ordering::Relaxed))
+            {
+                let mut decomposer = args.search.decomposer(
+                    entrant.method,
+                    args.target.stated(),
+                    seed.wrapping_add(repeat),
+                );
                 decomposer =
                     decomposer.observer(progress.observer()).cancel_flag(Arc::clone(&cancel));
                 if let Some(sampler) = entrant.sampler {
@@ -89,6 +114,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
                 let schedule = decomposer.run(&demand)?;
                 trials.push(Trial {
                     instance,
+                    places: (place, method),
                     label: &entrant.label,
                     schedule,
                     seconds: started.elapsed().as_secs_f64(),
@@ -101,13 +127,13 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let outcome = all_runs();
     drop(progress);
     if outcome.is_ok() || !trials.is_empty() {
-        args.show(&trials, demands.len() > 1)?;
+        args.show(&trials, demands.len())?;
     }
     outcome.map(|()| Outcome::met_if(!cancel.load(Ordering::Relaxed)))
 }
 
 impl Args {
-    fn show(&self, trials: &[Trial<'_>], with_means: bool) -> Result<(), Failure> {
+    fn show(&self, trials: &[Trial<'_>], instances: usize) -> Result<(), Failure> {
         let of = |entrant: &Entrant| {
             Vec::from_iter(trials.iter().filter(|trial| trial.label == entrant.label))
         };
@@ -121,15 +147,31 @@ impl Args {
             let tolerance = trials.first().and_then(|trial| trial.schedule.target().tolerance);
             save(path, &error_against_length(&Vec::from_iter(series), tolerance))?;
         }
+        let lengths = |method: usize| {
+            let mut lengths = vec![Vec::new(); instances];
+            for trial in trials.iter().filter(|trial| trial.places.1 == method) {
+                lengths[trial.places.0].push(trial.schedule.len() as f64);
+            }
+            lengths
+        };
+        let summary =
+            |(method, entrant)| Some((entrant, Summary::of(&lengths(method), &lengths(0))?));
+        let summaries: Vec<(&Entrant, Summary)> =
+            self.methods.iter().enumerate().filter_map(summary).collect();
         if self.json {
-            let runs = trials.iter().map(|Trial { instance, label, schedule, seconds }| json!({
+            let summaries = Vec::from_iter(summaries.iter().map(|(entrant, own)| json!({
+                "method": entrant.label, "mean": own.mean, "median": own.median, "min": own.min, "max": own.max,
+                "difference": own.difference, "standard_error": own.standard_error,
+            })));
+            let runs = trials.iter().map(|Trial { instance, label, schedule, seconds, .. }| json!({
                 "instance": instance, "method": label, "length": schedule.len(), "error": schedule.error(),
                 "max_edge_error": schedule.max_edge_error(), "lower_bound": schedule.lower_bound(), "unserved": schedule.unserved(),
-                "status": schedule.status(), "seconds": seconds, "history": schedule.history(),
+                "status": schedule.status(), "seconds": seconds, "history": schedule.history(), "seed": schedule.seed(),
             }));
-            return self
-                .destination
-                .write(&format!("{}\n", json!({"format": 1, "runs": Vec::from_iter(runs)})));
+            return self.destination.write(&format!(
+                "{}\n",
+                json!({"format": 1, "runs": Vec::from_iter(runs), "summary": summaries})
+            ));
         }
         let row =
             |instance: &str, label: &str, length: f64, error: f64, seconds: f64, status: String| {
@@ -147,7 +189,7 @@ impl Args {
                 .map(String::from)
                 .to_vec(),
         ];
-        for Trial { instance, label, schedule, seconds } in trials {
+        for Trial { instance, label, schedule, seconds, .. } in trials {
             rows.push(row(
                 instance,
                 label,
@@ -157,9 +199,10 @@ impl Args {
                 schedule.status().name().into(),
             ));
         }
-        for own in self.methods.iter().map(of).filter(|own| with_means && !own.is_empty()) {
+        let has_several = instances > 1 || self.repeats > 1;
+        for own in self.methods.iter().map(of).filter(|own| has_several && !own.is_empty()) {
             let mean = |value: fn(&Trial<'_>) -> f64| {
-                own.iter().map(|trial| value(trial)).sum::<f64>() / own.len() as f64
+                mean(&Vec::from_iter(own.iter().map(|trial| value(trial))))
             };
             let met =
                 own.iter().filter(|trial| trial.schedule.status() == Status::Converged).count();
@@ -173,6 +216,28 @@ impl Args {
                 format!("{met} of {} converged", own.len()),
             ));
         }
-        self.destination.write(&if self.csv { csv_text(rows) } else { text::table(&rows) })
+        if self.csv {
+            return self.destination.write(&csv_text(rows));
+        }
+        let mut spread = vec![
+            ["method", "mean", "median", "range", "less the first", "standard error"]
+                .map(String::from)
+                .to_vec(),
+        ];
+        for (entrant, own) in summaries {
+            let error = own.standard_error.map_or("-".into(), |error| format!("{error:.2}"));
+            let range = format!("{} to {}", own.min, own.max);
+            spread.push(vec![
+                entrant.label.clone(),
+                format!("{:.2}", own.mean),
+                own.median.to_string(),
+                range,
+                format!("{:+.2}", own.difference),
+                error,
+            ]);
+        }
+        let spread =
+            if has_several { format!("\n{}", text::table(&spread)) } else { String::new() };
+        self.destination.write(&(text::table(&rows) + &spread))
     }
 }

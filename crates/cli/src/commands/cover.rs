@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use fw_decomp::io::{CoverFile, cover_timetable};
 use fw_decomp::report::Report;
 use fw_decomp::{Cover, CoverSettings, Coverer, Demand, Error, Status};
@@ -9,7 +7,7 @@ use crate::input::Input;
 use crate::output::{Destination, tell};
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
-use crate::search::seconds;
+use crate::search::EffortFlags;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -32,12 +30,6 @@ pub struct Args {
     /// The demand that a connection serves in one unit of time, such as bytes per second
     #[arg(long, value_name = "R", default_value_t = 1.0)]
     rate: f64,
-    /// The work of the search: 1 is thorough, and 0 only constructs [default: until it stops paying]
-    #[arg(long, conflicts_with = "time_limit")]
-    effort: Option<f64>,
-    /// Search for this long instead of for a fixed amount of work
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    time_limit: Option<Duration>,
     /// One more source of matchings
     #[arg(long)]
     sampler: Option<SamplerName>,
@@ -52,6 +44,8 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     #[command(flatten)]
+    effort: EffortFlags,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
@@ -65,11 +59,20 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let fabric = &mut settings.fabric;
     (fabric.delay, fabric.window, fabric.switches) = (args.delay, args.window, args.switches);
     (fabric.slot, fabric.rate) = (args.slot, args.rate);
-    (settings.effort, settings.time_limit, settings.seed) = (args.effort, args.time_limit, seed);
+    (settings.effort, settings.time_limit, settings.seed) =
+        (args.effort.effort, args.effort.time_limit, seed);
 
     let progress = ProgressLine::start();
-    let mut coverer =
-        Coverer::from(settings).observer(progress.observer()).cancel_flag(interrupt_flag());
+    let mut coverer = Coverer::from(settings)
+        .observer(progress.cover_observer(if args.window.is_some() {
+            "unserved"
+        } else {
+            "makespan"
+        }))
+        .cancel_flag(interrupt_flag());
+    if let Some(limit) = args.effort.stop_after {
+        coverer = coverer.stop_after(limit);
+    }
     if let Some(sampler) = sampler {
         coverer = coverer.sampler(args.sampling.build(sampler, None)?.boxed());
     }
@@ -82,7 +85,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.print(&demand, &cover)?;
     if cover.is_interrupted() {
         tell("note: the search was interrupted, and this is the best cover so far");
-    } else if args.effort.is_none() && args.time_limit.is_none() && !cover.is_optimal() {
+    } else if args.effort.is_default() && !cover.is_optimal() {
         tell(
             "note: a better cover may exist; --effort 1 or --time-limit SECONDS searches for longer",
         );

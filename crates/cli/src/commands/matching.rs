@@ -1,45 +1,39 @@
-use std::path::PathBuf;
 use std::time::Instant;
 
-use fw_decomp::report::text;
-use fw_decomp::{Demand, Graph, InputError};
-use matching_core::Aim;
+use fw_decomp::Demand;
+use fw_decomp::demand::InputError;
+use fw_decomp::io::csv_text;
+use fw_decomp::plugin::{Aim, Graph};
+use fw_decomp::report::text::{self, count, number};
 use serde_json::json;
 
+use super::capacities::{CapacityFlags, Loads};
+use super::pairs::{listed_nodes, pair_table};
 use crate::failure::{Failure, Outcome};
-use crate::input::{Input, Side, by_node};
+use crate::input::Input;
 use crate::output::{Destination, tell};
 
 type Pairs = Vec<(usize, usize)>;
 
-const CAPACITIES: [&str; 3] = ["row_capacity", "column_capacity", "capacities"];
-
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Find the heaviest among the matchings with the most edges
+    /// Find the maximum weight among the matchings of maximum cardinality
     #[arg(long)]
     max_cardinality: bool,
-    /// Find the lightest among the matchings with the most edges; an empty or infinite cell forbids its pair
+    /// Find the minimum weight among the matchings of maximum cardinality; an empty or infinite cost forbids its pair
     #[arg(long)]
     minimize: bool,
-    /// Assign every row, or every column if they are fewer, so that the lightest edge is heaviest
-    #[arg(long, conflicts_with_all = ["minimize", "best", "row_capacity", "column_capacity", "capacities"])]
+    /// Assign every row, or every column if they are fewer, so that the lightest pair is heaviest or, with --minimize, the dearest is cheapest
+    #[arg(long, conflicts_with_all = ["best", "loads"])]
     bottleneck: bool,
-    /// In a bipartite matrix, 0 is a weight; that is always so with --minimize or a negative cell
+    /// In a matrix, 0 is a weight and not a missing pair; that is always so with --minimize
     #[arg(long)]
     keep_zeros: bool,
     /// List this many different matchings, from the best down
-    #[arg(long, value_name = "K", conflicts_with_all = CAPACITIES, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "K", conflicts_with = "loads", value_parser = clap::value_parser!(u32).range(1..))]
     best: Option<u32>,
-    /// The partners that each row may take; needs --bipartite [default: 1]
-    #[arg(long, value_name = "N")]
-    row_capacity: Option<usize>,
-    /// The partners that each column may take [default: 1]
-    #[arg(long, value_name = "N")]
-    column_capacity: Option<usize>,
-    /// A table node,capacity for the nodes that differ from those
-    #[arg(long, value_name = "FILE")]
-    capacities: Option<PathBuf>,
+    #[command(flatten)]
+    capacities: CapacityFlags,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -47,48 +41,179 @@ pub struct Args {
     /// Print the matching as JSON
     #[arg(long)]
     json: bool,
+    /// Print the pairs as CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+}
+
+/// The answers, best first, with what they are answers to.
+struct Found<'a> {
+    graph: &'a Graph,
+    named: &'a Demand,
+    loads: Option<Loads>,
+    answers: Vec<Pairs>,
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Failure> {
     let wants_largest = args.max_cardinality || args.minimize || args.bottleneck;
     let (graph, named) = args.input.weighted(args.keep_zeros || args.minimize, wants_largest)?;
-    let (capacities, started) = (args.capacities(&named)?, Instant::now());
-    let found = args.solve(&graph, &named, capacities.as_deref())?;
-    let seconds = started.elapsed().as_secs_f64();
-
-    let weight = |pairs: &Pairs| {
-        let edges = pairs.iter().filter_map(|&(u, v)| graph.edge_index(u, v));
-        edges.fold(0.0, |sum, edge| sum + graph.weights()[edge])
+    let (loads, started) = (args.capacities.loads(&named)?, Instant::now());
+    let (mut answers, is_met) = match args.solve(&graph, &named, loads.as_ref()) {
+        Ok(answers) if args.bottleneck && answers.is_empty() => (answers, false),
+        Ok(answers) => (answers, true),
+        Err(InputError::MinimumNotMet { nodes, best, .. }) => {
+            tell_rivals(&named, loads.as_deref().unwrap_or(&[]), &nodes, &best);
+            (vec![best], false)
+        }
+        Err(error) => return Err(Failure::usage(error)),
     };
-    let best = found.first().cloned().unwrap_or_default();
-    if let Some((rows, _)) = named.sides().filter(|_| wants_largest) {
-        tell_idle_rows(&named, rows, &best);
+    let seconds = started.elapsed().as_secs_f64();
+    let listed = answers.len();
+    answers.resize(listed.max(1), Vec::new());
+    let found = Found { graph: &graph, named: &named, loads, answers };
+    if found.loads.is_some() || wants_largest {
+        found.tell_unfilled();
     }
     args.destination.write(&if args.json {
         let names = Vec::from_iter((0..named.node_count()).map(|node| named.name(node)));
-        let mut result = json!({"format": 1, "nodes": names, "weight": weight(&best), "edges": best, "seconds": seconds});
+        let best = &found.answers[0];
+        let mut result = json!({
+            "format": 1, "nodes": names, "weight": found.weight(best), "edges": best, "seconds": seconds,
+            "unfilled": found.unfilled(),
+        });
         if args.best.is_some() {
-            result["best"] = found.iter().map(|pairs| json!({"weight": weight(pairs), "edges": pairs})).collect();
+            let answer = |pairs: &Pairs| json!({"weight": found.weight(pairs), "edges": pairs});
+            result["best"] = found.answers[..listed].iter().map(answer).collect();
         }
         format!("{result}\n")
+    } else if args.csv {
+        found.csv(args.best.is_some())
     } else {
-        let shown = |pairs: &Pairs| {
-            let listed = Vec::from_iter(pairs.iter().map(|&pair| text::pair(&named, pair))).join(", ");
-            format!("{}, weight {}\n{}\n", text::count(pairs.len(), "edge"), text::number(weight(pairs)), text::printable(&listed))
-        };
-        [&best].into_iter().chain(found.iter().skip(1)).map(shown).collect()
+        found.text()
     })?;
-    Ok(Outcome::met_if(!args.bottleneck || !found.is_empty()))
+    Ok(Outcome::met_if(is_met))
 }
 
-fn tell_idle_rows(named: &Demand, rows: usize, pairs: &Pairs) {
-    let mut idle = (0..rows).filter(|row| pairs.binary_search_by_key(row, |pair| pair.0).is_err());
-    if let Some(first) = idle.next() {
-        let count = 1 + idle.count();
-        tell(format!(
-            "note: not every row can be assigned: {count} of {rows} get no column, such as {}",
-            named.describe(first)
-        ));
+fn tell_rivals(
+    named: &Demand,
+    loads: &[std::ops::RangeInclusive<usize>],
+    rivals: &[usize],
+    best: &Pairs,
+) {
+    let needed: usize = rivals.iter().map(|&node| loads[node].start()).sum();
+    let given = best
+        .iter()
+        .filter(|&&(u, v)| [u, v].iter().any(|end| rivals.binary_search(end).is_ok()))
+        .count();
+    tell(format!(
+        "warning: the minimums cannot be met: {} need {} between them, and can get only {given}",
+        listed_nodes(named, rivals),
+        count(needed, "partner")
+    ));
+}
+
+impl Found<'_> {
+    fn weight_of(&self, (u, v): (usize, usize)) -> f64 {
+        self.graph.edge_index(u, v).map_or(0.0, |edge| self.graph.weights()[edge])
+    }
+
+    fn weight(&self, pairs: &Pairs) -> f64 {
+        pairs.iter().fold(0.0, |sum, &pair| sum + self.weight_of(pair))
+    }
+
+    fn capacity(&self, node: usize) -> usize {
+        self.loads.as_ref().map_or(1, |loads| *loads[node].end())
+    }
+
+    /// Each node's number of partners in the best answer.
+    fn partners(&self) -> Vec<usize> {
+        let mut partners = vec![0; self.named.node_count()];
+        for &(u, v) in &self.answers[0] {
+            partners[u] += 1;
+            partners[v] += 1;
+        }
+        partners
+    }
+
+    /// Each node that is below its capacity, with the places that it has left.
+    fn unfilled(&self) -> Vec<(usize, usize)> {
+        let left = self
+            .partners()
+            .into_iter()
+            .enumerate()
+            .map(|(node, partners)| (node, self.capacity(node) - partners));
+        left.filter(|&(_, left)| left > 0).collect()
+    }
+
+    /// Names the nodes that are short on the side with fewer places, which could all be filled.
+    fn tell_unfilled(&self) {
+        let Some((rows, _)) = self.named.sides() else { return };
+        let places = |nodes: std::ops::Range<usize>| {
+            nodes.map(|node| self.capacity(node)).fold(0, usize::saturating_add)
+        };
+        let has_spare_rows =
+            self.loads.is_some() && places(0..rows) > places(rows..self.named.node_count());
+        let partners = self.partners();
+        // A row with no partner at all is always worth a word.
+        let is_told = |&node: &usize| {
+            if node < rows { !has_spare_rows || partners[node] == 0 } else { has_spare_rows }
+        };
+        let short =
+            Vec::from_iter(self.unfilled().into_iter().map(|(node, _)| node).filter(is_told));
+        let Some(&first) = short.first() else { return };
+        let nodes = listed_nodes(self.named, &short);
+        tell(match self.loads {
+            None => format!(
+                "note: not every row can be assigned: {} of {rows} get no column: {nodes}",
+                short.len()
+            ),
+            Some(_) => format!(
+                "note: below capacity: {nodes}; the first has {} of {}",
+                partners[first],
+                self.capacity(first)
+            ),
+        });
+    }
+
+    fn csv(&self, is_ranked: bool) -> String {
+        let mut rows = Vec::new();
+        for (rank, pairs) in self.answers.iter().enumerate() {
+            let mut table =
+                pair_table(self.named, pairs, Some(&|pair| self.weight_of(pair).to_string()));
+            for (place, row) in table.iter_mut().enumerate().filter(|_| is_ranked) {
+                row.push(if place == 0 { "rank".into() } else { (rank + 1).to_string() });
+            }
+            rows.extend(table.into_iter().skip(usize::from(rank > 0)));
+        }
+        csv_text(rows)
+    }
+
+    fn text(&self) -> String {
+        let mut parts = Vec::new();
+        for pairs in &self.answers {
+            parts.push(format!(
+                "{}, weight {}\n",
+                count(pairs.len(), "edge"),
+                number(self.weight(pairs))
+            ));
+            if !pairs.is_empty() {
+                parts.push(text::table(&pair_table(
+                    self.named,
+                    pairs,
+                    Some(&|pair| number(self.weight_of(pair))),
+                )));
+            }
+        }
+        let Some(loads) = &self.loads else { return parts.join("\n") };
+        let mut rows = vec![["node", "partners", "minimum", "capacity"].map(String::from).to_vec()];
+        for (node, (partners, load)) in self.partners().into_iter().zip(loads).enumerate() {
+            if *load != (0..=1) {
+                let counts = [partners, *load.start(), *load.end()].map(|count| count.to_string());
+                rows.push([self.named.describe(node)].into_iter().chain(counts).collect());
+            }
+        }
+        parts.extend((rows.len() > 1).then(|| text::table(&rows)));
+        parts.join("\n")
     }
 }
 
@@ -98,50 +223,25 @@ impl Args {
         &self,
         graph: &Graph,
         named: &Demand,
-        capacities: Option<&[usize]>,
+        loads: Option<&Loads>,
     ) -> Result<Vec<Pairs>, InputError> {
         let aim = match (self.minimize, self.max_cardinality) {
             (true, _) => Aim::LightestOfLargest,
             (_, true) => Aim::HeaviestOfLargest,
             _ => Aim::Heaviest,
         };
-        let matchings = match (capacities, self.best) {
-            (Some(capacities), _) => return Ok(vec![graph.best_pairs(capacities, aim)?]),
-            _ if self.bottleneck => Vec::from_iter(
-                graph.widest_matching(named.sides().ok_or(InputError::NotRowsAndColumns)?.0)?,
-            ),
+        let matchings = match (loads, self.best) {
+            (Some(loads), _) => return Ok(vec![graph.best_pairs_within(loads, aim)?]),
+            _ if self.bottleneck => {
+                let (rows, _) = named.sides().ok_or(InputError::NotRowsAndColumns)?;
+                let sign = if self.minimize { -1.0 } else { 1.0 };
+                let widths = graph
+                    .with_weights(graph.weights().iter().map(|weight| sign * weight).collect())?;
+                Vec::from_iter(widths.widest_matching(rows)?)
+            }
             (_, Some(count)) => graph.best_matchings(aim).take(count as usize).collect(),
             _ => vec![graph.best_matching(aim)],
         };
         Ok(matchings.iter().map(|matching| matching.edges().to_vec()).collect())
-    }
-
-    fn capacities(&self, named: &Demand) -> Result<Option<Vec<usize>>, Failure> {
-        if self.row_capacity.or(self.column_capacity).is_none() && self.capacities.is_none() {
-            return Ok(None);
-        }
-        let (rows, columns) =
-            named.sides().ok_or_else(|| Failure::usage("capacities need --bipartite"))?;
-        let mut capacities = vec![self.row_capacity.unwrap_or(1); rows];
-        capacities.resize(rows + columns, self.column_capacity.unwrap_or(1));
-        let mut stated = vec![None; rows + columns];
-        if let Some(path) = &self.capacities {
-            for (node, text) in by_node(path, named, Side::Both)? {
-                let fault =
-                    |what| Failure::about(path, format!("{} has {what}", named.describe(node)));
-                let whole =
-                    text.parse().ok().filter(|value: &f64| value.fract() == 0.0 && *value >= 0.0);
-                capacities[node] = whole.ok_or_else(|| {
-                    fault(format!("the capacity {text:?}, which is no whole number"))
-                })? as usize;
-                if stated[node]
-                    .replace(capacities[node])
-                    .is_some_and(|other| other != capacities[node])
-                {
-                    return Err(fault("two capacities".into()));
-                }
-            }
-        }
-        Ok(Some(capacities))
     }
 }

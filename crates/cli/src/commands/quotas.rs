@@ -1,19 +1,21 @@
 //! Lotteries with quotas, for `solve`, `draw`, `verify` and `report`.
 
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use fw_decomp::io::{AllocationsFile, csv_text};
-use fw_decomp::report::{AllocationsReport, text};
+use fw_decomp::report::AllocationsReport;
 use fw_decomp::{Allocations, Demand, Quotas};
-use serde_json::json;
 
 use crate::failure::Failure;
-use crate::input::{Side, by_node};
+use crate::hints::tell_note;
+use crate::lookup::{self, Side};
+use crate::output::tell;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Quotas")]
 pub struct QuotaFlags {
-    /// Cells are chances, and each row and column gets its sum rounded down or up; implies --bipartite
+    /// Cells are probabilities, and each draw gives each row and column as many partners as its sum, rounded down or up; implies --bipartite
     #[arg(long, conflicts_with_all = ["horizon", "balance"])]
     pub quotas: bool,
     /// A table node,group: each column also gets its sum over each group of rows
@@ -29,7 +31,7 @@ impl QuotaFlags {
         let mut quotas = Quotas::new(chances)?;
         for (path, side) in [(&self.row_groups, Side::Rows), (&self.column_groups, Side::Columns)] {
             if let Some(path) = path {
-                let members = by_node(path, chances, side)?;
+                let members = members(path, chances, side)?;
                 quotas =
                     quotas.with_groups(members).map_err(|error| Failure::about(path, error))?;
             }
@@ -38,7 +40,41 @@ impl QuotaFlags {
     }
 }
 
-/// A lottery as JSON, as CSV, or else as text with the seed's draw.
+/// Each node that a table puts in a group, with the group's name.
+fn members(path: &Path, chances: &Demand, side: Side) -> Result<Vec<(usize, String)>, Failure> {
+    let table = lookup::read(path, chances, side)?;
+    // The groups are in the column that is headed so, or else in the first.
+    let column = table
+        .headings
+        .iter()
+        .position(|heading| heading.eq_ignore_ascii_case("group"))
+        .unwrap_or(0);
+    if let Some(heading) = table
+        .headings
+        .get(column)
+        .filter(|_| table.headings.iter().filter(|heading| !heading.is_empty()).count() > 1)
+    {
+        tell(format!("note: {}: the groups were read from the column {heading:?}", path.display()));
+    }
+    let (mut members, mut spellings, mut is_told) = (Vec::new(), HashMap::new(), false);
+    for (node, cells) in table.entries {
+        let Some(group) = cells.into_iter().nth(column).filter(|group| !group.is_empty()) else {
+            continue;
+        };
+        let first =
+            spellings.entry(lookup::plain(&group).to_lowercase()).or_insert_with(|| group.clone());
+        if *first != group && !std::mem::replace(&mut is_told, true) {
+            tell(format!(
+                "note: {}: {first:?} and {group:?} differ only in case or Unicode form, and were read as two groups",
+                path.display()
+            ));
+        }
+        members.push((node, group));
+    }
+    Ok(members)
+}
+
+/// A lottery as JSON, as CSV, or else as text.
 pub fn shown(
     quotas: &Quotas,
     lottery: &Allocations,
@@ -46,6 +82,9 @@ pub fn shown(
     csv: bool,
 ) -> Result<String, Failure> {
     let demand = quotas.chances();
+    if let Some(warning) = quotas.warning(lottery) {
+        tell_note(&warning);
+    }
     if json {
         return Ok(AllocationsFile::new(quotas, lottery).to_json());
     }
@@ -64,31 +103,5 @@ pub fn shown(
         }
         return Ok(csv_text(rows));
     }
-    let (seed, report) = (lottery.seed(), AllocationsReport::new(quotas, lottery)?);
-    Ok(format!(
-        "{}\n{}",
-        report.text(),
-        draw(demand, &lottery.draw(seed).pairs, Some(lottery.draw_index(seed)), seed, false)
-    ))
-}
-
-/// One draw. `index` is its place in a stored lottery.
-pub fn draw(
-    demand: &Demand,
-    pairs: &[(usize, usize)],
-    index: Option<usize>,
-    seed: u64,
-    json: bool,
-) -> String {
-    if json {
-        let nodes = Vec::from_iter((0..demand.node_count()).map(|node| demand.name(node)));
-        return format!(
-            "{}\n",
-            json!({"format": 1, "seed": seed, "drawn": index, "nodes": nodes, "edges": pairs})
-        );
-    }
-    let which =
-        index.map_or(text::count(pairs.len(), "pair"), |index| format!("allocation {}", index + 1));
-    let pairs = Vec::from_iter(pairs.iter().map(|&pair| text::pair(demand, pair))).join(", ");
-    format!("seed {seed} draws {which}: {}\n", text::printable(&pairs))
+    Ok(AllocationsReport::new(quotas, lottery)?.text())
 }

@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let Some(path) = &args.schedule else {
-        let demand = args.horizon.apply(args.input.demand()?.demand, 1.0)?;
+        let demand = args.horizon.apply(args.input.demand()?.demand, 1.0, &Decomposer::new())?;
         return write(args, &Report::new(&demand, &Decomposer::new().seed(seed).run(&demand)?)?);
     };
     let (given, stored) = args.input.with_stored(path, args.horizon)?;

@@ -4,21 +4,29 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
+use fw_decomp::paper::Method;
+use fw_decomp::plugin::MatchingSampler;
 use fw_decomp::report::{Report, text};
-use fw_decomp::{Decomposer, Demand, Error, MatchingSampler, Method, Schedule, Status};
+use fw_decomp::{Demand, Error, Schedule, Status, Target};
 
 use super::quotas::{self, QuotaFlags};
 use super::submission::Exports;
 use crate::failure::{Failure, Outcome};
 use crate::hardware::{Hardware, Meter};
+use crate::hints::tell_note;
 use crate::input::{Given, HorizonFlag, Input, noise};
 use crate::output::{Destination, tell, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
 use crate::search::{MethodName, Search, TargetFlags, name};
 
+/// Another target is worth a note if it takes at most this part of a schedule of at least so many terms.
+const MUCH_SHORTER: f64 = 0.75;
+const LEAST_TOLD_TERMS: usize = 12;
+
 #[derive(Debug, clap::Args)]
 pub struct Args {
+    /// The algorithm; auto gives the shortest schedules, and the others are the paper's and its baselines
     #[arg(long, default_value = "auto")]
     method: MethodName,
     /// The source of sampled matchings, for efcfw [default: anneal] or auto [default: none]
@@ -72,56 +80,63 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.hardware.check(&args.sampling)?;
     if args.prove.is_some() && !cfg!(feature = "highs") {
         return Err(Failure::usage(
-            "--prove needs HiGHS: install cmake and libclang, then run `cargo install fw-decomp-cli --features highs`",
+            "--prove needs HiGHS: install cmake and libclang, then run `cargo install --path crates/cli --features highs` in the repository",
         ));
     }
     if args.quotas.quotas {
         return args.allocate(sampler.is_some(), seed);
     }
-    let (loaded, given) = match &args.from {
+    let (mut loaded, given) = match &args.from {
         Some(path) => args
             .input
             .with_schedule(path, args.horizon)
             .map(|(loaded, given)| (loaded, Some(given)))?,
         None => {
-            let mut loaded = args
+            let loaded = args
                 .input
                 .chances(noise(args.target.stated().unwrap_or_default(), false), false)?;
-            loaded.demand = args.horizon.apply(loaded.demand, 1.0)?;
             (loaded, None)
         }
     };
+    // All that follows reading counts against the time limit, and heeds Ctrl-C.
+    let (cancel, meter, started) = (interrupt_flag(), Meter::default(), Instant::now());
+    if given.is_none() {
+        let search =
+            args.search.decomposer(args.method, None, seed).cancel_flag(Arc::clone(&cancel));
+        loaded.demand = args.horizon.apply(loaded.demand, 1.0, &search)?;
+    }
     let demand = &loaded.demand;
     if args.hardware.dry_run {
         return args.dry_run(demand, seed);
     }
 
-    let (cancel, meter, started) = (interrupt_flag(), Meter::default(), Instant::now());
     let mut settings =
         format!("--method {} --seed {seed} {}", name(args.method), args.search.describe());
     settings.extend(sampler.map(|sampler| format!(" {}", args.sampling.describe(sampler))));
     let inherited = given.as_ref().map(Schedule::target).filter(|target| !target.exact);
     let progress = ProgressLine::start();
     let decomposer = |method| {
-        let decomposer = args.search.decomposer(method, args.target.stated().or(inherited), seed);
+        let decomposer = args.search.after(started.elapsed()).decomposer(
+            method,
+            args.target.stated().or(inherited),
+            seed,
+        );
         decomposer.observer(progress.observer()).cancel_flag(Arc::clone(&cancel))
     };
     let boxed = args.boxed_sampler(sampler, demand, &settings, &cancel, &meter, seed)?;
-    // The decomposer is dropped at the end of this statement, which closes any session.
-    let mut result =
-        match (&given, boxed.into_iter().fold(decomposer(args.method), Decomposer::sampler)) {
-            (Some(given), mut decomposer) => decomposer.refine(demand, given),
-            (None, mut decomposer) if args.curve => {
-                decomposer.curve(demand).map(|mut curve| curve.remove(curve.len() - 1))
-            }
-            (None, mut decomposer) => decomposer.run(demand),
-        };
+    let mut first = decomposer(args.method);
+    if let Some(sampler) = boxed {
+        first = first.sampler(sampler);
+    }
+    let mut result = match &given {
+        Some(given) => first.refine(demand, given),
+        None if args.curve => first.curve(demand).map(|mut curve| curve.remove(curve.len() - 1)),
+        None => first.run(demand),
+    };
+    // This closes any session on the hardware.
+    drop(first);
     if let (Ok(schedule), true) = (&result, args.refine) {
-        let left = args.search.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        result = left
-            .into_iter()
-            .fold(decomposer(MethodName::Auto).target(schedule.target()), Decomposer::time_limit)
-            .refine(demand, schedule);
+        result = decomposer(MethodName::Auto).target(schedule.target()).refine(demand, schedule);
     }
     drop(progress);
     #[cfg(feature = "highs")]
@@ -143,13 +158,20 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let is_open = matches!(schedule.status(), Status::Converged | Status::Rounded)
         && schedule.lower_bound().is_none_or(|bound| bound < schedule.len());
     if is_open
-        && args.search.is_default()
+        && args.search.effort.is_default()
         && args.method == MethodName::Auto
         && !schedule.is_interrupted()
     {
         tell(
             "note: a better schedule may exist; --effort 1 or --time-limit SECONDS searches for longer",
         );
+    }
+    if is_open
+        && args.target.stated().is_none()
+        && given.is_none()
+        && args.method == MethodName::Auto
+    {
+        args.tell_of_cheaper_target(demand, &schedule, &cancel, started);
     }
     let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
     let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
@@ -158,6 +180,37 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
 }
 
 impl Args {
+    /// Says so if the default limit on the error costs many terms.
+    fn tell_of_cheaper_target(
+        &self,
+        demand: &Demand,
+        schedule: &Schedule,
+        cancel: &Arc<AtomicBool>,
+        started: Instant,
+    ) {
+        let is_much_shorter = |length: usize| length as f64 <= MUCH_SHORTER * schedule.len() as f64;
+        if schedule.len() < LEAST_TOLD_TERMS || !schedule.lower_bound().is_some_and(is_much_shorter)
+        {
+            return;
+        }
+        let search = self.search.after(started.elapsed()).decomposer(MethodName::Auto, None, 0);
+        let mut search = search
+            .effort(0.0)
+            .max_unserved(Target::DEFAULT_UNSERVED)
+            .cancel_flag(Arc::clone(cancel));
+        if let Some(other) = search
+            .run(demand)
+            .ok()
+            .filter(|other| other.status() == Status::Converged && is_much_shorter(other.len()))
+        {
+            tell(format!(
+                "note: if a pair may stay connected for longer than it needs, --max-unserved {} alone takes {}",
+                Target::DEFAULT_UNSERVED,
+                text::count(other.len(), "matching")
+            ));
+        }
+    }
+
     fn allocate(&self, has_sampler: bool, seed: u64) -> Result<Outcome, Failure> {
         let is_plain = !(self.refine
             || self.curve
@@ -181,7 +234,7 @@ impl Args {
             .allocate(&quotas)?;
         drop(progress);
         self.destination.write(&quotas::shown(&quotas, &lottery, self.json, self.csv)?)?;
-        if self.search.is_default() && !lottery.is_optimal() && !lottery.is_interrupted() {
+        if self.search.effort.is_default() && !lottery.is_optimal() && !lottery.is_interrupted() {
             tell(
                 "note: a shorter lottery may exist; --effort 1 or --time-limit SECONDS searches for longer",
             );
@@ -253,12 +306,7 @@ impl Args {
 
     fn print(&self, given: &Given, schedule: &Schedule) -> Result<(), Failure> {
         let (demand, report) = (&given.demand, Report::new(&given.demand, schedule)?);
-        for note in report.notes() {
-            tell(format!("note: {note}"));
-        }
-        if let Some(warning) = report.warning() {
-            tell(format!("warning: {warning}"));
-        }
+        report.remarks().iter().for_each(tell_note);
         if self.json {
             let file = given
                 .balanced
@@ -272,7 +320,8 @@ impl Args {
         }
         let mut shown = report.text();
         if schedule.target().lottery {
-            shown += &format!("\n{}", super::draw::sentence(demand, schedule, schedule.seed()));
+            let seed = schedule.seed();
+            shown += &format!("\nseed {seed} draws {}\n", super::draw::slot(schedule, seed));
         }
         if self.curve {
             let mut rows =

@@ -63,6 +63,7 @@ impl Exports {
         );
         (submission.problem, submission.submitter) =
             (id.to_owned(), self.submitter.clone().unwrap_or_default());
+        submission.has_constrained_mixer = settings.contains("--sampler constrained");
         submission.total_time = took;
         submission.qpu_time =
             Duration::try_from_secs_f64(qpu_seconds).ok().filter(|time| !time.is_zero());

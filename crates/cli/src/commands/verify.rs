@@ -28,7 +28,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome, Failure> {
     let (given, stored) = args.input.with_stored(&args.schedule, args.horizon)?;
-    let about = |error| Failure::about(&args.schedule, error);
+    let about = |error| crate::input::mismatch(&args.schedule, error);
     match stored {
         Stored::Schedule(file) => show_schedule(args, &file.verify(&given.demand).map_err(about)?),
         Stored::Allocations(file) => {
@@ -49,6 +49,9 @@ fn show_allocations(
     quotas: &Quotas,
     lottery: &Allocations,
 ) -> Result<Outcome, Failure> {
+    if let Some(warning) = quotas.warning(lottery) {
+        crate::hints::tell_note(&warning);
+    }
     let met = lottery.meets(quotas, args.target.stated().unwrap_or(lottery.target()))?;
     print(&if args.json {
         let result = json!({
