@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use fw_decomp::demand::{Balanced, balance};
 use fw_decomp::io::{DecimalMark, Format, Loaded, Reader};
-use fw_decomp::{Balanced, Graph};
-
+use fw_decomp::plugin::Graph;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
+use crate::words::{named, read_error, value_error, worded};
 use crate::worker::contained;
-use crate::{named, value_error};
 
 type Edges = Vec<(usize, usize, f64)>;
 /// The names, the rows, the edges and the scale.
@@ -21,6 +21,9 @@ pub struct Reading {
     bipartite: bool,
     weight: Option<String>,
     node_columns: Option<(String, String)>,
+    label_column: Option<String>,
+    ignore_columns: Vec<String>,
+    ignore_rows: Vec<String>,
     sum_repeats: bool,
     drop_loops: bool,
     balance: bool,
@@ -60,10 +63,22 @@ impl Reading {
         if let Some((source, target)) = &self.node_columns {
             reader = reader.node_columns(source, target);
         }
-        reader = self.header.into_iter().fold(reader, Reader::header);
-        reader = self.weight.iter().fold(reader, Reader::weight_column);
-        reader = self.encoding.iter().fold(reader, Reader::encoding);
-        Ok(self.instance.iter().fold(reader, Reader::instance))
+        if let Some(column) = &self.weight {
+            reader = reader.weight_column(column);
+        }
+        if let Some(column) = &self.label_column {
+            reader = reader.label_column(column);
+        }
+        if let Some(has_header) = self.header {
+            reader = reader.header(has_header);
+        }
+        if let Some(label) = &self.encoding {
+            reader = reader.encoding(label);
+        }
+        if let Some(key) = &self.instance {
+            reader = reader.instance(key);
+        }
+        Ok(reader.ignore_columns(&self.ignore_columns).ignore_rows(&self.ignore_rows))
     }
 }
 
@@ -164,12 +179,13 @@ impl Demand {
     ) -> PyResult<(Self, Vec<String>, String)> {
         let reader = reading.reader()?;
         contained(py, || {
-            let Loaded { value, notes, summary, .. } =
-                reader.read_demand(content).map_err(value_error)?;
+            let Loaded { value, remarks, summary, .. } =
+                reader.read_demand(content).map_err(read_error)?;
+            let notes = remarks.iter().map(worded).collect();
             if !reading.balance {
                 return Ok((value.into(), notes, summary));
             }
-            let balanced = fw_decomp::balance(&value).map_err(value_error)?;
+            let balanced = balance(&value).map_err(value_error)?;
             Ok((
                 Self {
                     inner: Arc::new(balanced.demand.clone()),

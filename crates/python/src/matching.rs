@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use fw_decomp::io::Loaded;
-use fw_decomp::{Graph, InputError};
-use matching_core::{Aim, Assigner};
+use matching_core::{Aim, Assigner, Error as InputError, Graph, Hint};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::input::{Demand, Reading};
-use crate::value_error;
+use crate::words::{read_error, value_error, worded};
 use crate::worker::contained;
 
 /// Up to so many cells, an assignment is over sooner than the GIL could change hands.
@@ -74,23 +73,34 @@ impl Weighted {
         reading: Reading,
     ) -> PyResult<(Self, Demand, Vec<String>, String)> {
         let reader = reading.reader()?;
-        let Loaded { value: (graph, names), rows, notes, summary, .. } =
-            contained(py, || reader.read_graph(content))?.map_err(value_error)?;
+        let Loaded { value: (graph, names), rows, remarks, summary, .. } =
+            contained(py, || reader.read_graph(content))?.map_err(read_error)?;
+        // In an array, a zero plainly means no pair.
+        let notes =
+            remarks.iter().filter(|note| note.hints != [Hint::KeepZeros]).map(worded).collect();
         Ok((Self { graph, rows }, Demand::new(names, rows, Vec::new(), None)?, notes, summary))
     }
 
-    /// The best pairs, when each node may take so many partners.
+    /// The best pairs, when each node has a least and a greatest number of partners. If the
+    /// minimums cannot be met, they come with the nodes that compete.
     fn best(
         &self,
         py: Python<'_>,
         minimize: bool,
         largest: bool,
-        capacities: Option<Vec<usize>>,
-    ) -> PyResult<Pairs> {
+        loads: Option<Vec<(usize, usize)>>,
+    ) -> PyResult<(Pairs, Vec<usize>)> {
         let aim = aim(minimize, largest);
-        contained(py, || match capacities {
-            Some(capacities) => self.graph.best_pairs(&capacities, aim).map_err(value_error),
-            None => Ok(self.graph.best_matching(aim).edges().to_vec()),
+        contained(py, || {
+            let Some(loads) = loads else {
+                return Ok((self.graph.best_matching(aim).edges().to_vec(), Vec::new()));
+            };
+            let loads = Vec::from_iter(loads.into_iter().map(|(least, most)| least..=most));
+            match self.graph.best_pairs_within(&loads, aim) {
+                Ok(pairs) => Ok((pairs, Vec::new())),
+                Err(InputError::MinimumNotMet { nodes, best, .. }) => Ok((best, nodes)),
+                Err(error) => Err(value_error(error)),
+            }
         })?
     }
 
@@ -108,10 +118,13 @@ impl Weighted {
         })
     }
 
-    /// The assignment whose lightest pair is heaviest, if there is any.
-    fn widest(&self, py: Python<'_>) -> PyResult<Option<Pairs>> {
+    /// The assignment whose lightest pair is heaviest, or whose dearest is cheapest, if there is any.
+    fn widest(&self, py: Python<'_>, minimize: bool) -> PyResult<Option<Pairs>> {
         let rows = self.rows.ok_or(InputError::NotRowsAndColumns).map_err(value_error)?;
-        let found = contained(py, || self.graph.widest_matching(rows))?.map_err(value_error)?;
+        let sign = if minimize { -1.0 } else { 1.0 };
+        let widths = self.graph.weights().iter().map(|weight| sign * weight).collect();
+        let graph = self.graph.with_weights(widths).map_err(value_error)?;
+        let found = contained(py, || graph.widest_matching(rows))?.map_err(value_error)?;
         Ok(found.map(|matching| matching.edges().to_vec()))
     }
 }

@@ -1,17 +1,18 @@
 //! Lotteries with quotas.
 
-use fw_decomp::Quotas;
 use fw_decomp::io::AllocationsFile;
+use fw_decomp::lottery::{self, Quotas};
 use fw_decomp::report::AllocationsReport;
 use pyo3::prelude::*;
 
 use crate::input::Demand;
 use crate::search::{Options, Outcome, Running, exception};
-use crate::value_error;
+use crate::words::{value_error, worded};
 use crate::worker::{Worker, contained};
 
 /// Each node that is in a group, with the group's name.
 type Groups = Vec<(usize, String)>;
+type Pairs = Vec<(usize, usize)>;
 
 fn quotas(demand: &Demand, groups: Groups) -> PyResult<Quotas> {
     Quotas::new(&demand.inner).and_then(|quotas| quotas.with_groups(groups)).map_err(value_error)
@@ -32,21 +33,25 @@ pub fn allocate(
     Ok((Allocations { quotas, lottery }, exception(py, raised)))
 }
 
+/// One draw, and any warning about rounded chances.
 #[pyfunction]
 pub fn draw(
     py: Python<'_>,
     demand: &Demand,
     groups: Groups,
+    max_edge_error: f64,
     seed: u64,
-) -> PyResult<Vec<(usize, usize)>> {
+) -> PyResult<(Pairs, Option<String>)> {
     let quotas = quotas(demand, groups)?;
-    Ok(contained(py, || quotas.draw(seed))?.map_err(value_error)?.pairs)
+    let drawn = contained(py, || quotas.draw_within(max_edge_error, seed))?;
+    let (allocation, warning) = drawn.map_err(value_error)?;
+    Ok((allocation.pairs, warning.as_ref().map(worded)))
 }
 
 #[pyclass(frozen, module = "fw_decomp._core")]
 pub struct Allocations {
     quotas: Quotas,
-    lottery: fw_decomp::Allocations,
+    lottery: lottery::Allocations,
 }
 
 #[pymethods]
@@ -62,11 +67,12 @@ impl Allocations {
         AllocationsFile::new(&self.quotas, &self.lottery).to_json()
     }
 
-    /// It has no notes and no timeline.
+    /// It has no timeline.
     fn view(&self, kind: &str, title: &str) -> PyResult<String> {
         let report = || AllocationsReport::new(&self.quotas, &self.lottery).map_err(value_error);
         Ok(match kind {
             "summary" => self.lottery.to_string(),
+            "notes" => self.quotas.warning(&self.lottery).as_ref().map(worded).unwrap_or_default(),
             "text" => report()?.text(),
             "page" => report()?.page(title),
             _ => String::new(),

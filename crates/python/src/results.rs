@@ -2,21 +2,19 @@
 
 use std::sync::Arc;
 
+use fw_decomp::demand::{Balanced, InputError};
 use fw_decomp::io::{CoverFile, ScheduleFile};
 use fw_decomp::report::Report;
-use fw_decomp::{Balanced, InputError};
 use pyo3::prelude::*;
 
 use crate::input::Demand;
-use crate::{named, value_error};
+use crate::words::{named, value_error, worded};
 
 /// One view of a report: a page needs its title.
 fn view(report: &Report<'_>, kind: &str, title: &str) -> PyResult<String> {
     let views: [(&str, &dyn Fn() -> String); 5] = [
         ("summary", &|| report.summary()),
-        ("notes", &|| {
-            Vec::from_iter(report.notes().into_iter().chain(report.warning())).join("\n")
-        }),
+        ("notes", &|| Vec::from_iter(report.remarks().iter().map(worded)).join("\n")),
         ("text", &|| report.text()),
         ("timeline", &|| report.timeline()),
         ("page", &|| report.page(title)),
@@ -56,7 +54,10 @@ impl Schedule {
 
     fn json(&self) -> String {
         let file = ScheduleFile::new(&self.demand, &self.schedule);
-        self.balanced.as_deref().into_iter().fold(file, ScheduleFile::with_factors).to_json()
+        match &self.balanced {
+            Some(balanced) => file.with_factors(balanced).to_json(),
+            None => file.to_json(),
+        }
     }
 
     fn view(&self, kind: &str, title: &str) -> PyResult<String> {

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use qaoa_sim::{Angles, Circuit, Ising};
 use qiskit_runtime_client::{Device, Route};
 
-use crate::value_error;
+use crate::words::value_error;
 use crate::worker::contained;
 
 /// Routes once, and after that only rebinds the angles.

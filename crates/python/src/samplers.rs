@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
-use matching_samplers::{AnnealSampler, BestSampler, RandomSampler};
+use fw_decomp::BoxError;
+use fw_decomp::plugin::{Graph, Matching, MatchingSampler};
+use matching_core::Qubo;
+use matching_samplers::{AnnealSampler, BestSampler, RandomSampler, UniformSampler};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use qaoa_sim::{
-    Angles, Backend, BitStrings, Circuit, Mps, QaoaSampler, Samples, Selection, Simulator,
-    StateVector,
+    Angles, Backend, BitStrings, Circuit, ConstrainedSampler, Mps, QaoaSampler, Samples, Selection,
+    Simulator, StateVector,
 };
 
+use crate::words::{named, value_error};
 use crate::worker::Caller;
-use crate::{named, value_error};
 
 #[derive(FromPyObject)]
 enum Part {
@@ -26,8 +28,11 @@ enum Part {
 pub struct Sampling {
     sampler: Part,
     backend: Option<Part>,
-    shots: Option<usize>,
+    shots: usize,
     layers: usize,
+    penalty: Option<f64>,
+    sweeps: Option<usize>,
+    temperatures: Option<(f64, f64)>,
     angles: Option<Vec<(f64, f64)>>,
     max_bond: Option<usize>,
     repair: bool,
@@ -37,78 +42,97 @@ pub struct Sampling {
 #[derive(Clone, Copy)]
 enum Kind {
     Random,
+    Uniform,
     Anneal,
+    AnnealUnscaled,
     Best,
-
     Qaoa,
+    Constrained,
 }
+
+const KINDS: [(&str, Kind); 7] = [
+    ("random", Kind::Random),
+    ("uniform", Kind::Uniform),
+    ("anneal", Kind::Anneal),
+    ("anneal-unscaled", Kind::AnnealUnscaled),
+    ("best", Kind::Best),
+    ("qaoa", Kind::Qaoa),
+    ("constrained", Kind::Constrained),
+];
 
 impl Sampling {
     pub fn build(self, caller: &Caller) -> PyResult<Box<dyn MatchingSampler>> {
-        let name = match self.sampler {
-            Part::Callable(code) => {
-                return Ok(Box::new(Callback { code: Arc::new(code), caller: caller.clone() }));
-            }
-            Part::Named(name) => name,
+        let kind = match self.sampler {
+            Part::Named(ref name) => named("sampler", name, &KINDS)?,
+            Part::Callable(code) => return Ok(Box::new(Callback::new(code, caller))),
         };
         let selection = Selection::new().repair(self.repair).overlap_penalty(self.overlap_penalty);
         selection.validate().map_err(value_error)?;
-        let shots = self.shots.into_iter();
-        Ok(
-            match named(
-                "sampler",
-                &name,
-                &[
-                    ("random", Kind::Random),
-                    ("anneal", Kind::Anneal),
-                    ("best", Kind::Best),
-                    ("qaoa", Kind::Qaoa),
-                ],
-            )? {
-                Kind::Random => Box::new(
-                    shots.fold(RandomSampler::new(), RandomSampler::shots).selection(selection),
-                ),
-                Kind::Anneal => Box::new(
-                    shots.fold(AnnealSampler::new(), AnnealSampler::shots).selection(selection),
-                ),
-                Kind::Best => Box::new(BestSampler::new()),
-                Kind::Qaoa => {
-                    let mps = self.max_bond.into_iter().fold(Mps::new(), Mps::max_bond);
-                    let backend: Box<dyn Backend> = match self.backend {
-                        None => Box::new(Simulator::new().mps(mps)),
-                        Some(Part::Callable(code)) => {
-                            Box::new(Callback { code: Arc::new(code), caller: caller.clone() })
-                        }
-                        Some(Part::Named(name))
-                            if named(
-                                "backend",
-                                &name,
-                                &[("mps", true), ("statevector", false)],
-                            )? =>
-                        {
-                            Box::new(mps)
-                        }
-                        Some(Part::Named(_)) => Box::new(StateVector::new()),
-                    };
-                    let sampler = shots
-                        .fold(QaoaSampler::new(), QaoaSampler::shots)
-                        .backend(backend)
-                        .selection(selection);
-                    Box::new(match self.angles {
-                        Some(pairs) => sampler.angles(Vec::from_iter(
-                            pairs.into_iter().map(|(beta, gamma)| Angles { beta, gamma }),
-                        )),
-                        None => sampler.layers(self.layers),
-                    })
+        let (shots, penalty) = (self.shots, self.penalty.unwrap_or(Qubo::PENALTY_FACTOR));
+        let angles = self.angles.map(|pairs| {
+            Vec::from_iter(pairs.into_iter().map(|(beta, gamma)| Angles { beta, gamma }))
+        });
+        Ok(match kind {
+            Kind::Random => Box::new(RandomSampler::new().shots(shots).selection(selection)),
+            Kind::Uniform => Box::new(UniformSampler::new().shots(shots).selection(selection)),
+            Kind::Best => Box::new(BestSampler::new()),
+            Kind::Anneal | Kind::AnnealUnscaled => {
+                let mut annealer = match (kind, self.temperatures) {
+                    (Kind::AnnealUnscaled, _) => AnnealSampler::unscaled(),
+                    (_, Some((first, last))) => AnnealSampler::new().temperatures(first, last),
+                    _ => AnnealSampler::new(),
+                };
+                if let Some(sweeps) = self.sweeps {
+                    annealer = annealer.sweeps(sweeps);
                 }
-            },
-        )
+                Box::new(annealer.penalty(penalty).shots(shots).selection(selection))
+            }
+            Kind::Qaoa => {
+                let sampler = match angles {
+                    Some(angles) => QaoaSampler::new().angles(angles),
+                    None => QaoaSampler::new().layers(self.layers),
+                };
+                let backend = backend(self.backend, self.max_bond, caller)?;
+                Box::new(
+                    sampler.backend(backend).penalty(penalty).shots(shots).selection(selection),
+                )
+            }
+            Kind::Constrained => {
+                let sampler = match angles {
+                    Some(angles) => ConstrainedSampler::new().angles(angles),
+                    None => ConstrainedSampler::new().layers(self.layers),
+                };
+                Box::new(sampler.shots(shots).selection(selection))
+            }
+        })
     }
+}
+
+fn backend(
+    given: Option<Part>,
+    max_bond: Option<usize>,
+    caller: &Caller,
+) -> PyResult<Box<dyn Backend>> {
+    let mps = max_bond.map_or_else(Mps::new, |bond| Mps::new().max_bond(bond));
+    Ok(match given {
+        None => Box::new(Simulator::new().mps(mps)),
+        Some(Part::Callable(code)) => Box::new(Callback::new(code, caller)),
+        Some(Part::Named(name)) => {
+            let is_mps = named("backend", &name, &[("mps", true), ("statevector", false)])?;
+            if is_mps { Box::new(mps) } else { Box::new(StateVector::new()) }
+        }
+    })
 }
 
 struct Callback {
     code: Arc<Py<PyAny>>,
     caller: Caller,
+}
+
+impl Callback {
+    fn new(code: Py<PyAny>, caller: &Caller) -> Self {
+        Self { code: Arc::new(code), caller: caller.clone() }
+    }
 }
 
 /// Python gets a weight for each edge, and gives lists of edge indices.

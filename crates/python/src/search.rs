@@ -1,30 +1,26 @@
 //! The two searches. Each returns its best result, and the exception that cut it short, if any.
 
-use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fw_decomp::{
-    CoverSettings, Coverer, Decomposer, Error, Method, Observer, Oracle, Progress, Settings,
-};
+use fw_decomp::cover::CoverSettings;
+use fw_decomp::paper::{Method, Oracle, Select};
+use fw_decomp::plugin::{Observer, Progress};
+use fw_decomp::schedule::Settings;
+use fw_decomp::{Coverer, Decomposer, Error};
 use pyo3::prelude::*;
 
 use crate::input::Demand;
 use crate::results::{Cover, Schedule};
 use crate::samplers::Sampling;
+use crate::words::{named, value_error};
 use crate::worker::{Caller, Worker, contained};
-use crate::{named, value_error};
 
 /// Progress is shown no more often than this.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// Up to this many pairs, a cover at effort 0 is over before anyone could press Ctrl-C.
 const QUICK_PAIRS: usize = 3000;
-
-thread_local! {
-    /// Keeps its buffers from one quick call to the next.
-    static QUICK: RefCell<Option<Coverer>> = const { RefCell::new(None) };
-}
 
 pub type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
 
@@ -41,6 +37,7 @@ pub struct Options {
     horizon: Option<f64>,
     method: String,
     oracle: String,
+    select: String,
     samples: usize,
     max_iterations: usize,
     effort: Option<f64>,
@@ -68,7 +65,13 @@ impl Options {
         settings.time_limit = running.time_limit()?;
         settings.method = named("method", &self.method, &methods)?;
         settings.oracle = named("oracle", &self.oracle, &oracles)?;
-        let mut decomposer = Decomposer::from(settings).cancel_flag(Arc::clone(&caller.cancel));
+        let rules = [("heaviest", Select::Heaviest), ("useful", Select::Useful)];
+        let mut decomposer = Decomposer::from(settings)
+            .select(named("select", &self.select, &rules)?)
+            .cancel_flag(Arc::clone(&caller.cancel));
+        if let Some(limit) = running.stop_after()? {
+            decomposer = decomposer.stop_after(limit);
+        }
         if let Some(show) = running.progress {
             decomposer = decomposer.observer(observer(show, caller));
         }
@@ -84,6 +87,7 @@ impl Options {
 #[pyo3(from_item_all)]
 pub struct Running {
     time_limit: Option<f64>,
+    stop_after: Option<f64>,
     pub threads: Option<usize>,
     progress: Option<Py<PyAny>>,
     sampling: Option<Sampling>,
@@ -91,24 +95,29 @@ pub struct Running {
 
 impl Running {
     fn time_limit(&self) -> PyResult<Option<Duration>> {
-        let duration = |seconds| {
-            Duration::try_from_secs_f64(seconds).map_err(|_| {
-                value_error(format!("time_limit is {seconds}, and must be 0 or more seconds"))
-            })
-        };
-        self.time_limit.map(duration).transpose()
+        duration("time_limit", self.time_limit)
     }
+
+    fn stop_after(&self) -> PyResult<Option<Duration>> {
+        duration("stop_after", self.stop_after)
+    }
+}
+
+fn duration(option: &str, seconds: Option<f64>) -> PyResult<Option<Duration>> {
+    let Some(seconds) = seconds else { return Ok(None) };
+    let refusal = |_| value_error(format!("{option} is {seconds}, and must be 0 or more seconds"));
+    Duration::try_from_secs_f64(seconds).map(Some).map_err(refusal)
 }
 
 fn observer(show: Py<PyAny>, caller: &Caller) -> Box<dyn Observer> {
     let (show, caller, mut last) = (Arc::new(show), caller.clone(), None::<Instant>);
-    Box::new(move |&Progress { iteration, length, error, target_met, .. }: &Progress| {
+    Box::new(move |&Progress { iteration, length, error, target_met, objective, bound, .. }: &Progress| {
         if last.is_some_and(|last| last.elapsed() < PROGRESS_INTERVAL) {
             return ControlFlow::Continue(());
         }
         let show = Arc::clone(&show);
-        let shown =
-            caller.call(move |py| show.call1(py, (iteration, length, error, target_met)).map(drop));
+        let fields = (iteration, length, error, target_met, objective, bound);
+        let shown = caller.call(move |py| show.call1(py, fields).map(drop));
         last = Some(Instant::now());
         if shown.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })
@@ -128,11 +137,10 @@ pub fn decompose(
     let (worker, threads) = (Worker::new(), running.threads);
     let mut decomposer = options.decomposer(running, &worker.caller)?;
     let (outcome, raised) = worker.run(py, threads, || {
-        let horizon = match options.horizon {
-            None if demand.inner.graph().edge_count() > 0 => fw_decomp::min_horizon(&demand.inner)?,
-            stated => stated.unwrap_or(1.0),
+        let timed = match options.horizon {
+            Some(horizon) => Schedule::timed(demand, horizon)?,
+            None => Arc::new(decomposer.fit_horizon((*demand.inner).clone())?),
         };
-        let timed = Schedule::timed(demand, horizon)?;
         Ok::<_, Error>((decomposer.run(&timed), timed))
     })?;
     let (found, timed) = outcome.map_err(value_error)?;
@@ -162,19 +170,16 @@ pub fn cover(
     (own.delay, own.window, own.switches, own.slot, own.rate) = fabric;
     (settings.effort, settings.seed) = (effort, seed);
     if running.is_none() && effort == Some(0.0) && demand.graph().edge_count() <= QUICK_PAIRS {
-        let found = contained(py, || {
-            let mut coverer =
-                QUICK.take().unwrap_or_default().fabric(settings.fabric).effort(0.0).seed(seed);
-            let found = coverer.run(&demand);
-            QUICK.set(Some(coverer));
-            found
-        })?;
+        let found = contained(py, || Coverer::from(settings).run(&demand))?;
         return Ok((Cover { cover: found.map_err(value_error)?, demand }, None));
     }
 
     let (running, worker) = (running.unwrap_or_default(), Worker::new());
     settings.time_limit = running.time_limit()?;
     let mut coverer = Coverer::from(settings).cancel_flag(Arc::clone(&worker.caller.cancel));
+    if let Some(limit) = running.stop_after()? {
+        coverer = coverer.stop_after(limit);
+    }
     if let Some(show) = running.progress {
         coverer = coverer.observer(observer(show, &worker.caller));
     }

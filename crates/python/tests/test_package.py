@@ -331,3 +331,64 @@ def test_allocations_keep_their_quotas_and_survive_a_pickle():
         assert sorted(column for _, column in pairs) == [0, 0, 1, 2]
     with pytest.raises(ValueError, match="allocate"):
         fw.birkhoff(chances)
+
+
+def test_the_constrained_sampler_reports_its_rounds():
+    demand = {(0, 1): 0.3, (1, 2): 0.2, (2, 3): 0.5, (0, 3): 0.1, (0, 2): 0.25}
+    found = fw.decompose(demand, method="efcfw", sampler="constrained", select="useful", shots=200)
+    assert found.status == "converged"
+    assert {(one["shots"], one["valid"], len(one["angles"])) for one in found.rounds} == {
+        (200, 200, 2)
+    }
+    with pytest.raises(ValueError, match="penalty needs"):
+        fw.decompose(demand, method="efcfw", sampler="constrained", penalty=0.5)
+
+
+def test_minimum_loads_are_met_or_their_rivals_named():
+    bids = np.array([[9.0, 1.0], [8.0, 2.0], [7.0, 0.0]])
+    pairs = fw.max_weight_matching(bids, bipartite=True, column_capacity=3, column_minimum=1)
+    assert pairs == [(0, 0), (1, 1), (2, 0)]
+    with pytest.raises(ValueError, match="minimums cannot be met") as refusal:
+        fw.max_weight_matching(bids, bipartite=True, column_minimum=2)
+    assert len(refusal.value.best) == 3
+
+
+def test_the_longest_trip_is_as_short_as_it_can_be():
+    trips = np.array([[1.0, 6.0], [6.0, 9.0]])
+    assert fw.max_weight_matching(trips, bipartite=True, bottleneck=True, minimize=True) == [
+        (0, 1),
+        (1, 0),
+    ]
+
+
+def test_rounded_chances_are_mended_or_warned_of():
+    thirds = np.full((3, 3), 0.33)
+    with pytest.warns(fw.ReadingWarning, match="max_edge_error="):
+        fw.draw(thirds, seed=1)
+    assert {len(fw.draw(thirds, max_edge_error=0.01, seed=seed)) for seed in range(200)} == {3}
+
+
+def test_a_lottery_that_missed_its_target_warns_when_drawn_from():
+    lottery = fw.birkhoff(np.full((3, 3), 1 / 3), max_edge_error=1e-6, max_length=1)
+    with pytest.warns(RuntimeWarning, match="missed its target"):
+        lottery.sample(seed=1)
+
+
+def test_columns_and_rows_can_be_named_as_labels_or_left_out(tmp_path):
+    path = tmp_path / "chances.csv"
+    path.write_text("pupil,age,north,east\n101,9,0.5,0.5\n102,8,0.5,0.5\n103,9,1,1\n")
+    options = {"label_column": "pupil", "ignore_columns": ["age"], "ignore_rows": ["103"]}
+    found = fw.decompose(path, bipartite=True, **options)
+    assert sorted(found.matchings) == [
+        [("101", "east"), ("102", "north")],
+        [("101", "north"), ("102", "east")],
+    ]
+
+
+def test_a_cover_reports_its_makespan_and_bound_as_progress():
+    seen = []
+    plan = fw.cover(
+        np.random.default_rng(1).random((8, 8)), delay=0.1, bipartite=True, progress=seen.append
+    )
+    assert len(seen[0]) == 4
+    assert 0 < seen[0].bound <= plan.makespan <= seen[0].objective * (1 + 1e-9)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -12,7 +13,7 @@ from . import _core
 from ._callbacks import running
 from ._options import Options, Pair, Reading, check_keywords, seed_or_fresh, whole
 from ._results import Allocations, Cover, Lottery, Schedule
-from ._sources import READING, Loaded, load
+from ._sources import READING, Loaded, ReadingWarning, load
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 OPTIONS = Options.__optional_keys__
 # Well above the rounding of float32 and of a solver, and far below any chance that matters.
 LOTTERY_ERROR = 1e-6
+# With no limit given, a draw mends only a solver's noise.
+DRAW_ERROR = 2e-5
 # A sum this close to 1 is taken to be 1, as the engine takes it.
 NEARLY_FULL = 1e-3
 
@@ -30,6 +33,7 @@ SETTINGS: dict[str, Any] = {
     "horizon": 1.0,
     "method": "auto",
     "oracle": "max-weight",
+    "select": "heaviest",
     "samples": 5,
     "max_iterations": 10_000,
 }
@@ -51,6 +55,7 @@ def decompose(
     lottery: bool = False,
     method: Literal["auto", "fcfw", "efcfw", "fw", "greedy"] = SETTINGS["method"],
     oracle: Literal["max-weight", "max-cardinality"] = SETTINGS["oracle"],
+    select: Literal["heaviest", "useful"] = SETTINGS["select"],
     samples: int = SETTINGS["samples"],
     max_iterations: int = SETTINGS["max_iterations"],
     effort: float | None = None,
@@ -63,8 +68,11 @@ def decompose(
     and columns are separate nodes, as they are by default only in a directed graph.
 
     Every target that is set must hold. With none, the error is at most 1e-6 and at most 1% is
-    unserved. A missed target is no exception: see `Schedule.status`. The search ends when it
-    stops paying; `effort=1` is a thorough one. `Options` has the other keywords.
+    unserved; a lottery keeps each probability to 1e-6. A missed target is no exception: see
+    `Schedule.status`. If `effort` is not set, the search stops once more rounds no longer shorten
+    the schedule; `effort=1` is a thorough one. Of each round of sampling, `samples` matchings are
+    kept: the heaviest as in the paper, or with `select="useful"` those that remove the most error.
+    `Options` has the other keywords.
 
     Ctrl-C and an exception in a callback come out as themselves, with the best schedule so far as
     their attribute `best`.
@@ -81,6 +89,7 @@ def decompose(
         "horizon": horizon,
         "method": method,
         "oracle": oracle,
+        "select": select,
         "samples": samples,
         "max_iterations": max_iterations,
     }
@@ -181,7 +190,10 @@ def allocate(
     settings = SETTINGS | {"max_edge_error": max_edge_error, "effort": effort, "seed": seed}
     groups = members(loaded, row_groups, column_groups)
     native, raised = _core.allocate(loaded.demand, groups, *checked(loaded, settings, options))
-    return finished(Allocations(loaded, native), raised, options)
+    found = Allocations(loaded, native)
+    for note in found.notes:
+        warnings.warn(note, ReadingWarning, stacklevel=2)
+    return finished(found, raised, options)
 
 
 def draw(
@@ -189,17 +201,23 @@ def draw(
     *,
     row_groups: Groups = None,
     column_groups: Groups = None,
+    max_edge_error: float = DRAW_ERROR,
     seed: int | None = None,
     **options: Unpack[Reading],
 ) -> list[Pair]:
-    """One allocation with just the matrix's chances, under the quotas of `allocate`.
+    """One allocation, in which each pair has its marginal probability, under `allocate`'s quotas.
 
     It makes no list, so it suits the largest matrices. Without a seed, each call draws afresh.
+    Sums that are nearly whole are made whole, by moving each probability by up to `max_edge_error`.
+    If that is too little, a `ReadingWarning` says how much would do.
     """
     check_keywords(options, READING)
     loaded = load(matrix, True, options, LOTTERY_ERROR)
     groups = members(loaded, row_groups, column_groups)
-    return loaded.pairs(_core.draw(loaded.demand, groups, seed_or_fresh(seed)))
+    pairs, warning = _core.draw(loaded.demand, groups, max_edge_error, seed_or_fresh(seed))
+    if warning is not None:
+        warnings.warn(warning, ReadingWarning, stacklevel=2)
+    return loaded.pairs(pairs)
 
 
 def members(loaded: Loaded, of_rows: Groups, of_columns: Groups) -> list[tuple[int, str]]:

@@ -13,6 +13,17 @@ from ._qiskit import on_qiskit
 from ._sources import Loaded
 
 QUANTUM = ("backend", "layers", "angles", "max_bond")
+ANNEALERS = ("anneal", "anneal-unscaled")
+# The samplers on which each option has an effect.
+TAKERS = {
+    "backend": ("qaoa",),
+    "max_bond": ("qaoa",),
+    "layers": ("qaoa", "constrained"),
+    "angles": ("qaoa", "constrained"),
+    "penalty": ("qaoa", *ANNEALERS),
+    "sweeps": ANNEALERS,
+    "temperatures": ("anneal",),
+}
 SELECTING = ("shots", "repair", "overlap_penalty")
 MAX_THREADS = 1024
 
@@ -23,19 +34,26 @@ def running(
     """`usual` is the sampler to take if the options imply none."""
     return {
         "time_limit": options.get("time_limit"),
+        "stop_after": options.get("stop_after"),
         "threads": whole("threads", options.get("threads"), 1, MAX_THREADS),
         "progress": reporter(options.get("progress")),
         "sampling": sampling(loaded, options, usual, seed),
     }
 
 
-def reporter(progress: Any) -> Callable[[int, int, float, bool], object] | None:
+def reporter(progress: Any) -> Callable[..., object] | None:
     if not progress:
         return None
     if progress is not True and not callable(progress):
         raise TypeError("progress must be True or a callable")
     show = print_progress if progress is True else progress
-    return lambda *fields: show(Progress(*fields))
+
+    def report(*fields: Any) -> object:
+        state = Progress(*fields[:4])
+        state.objective, state.bound = fields[4:]
+        return show(state)
+
+    return report
 
 
 def print_progress(progress: Progress) -> None:
@@ -50,8 +68,9 @@ def sampling(
     sampler = options.get("sampler") or ("qaoa" if is_quantum else usual)
     if not (sampler is None or isinstance(sampler, str) or callable(sampler)):
         raise TypeError("sampler must be a name or a callable")
-    if is_quantum and sampler != "qaoa":
-        raise ValueError(f"{', '.join(QUANTUM)} need sampler='qaoa'")
+    for name, takers in TAKERS.items():
+        if options.get(name) is not None and sampler not in takers:
+            raise ValueError(f"{name} needs sampler={' or '.join(map(repr, takers))}")
     if not isinstance(sampler, str) and any(options.get(name) for name in SELECTING):
         raise ValueError(f"{', '.join(SELECTING)} need one of the named samplers")
     if sampler is None:
@@ -68,8 +87,12 @@ def sampling(
         "backend": backend
         if backend is None or isinstance(backend, str)
         else on_qiskit(backend, seed),
-        "shots": whole("shots", options.get("shots"), 1),
-        "layers": layers or 1,
+        "shots": whole("shots", options.get("shots"), 1)
+        or (1000 if sampler in ANNEALERS else 10_000),
+        "layers": layers or (2 if sampler == "constrained" else 1),
+        "penalty": options.get("penalty"),
+        "sweeps": whole("sweeps", options.get("sweeps"), 1),
+        "temperatures": options.get("temperatures") and tuple(options["temperatures"]),
         "angles": angles,
         "max_bond": whole("max_bond", options.get("max_bond"), 1),
         "repair": bool(options.get("repair")),

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Capacity = int | Sequence[int] | Mapping[Hashable, int] | None
+# A message names at most this many nodes.
+LISTED_NODES = 10
 
 
 def assignment(costs: Any, maximize: bool = False) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -46,22 +48,28 @@ def max_weight_matching(
     keep_zeros: bool = False,
     row_capacity: Capacity = None,
     column_capacity: Capacity = None,
+    row_minimum: Capacity = None,
+    column_minimum: Capacity = None,
     **options: Unpack[Reading],
 ) -> list[Pair]:
-    """The pairs of a heaviest matching, or of a heaviest among the largest.
+    """The pairs of a maximum-weight matching, if asked among those of maximum cardinality.
 
-    `minimize` gives the lightest among the largest, and `bottleneck` the full assignment whose
-    lightest pair is heaviest. Weights may be negative, and an infinite cell forbids its pair.
+    `minimize` gives the minimum weight among the matchings of maximum cardinality. `bottleneck`
+    gives the full assignment whose lightest pair is heaviest or, with `minimize`, whose dearest
+    is cheapest. Weights may be negative, and an infinite cell forbids its pair.
     A zero in a bipartite matrix is a weight with `minimize`, with `keep_zeros` or beside a negative
     cell, and otherwise no pair.
 
-    A capacity is the number of partners: one for all, a list, or a dict by label (1 if absent).
+    A capacity is a node's greatest number of partners, and a minimum its least: one number for the
+    side, a list, or a dict by label. By default they are 1 and 0. If the minimums cannot be met, a
+    ValueError names the nodes that compete, and has the closest pairs as its attribute `best`.
     """
     check_keywords(options, READING - {"balance"})
     minimize, largest = bool(minimize), bool(max_cardinality)
-    has_capacities = row_capacity is not None or column_capacity is not None
-    if bottleneck and (minimize or has_capacities):
-        raise ValueError("bottleneck goes with neither minimize nor a capacity")
+    sides = {"row": (row_minimum, row_capacity), "column": (column_minimum, column_capacity)}
+    has_capacities = any(given is not None for side in sides.values() for given in side)
+    if bottleneck and has_capacities:
+        raise ValueError("bottleneck takes no capacity or minimum")
     if bipartite and type(graph) is np.ndarray and not (options or bottleneck or has_capacities):
         cells = np.require(as_floats(graph), np.float64)
         if largest and not (minimize or keep_zeros or ((cells < 0) & np.isfinite(cells)).any()):
@@ -70,9 +78,16 @@ def max_weight_matching(
         return list(zip(rows.tolist(), columns.tolist(), strict=True))
     weighted, loaded = load_weighted(graph, bipartite, options, minimize or bool(keep_zeros))
     if not bottleneck:
-        limits = capacities(loaded, row_capacity, column_capacity) if has_capacities else None
-        return loaded.pairs(weighted.best(minimize, largest, limits))
-    widest = weighted.widest()
+        limits = loads(loaded, sides) if has_capacities else None
+        pairs, rivals = weighted.best(minimize, largest, limits)
+        if rivals:
+            names = ", ".join(repr(loaded.labels[node]) for node in rivals[:LISTED_NODES])
+            more = ", ..." if len(rivals) > LISTED_NODES else ""
+            error = ValueError(f"the minimums cannot be met: too few partners for {names}{more}")
+            vars(error)["best"] = loaded.pairs(pairs)
+            raise error
+        return loaded.pairs(pairs)
+    widest = weighted.widest(minimize)
     if widest is None:
         raise ValueError("not every row can be assigned")
     return loaded.pairs(widest)
@@ -95,11 +110,19 @@ def best_matchings(
     return list(map(loaded.pairs, weighted.ranked(bool(minimize), bool(max_cardinality), count)))
 
 
-def capacities(loaded: Loaded, of_rows: Capacity, of_columns: Capacity) -> list[int]:
+def loads(loaded: Loaded, sides: Mapping[str, tuple[Capacity, Capacity]]) -> list[tuple[int, int]]:
+    """The least and the greatest number of partners of each node."""
     limits = []
-    for side, given in (("row", of_rows), ("column", of_columns)):
-        name, nodes = f"{side}_capacity", loaded.side(side)
-        stated = dict.fromkeys(nodes, given) if np.isscalar(given) else loaded.by_node(side, given)
+    for side, given in sides.items():
+        nodes = loaded.side(side)
+        minimums, capacities = (
+            dict.fromkeys(nodes, one) if np.isscalar(one) else loaded.by_node(side, one)
+            for one in given
+        )
         for node in nodes:
-            limits.append(whole(name, stated.get(node, 1)) or 0)
+            least = whole(f"{side}_minimum", minimums.get(node, 0)) or 0
+            most = whole(f"{side}_capacity", capacities.get(node, max(least, 1))) or 0
+            # A node's own capacity, such as 0 for one that is away, limits its side's minimum.
+            is_own = np.isscalar(given[0]) and not np.isscalar(given[1])
+            limits.append((min(least, most) if is_own else least, most))
     return limits

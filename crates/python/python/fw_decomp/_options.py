@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 import secrets
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -9,15 +10,27 @@ from typing import Any, Literal, NamedTuple, TypedDict
 
 Pair = tuple[Hashable, Hashable]
 Sampler = Callable[[list[tuple[Hashable, Hashable, float]], int, int], Iterable[Iterable[Pair]]]
+SamplerName = Literal[
+    "random", "uniform", "anneal", "anneal-unscaled", "best", "qaoa", "constrained"
+]
 
 
-class Progress(NamedTuple):
-    """The best result so far. For a cover, `error` is the share unserved."""
-
+class ProgressFields(NamedTuple):
     iteration: int
     length: int
     error: float
     target_met: bool
+
+
+class Progress(ProgressFields):
+    """The best result so far. For a cover, `error` is the share unserved.
+
+    It unpacks as four fields. `objective` is what the search lowers: the length, or a cover's
+    makespan, or in a window the share unserved. `bound` is a proven lower bound on that.
+    """
+
+    objective = math.nan
+    bound = math.nan
 
 
 class Reading(TypedDict, total=False):
@@ -25,6 +38,8 @@ class Reading(TypedDict, total=False):
 
     weight: the column or the edge attribute that holds the amounts.
     node_columns: the two columns of nodes in an edge list.
+    label_column: the column of row labels in a matrix.
+    ignore_columns, ignore_rows: those to leave out, by name or by number from 1.
     sum_repeats: add up a pair that is listed more than once.
     drop_loops: leave out what a node sends to itself.
     balance: take absolute values, and scale rows and columns to sum to 1.
@@ -34,6 +49,9 @@ class Reading(TypedDict, total=False):
 
     weight: Hashable
     node_columns: Pair
+    label_column: Hashable
+    ignore_columns: Sequence[Hashable]
+    ignore_rows: Sequence[Hashable]
     sum_repeats: bool
     drop_loops: bool
     balance: bool
@@ -47,25 +65,30 @@ class Reading(TypedDict, total=False):
 class Options(Reading, total=False):
     """How to search, beside how to read.
 
-    time_limit: search for this many seconds, instead of for a fixed amount of work.
+    time_limit: search for this many seconds, or until any `effort` is spent.
+    stop_after: end the search after this many seconds, if it has not ended by itself.
     threads: the number of threads. The default is one per core.
     progress: True for a line on standard error, or a callable that takes a `Progress`.
-    sampler: "random", "anneal", "best", "qaoa", or a callable `(edges, count, seed)`. It gets the
-        residual as `(u, v, weight)` triples, and returns up to `count` matchings as lists of pairs.
+    sampler: a name, or a callable `(edges, count, seed)`. That gets the residual as
+        `(u, v, weight)` triples, and returns up to `count` matchings as lists of pairs.
     backend: where QAOA runs: "statevector", "mps", or a Qiskit `SamplerV2`.
-    shots, layers, angles, max_bond, repair, overlap_penalty: as in the command.
-        `angles` is a `(beta, gamma)` for each layer.
+    shots, layers, angles, max_bond, penalty, sweeps, temperatures, repair, overlap_penalty: as in
+        the command. `angles` is a `(beta, gamma)` for each layer.
     """
 
     time_limit: float | None
+    stop_after: float | None
     threads: int | None
     progress: bool | Callable[[Progress], object] | None
-    sampler: Literal["random", "anneal", "best", "qaoa"] | Sampler | None
+    sampler: SamplerName | Sampler | None
     backend: Any
     shots: int
     layers: int
     angles: Sequence[tuple[float, float]]
     max_bond: int
+    penalty: float
+    sweeps: int
+    temperatures: tuple[float, float]
     repair: bool
     overlap_penalty: float
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import warnings
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -59,6 +60,14 @@ class Result(Generic[Native]):
     def optimal(self) -> bool:
         """Whether it is proven that nothing does better."""
         return bool(self._fields["optimal"])
+
+    def _drawn(self, native: _core.Schedule | _core.Allocations, seed: int | None) -> int | None:
+        """The index of the term that the seed draws."""
+        if self._fields["status"] not in ("converged", "rounded"):
+            off = self._fields["max_edge_error"]
+            message = f"this lottery missed its target: a probability is off by {off:.3g}"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        return native.draw(seed_or_fresh(seed))
 
     def to_json(self) -> str:
         """The JSON that the command's `verify` and `report` read."""
@@ -138,6 +147,11 @@ class Schedule(Result[_core.Schedule]):
         return bound
 
     @property
+    def rounds(self) -> list[dict[str, Any]]:
+        """For each round of sampling: its shots, valid, distinct and kept, and QAOA's angles."""
+        return list(self._fields.get("rounds", []))
+
+    @property
     def factors(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
         """With `balance=True`, what the rows and the columns were multiplied by."""
         if "row_factors" not in self._fields:
@@ -171,7 +185,7 @@ class Lottery(Schedule):
 
     def sample(self, seed: int | None = None) -> NDArray[np.intp]:
         """One permutation, drawn by the weights. Without a seed, each call draws afresh."""
-        index = self._native.draw(seed_or_fresh(seed))
+        index = self._drawn(self._native, seed)
         columns = np.full(self._fields["rows"], -1, dtype=np.intp)
         for row, column in [] if index is None else self._fields["terms"][index]["edges"]:
             columns[row] = column - len(columns)
@@ -209,7 +223,7 @@ class Allocations(Result[_core.Allocations]):
 
     def sample(self, seed: int | None = None) -> list[Pair]:
         """One allocation, drawn by the weights. Without a seed, each call draws afresh."""
-        index = self._native.draw(seed_or_fresh(seed))
+        index = self._drawn(self._native, seed)
         return self._loaded.pairs(self._fields["terms"][index]["edges"])
 
 

@@ -111,7 +111,7 @@ def load_weighted(
     saved = as_file(source, bipartite, options)
     settings = reading(saved, bipartite, options) | {"keep_zeros": keep_zeros}
     graph, nodes, notes, summary = _core.Weighted.read(saved.content, settings)
-    warn([note for note in notes if note != saved.needless and "--keep-zeros" not in note])
+    warn([note for note in notes if note != saved.needless])
     return graph, Loaded(nodes, saved.label(nodes, summary))
 
 
@@ -124,8 +124,11 @@ def reading(saved: Saved, bipartite: bool | None, options: Mapping[str, Any]) ->
     settings: dict[str, Any] = {name: options.get(name) for name in READING}
     for switch in ("sum_repeats", "drop_loops", "balance"):
         settings[switch] = bool(settings[switch])
-    for text in ("weight", "instance"):
+    for text in ("weight", "instance", "label_column"):
         settings[text] = None if settings[text] is None else str(settings[text])
+    for ignored in ("ignore_columns", "ignore_rows"):
+        given = () if settings[ignored] is None else settings[ignored]
+        settings[ignored] = list(map(str, [given] if isinstance(given, str | int) else given))
     if settings["node_columns"] is not None:
         settings["node_columns"] = tuple(map(str, settings["node_columns"]))
     return (
