@@ -2,8 +2,10 @@
 //!
 //! `cargo bench --bench ablation -- [EFFORT] [JOB ...]`. With no effort it tries the default.
 
-use fw_decomp::generate::{Topology, mixture, standard_workload, triangular_grid};
-use fw_decomp::{Coverer, Decomposer, Demand, Quotas, Target, balance, min_horizon};
+use fw_decomp::demand::generate::{Topology, mixture, standard_workload, triangular_grid};
+use fw_decomp::demand::{balance, min_horizon};
+use fw_decomp::lottery::Quotas;
+use fw_decomp::{Coverer, Decomposer, Demand, Target};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -19,6 +21,20 @@ fn gravity(ports: usize, seed: u64) -> Demand {
     let mut cell = |i: usize, j: usize| f64::from(i != j) * sizes[i] * sizes[ports + j] * size();
     let rows = (0..ports).map(|i| Vec::from_iter((0..ports).map(|j| cell(i, j))));
     fitted(Demand::from_bipartite(&Vec::from_iter(rows)).unwrap())
+}
+
+/// Dense traffic in which a few pairs have most of the bytes.
+fn skewed(nodes: usize, has_sides: bool) -> Demand {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let pairs =
+        (0..nodes).flat_map(|u| (0..if has_sides { nodes } else { u }).map(move |v| (u, v)));
+    let cells = pairs.map(|(u, v)| (u, v, rng.random_range(0.0..9.0f64).exp().ceil()));
+    let demand = if has_sides {
+        Demand::from_cells(nodes, nodes, cells)
+    } else {
+        Demand::from_edges(nodes, cells)
+    };
+    fitted(demand.unwrap())
 }
 
 /// A sparse matrix whose entries are of many sizes, scaled to be doubly stochastic.
@@ -37,12 +53,19 @@ fn fitted(demand: Demand) -> Demand {
 fn traffic() -> Vec<Demand> {
     let dense = [(8, 0), (8, 1), (12, 0), (12, 1), (22, 0), (50, 0), (128, 0)];
     let standard = (0..2).map(|seed| fitted(standard_workload(32, seed).unwrap()));
-    dense.into_iter().map(|(ports, seed)| gravity(ports, seed)).chain(standard).collect()
+    let heavy_tailed = [skewed(24, true), skewed(100, true), skewed(41, false)];
+    let smooth = dense.into_iter().map(|(ports, seed)| gravity(ports, seed));
+    smooth.chain(standard).chain(heavy_tailed).collect()
 }
 
 fn mixes(shapes: &[(Topology, usize, usize)]) -> Vec<Demand> {
     let both = |&(topology, n, terms)| (0..2).map(move |seed| mixture(topology, n, terms, seed));
     shapes.iter().flat_map(both).map(Result::unwrap).collect()
+}
+
+fn heavy_hex_graphs() -> Vec<Demand> {
+    let of_size = |n| (0..4).map(move |seed| mixture(Topology::HeavyHex, n, n, seed).unwrap());
+    [20, 30, 50, 70, 100].into_iter().flat_map(of_size).collect()
 }
 
 /// The demand as single-precision floats, which are on no grid.
@@ -53,7 +76,8 @@ fn blurred(demand: &Demand) -> Demand {
 }
 
 fn decomposer(without: &str, effort: Option<f64>, target: Target) -> Decomposer {
-    effort.into_iter().fold(Decomposer::new().target(target).without(without), Decomposer::effort)
+    let decomposer = Decomposer::new().target(target).without(without);
+    if let Some(effort) = effort { decomposer.effort(effort) } else { decomposer }
 }
 
 fn schedules(demands: Vec<Demand>, set: fn(&mut Target)) -> Vec<Case> {
@@ -72,7 +96,9 @@ fn covers(set: fn(Coverer) -> Coverer) -> Vec<Case> {
     let case = |demand: Demand| -> Case {
         Box::new(move |without, effort| {
             let coverer = set(Coverer::new().rate(demand.horizon()).delay(0.01).without(without));
-            let cover = effort.into_iter().fold(coverer, Coverer::effort).run(&demand).unwrap();
+            let mut coverer =
+                if let Some(effort) = effort { coverer.effort(effort) } else { coverer };
+            let cover = coverer.run(&demand).unwrap();
             [cover.makespan() / cover.served(), cover.lower_bound().unwrap_or(1.0)]
         })
     };
@@ -110,9 +136,10 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         (
             "schedule",
             "drop lightest, recover mix, two-node bound, exact beam, \
-             leave slivers, anneal, peel again, solve forests",
+             leave slivers, anneal",
             schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
+        ("sparse", "solve forests", schedules(heavy_hex_graphs(), |_| ())),
         (
             "unserved",
             "drop lightest, fill horizon, anneal service",
@@ -145,7 +172,7 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         ),
         (
             "cover",
-            "colouring, greedy covers, makespan bound, anneal one switch, anneal cover",
+            "colouring, greedy covers, makespan bound, anneal cover",
             frames.into_iter().flat_map(covers).collect(),
         ),
         ("quotas", "peel allocations again", [10, 40, 100].map(schools).into()),

@@ -1,6 +1,7 @@
 //! Schedules a day of pairwise energy exchange between named sites.
 
-use fw_decomp::{BoxError, Decomposer, Network, overload};
+use fw_decomp::demand::overload;
+use fw_decomp::{BoxError, Decomposer, Network};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Site {

@@ -3,9 +3,10 @@
 //! It needs `QISKIT_IBM_TOKEN` and `QISKIT_IBM_INSTANCE`, or an account saved by Qiskit.
 //! If it is stopped, running it again resumes from `ibm-checkpoint.json`.
 
-use fw_decomp::generate::{Topology, mixture};
+use fw_decomp::demand::generate::{Topology, mixture};
 use fw_decomp::io::Checkpoint;
-use fw_decomp::{BoxError, Decomposer, Error, Method};
+use fw_decomp::paper::Method;
+use fw_decomp::{BoxError, Decomposer, Error};
 use qaoa_sim::{Angles, QaoaSampler};
 use qiskit_runtime_client::{Client, Credentials, IbmBackend, Journal};
 

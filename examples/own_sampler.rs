@@ -1,7 +1,9 @@
 //! Plugs a sampler of your own into E-FCFW.
 
-use fw_decomp::generate::{Topology, mixture};
-use fw_decomp::{BoxError, Decomposer, Graph, Matching, MatchingSampler, Method};
+use fw_decomp::demand::generate::{Topology, mixture};
+use fw_decomp::paper::Method;
+use fw_decomp::plugin::{Graph, Matching, MatchingSampler};
+use fw_decomp::{BoxError, Decomposer};
 use matching_core::{Blossom, derive_seed};
 
 /// Shakes the weights, and takes the heaviest matching of each shaken graph.

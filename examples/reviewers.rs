@@ -1,6 +1,7 @@
 //! A lottery that gives each paper two reviewers, never both from one institution.
 
-use fw_decomp::{BoxError, Decomposer, Network, Node};
+use fw_decomp::demand::Node;
+use fw_decomp::{BoxError, Decomposer, Network};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 struct Reviewer {
@@ -25,20 +26,21 @@ fn main() -> Result<(), BoxError> {
     let cells = CHANCES.iter().flat_map(|(paper, chances)| {
         REVIEWERS.into_iter().zip(chances).map(|(reviewer, chance)| (*paper, reviewer, *chance))
     });
-    let chances = Network::from_cells(cells)?;
-    let quotas = chances.quotas(|node| match node {
+    let chances = Network::from_cells(cells)?.with_groups(|node| match node {
         Node::Column(reviewer) => Some(reviewer.institution.to_owned()),
         _ => None,
-    })?;
+    });
+    let listed = |pairs: Vec<(&str, Reviewer)>| {
+        let named = pairs.iter().map(|(paper, reviewer)| format!("{paper}: {}", reviewer.name));
+        Vec::from_iter(named).join(", ")
+    };
 
     // A short list can be published before the seed is known.
-    let lottery = Decomposer::new().allocate(&quotas)?;
+    let lottery = Decomposer::new().make_lottery(&chances)?;
     println!("{lottery}");
-    for allocation in lottery.terms() {
-        let pairs = chances.pairs(&allocation.pairs).into_iter();
-        let named = pairs.map(|(paper, reviewer)| format!("{paper}: {}", reviewer.name));
-        println!("{:4.0}%  {}", 100.0 * allocation.weight, Vec::from_iter(named).join(", "));
+    for (probability, pairs) in lottery.outcomes() {
+        println!("{:4.0}%  {}", 100.0 * probability, listed(pairs));
     }
-    println!("The seed 2027 draws number {}.", 1 + lottery.draw_index(2027));
+    println!("The seed 2027 draws {}", listed(lottery.draw(2027)?));
     Ok(())
 }

@@ -15,7 +15,10 @@ ANGLES = f"--angles={BETA},{GAMMA}"
 
 def fw_decomp(*arguments: str, stdin: str = "") -> Any:
     command = [BINARY, *arguments, "--json"]
-    done = subprocess.run(command, input=stdin, text=True, capture_output=True, check=True)
+    done = subprocess.run(command, input=stdin, text=True, capture_output=True, check=False)
+    # A missed target is a result too.
+    if done.returncode not in (0, 3):
+        raise RuntimeError(done.stderr)
     return json.loads(done.stdout)
 
 

@@ -1,4 +1,4 @@
-"""Length against time on matrices of traffic, and the growth of the time from 100 to 1,000 ports.
+"""Length against time on matrices of traffic, and quality and time from 100 to 1,000 ports.
 
 python benches/peers/growth.py PLOT.svg MATRIX.csv ...
 """
@@ -18,7 +18,7 @@ MATRIX = ("--format=matrix", "--bipartite")
 
 def timed(*arguments: str, stdin: str = "") -> tuple[Any, float]:
     start = time.perf_counter()
-    return fw_decomp(*arguments, *MATRIX, stdin=stdin), time.perf_counter() - start
+    return fw_decomp(*arguments, stdin=stdin), time.perf_counter() - start
 
 
 def plot(path: str, files: list[str]) -> None:
@@ -26,7 +26,7 @@ def plot(path: str, files: list[str]) -> None:
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
     for file in files:
         flags = [[f"--effort={effort}"] for effort in EFFORTS] + [[]]
-        runs = [timed("solve", file, "--horizon=auto", *effort) for effort in flags]
+        runs = [timed("solve", file, "--horizon=auto", *MATRIX, *effort) for effort in flags]
         *points, default = [(took, found["length"]) for found, took in runs]
         [line] = axes.plot(*zip(*points, strict=True), label=Path(file).stem)
         axes.plot(*default, "o", color=line.get_color())
@@ -37,20 +37,25 @@ def plot(path: str, files: list[str]) -> None:
 
 
 def growth() -> None:
+    """On dense traffic in which a few pairs have most of the bytes, with sides and without."""
     rng = np.random.default_rng(0)
-    for n in (100, 316, 1000):
-        amounts = np.outer(*rng.lognormal(0, 0.5, (2, n))) * rng.lognormal(0, 0.5, (n, n))
-        amounts = np.ceil(1e5 * amounts).astype(int) * (1 - np.eye(n, dtype=int))
-        text = "\n".join(",".join(map(str, row)) for row in amounts)
-        delay = max(*amounts.sum(0), *amounts.sum(1)) / 1000
-        cover, cover_time = timed("cover", "-", f"--delay={delay}", "--effort=0", stdin=text)
-        found, took = timed("solve", "-", "--horizon=auto", stdin=text)
-        print(
-            f"| {n} | {cover['makespan'] / cover['lower_bound']:.4f} | {cover_time:.2f} s", end=" "
+    for n in (100, 250, 500, 1000):
+        amounts = np.ceil(1e3 * rng.lognormal(0, 2, (n, n))).astype(int) * (
+            1 - np.eye(n, dtype=int)
         )
-        print(
-            f"| {found['length']}, {found['error']:.1e}, {found['unserved']:.2%} | {took:.2f} s |"
-        )
+        cells = [f"{n}"]
+        for matrix, sides in (
+            (amounts, MATRIX),
+            (np.triu(amounts) + np.triu(amounts).T, MATRIX[:1]),
+        ):
+            text = "\n".join(",".join(map(str, row)) for row in matrix)
+            delay = 0.05 * max(*matrix.sum(0), *matrix.sum(1)) / (n - 1)
+            cover, took = timed("cover", "-", f"--delay={delay}", *sides, stdin=text)
+            cells.append(f"{cover['makespan'] / cover['lower_bound'] - 1:.1%}, {took:.2f} s")
+            if sides == MATRIX:
+                found, took = timed("solve", "-", "--horizon=auto", *sides, stdin=text)
+                cells.append(f"{found['length']}, {found['error']:.1e}, {took:.2f} s")
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
