@@ -10,7 +10,7 @@ use rand::RngExt;
 use crate::model::{EdgeSet, Link, Problem, Rng};
 use crate::search::Interrupt;
 
-/// The steps after which a walk gives up. On a complete graph about every other step succeeds.
+/// The steps after which a walk gives up, so that a graph that needs the extra colour costs little.
 const WALK_STEPS: usize = 200;
 
 /// For each node, its link of each colour.
@@ -37,7 +37,7 @@ pub(super) fn by_walks(
     interrupt: Interrupt<'_>,
 ) -> Option<Vec<EdgeSet>> {
     let colours = problem.largest_degree();
-    // A matching holds at most half the nodes' count of edges, so such a graph is overfull.
+    // A matching has at most n/2 edges, so such a graph is overfull and needs one more colour.
     if problem.edges() > colours * (problem.nodes() / 2) {
         return None;
     }
