@@ -18,7 +18,8 @@ install_debian_packages() {
 
 install_python_packages() {
     [ -x "$python" ] || step python3 -m venv "$target/venv"
-    step "$python" -m pip install --quiet --disable-pip-version-check -r .ci/requirements.txt
+    step "$python" -m pip install --quiet --disable-pip-version-check --no-compile \
+        -r .ci/requirements.txt
 }
 
 # HiGHS needs these two.
