@@ -122,7 +122,8 @@ def test_decoupling_and_twirling_keep_the_distribution():
         twirled = probabilities(circuit)
         assert [twirled[value ^ mask] for value in range(len(plain))] == pytest.approx(plain)
         masks.append(mask)
-    assert len(set(masks)) == 4 and masks[0] ^ masks[1] == len(plain) - 1
+    assert len(set(masks)) == 4
+    assert masks[0] ^ masks[1] == len(plain) - 1
 
 
 def noisy_probabilities(qasm, scale):

@@ -152,7 +152,8 @@ def test_birkhoff_forgives_rounding(noisy, error):
     mixed = sum(
         w * np.eye(12)[p] for w, p in zip(lottery.weights, lottery.permutations, strict=True)
     )
-    assert len(lottery) <= 8 and np.abs(mixed - matrix).max() < 1.1 * error
+    assert len(lottery) <= 8
+    assert np.abs(mixed - matrix).max() < 1.1 * error
     assert lottery.weights.sum() == pytest.approx(1)
 
 
@@ -216,10 +217,20 @@ def test_an_exception_in_a_callback_comes_back_as_itself():
 
     with pytest.raises(ZeroDivisionError) as caught:
         fw.decompose(dense(5), bipartite=True, horizon="auto", method="efcfw", sampler=sampler)
-    assert caught.value is fault and len(fault.best) == 2
+    assert caught.value is fault
+    assert len(fault.best) == 2
     assert set(rounds) == {threading.main_thread()}
 
 
+@pytest.fixture
+def ctrl_c_enabled():
+    # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_enabled")
 @pytest.mark.parametrize("search", [fw.cover, fw.decompose])
 def test_ctrl_c_raises_with_the_best_result(search):
     # The timer is Python code on another thread, so it only fires if the GIL is free.
@@ -228,8 +239,9 @@ def test_ctrl_c_raises_with_the_best_result(search):
     seen = []
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        search(dense(30) ** 3, bipartite=True, time_limit=600, progress=seen.append, **settings)
-    assert len(caught.value.best) >= 20 and seen[-1].length > 0
+        search(dense(30) ** 3, bipartite=True, time_limit=60, progress=seen.append, **settings)
+    assert len(caught.value.best) >= 20
+    assert seen[-1].length > 0
 
 
 def test_a_qiskit_sampler_gets_the_circuit_and_its_bits_in_order():
@@ -256,7 +268,9 @@ def test_a_qiskit_sampler_gets_the_circuit_and_its_bits_in_order():
 
 def test_labels_stay_text_in_a_notebook():
     shown = fw.decompose([("<script>", "b", 2), ("b", "c", 0.5)])._repr_html_()
-    assert "<svg" in shown and "does not fit" in shown and "<script" not in shown
+    assert "<svg" in shown
+    assert "does not fit" in shown
+    assert "<script" not in shown
 
 
 @pytest.mark.parametrize("name", ["FakeKingston", "FakeSherbrooke"])
@@ -325,7 +339,8 @@ def test_allocations_keep_their_quotas_and_survive_a_pickle():
     mixed = np.zeros(chances.shape)
     for weight, pairs in zip(lottery.weights, lottery.allocations, strict=True):
         mixed[tuple(np.transpose(pairs))] += weight
-    assert mixed == pytest.approx(chances, abs=1e-6) and lottery.status == "converged"
+    assert mixed == pytest.approx(chances, abs=1e-6)
+    assert lottery.status == "converged"
     for pairs in [lottery.sample(1), *(fw.draw(chances, seed=s, **groups) for s in range(20))]:
         assert [row for row, _ in pairs] == [0, 1, 2, 3]
         assert sorted(column for _, column in pairs) == [0, 0, 1, 2]
