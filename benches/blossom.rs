@@ -18,7 +18,9 @@ fn graphs() -> [(&'static str, Graph); 4] {
     let mut sparse = BTreeSet::new();
     while sparse.len() < 25_000 {
         let (u, v) = (rng.random_range(0..5000), rng.random_range(0..5000));
-        sparse.extend((u < v).then_some((u, v)));
+        if u < v {
+            sparse.insert((u, v));
+        }
     }
     let shapes = [
         ("K16", 16, complete(16)),

@@ -14,11 +14,9 @@ fn solve_keeps_to_the_contract_and_verify_reads_it_back() {
     let expected = json!({
         "format": 1, "status": "converged", "nodes": ["0", "1", "2", "3"], "length": 2, "lower_bound": 2, "seed": 0,
     });
-    expected
-        .as_object()
-        .unwrap()
-        .iter()
-        .for_each(|(field, value)| assert_eq!(&solved[field], value));
+    for (field, value) in expected.as_object().unwrap() {
+        assert_eq!(&solved[field], value);
+    }
     assert_eq!(solved["terms"][0]["edges"], json!([[0, 1], [2, 3]]));
     assert!(folder.run("solve d").out.starts_with("2 matchings (optimal): "));
 

@@ -50,7 +50,9 @@ pub fn of_sampler(probabilities: &[f64], shots: usize, as_array: bool) -> Value 
     let mut file =
         [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
             .concat();
-    values.for_each(|value| file.extend(&(value as u64).to_be_bytes()[8 - row..]));
+    for value in values {
+        file.extend(&(value as u64).to_be_bytes()[8 - row..]);
+    }
     let text = packed(&file);
     let typed = |name: &str, value: Value| json!({"__type__": name, "__value__": value});
     let register =

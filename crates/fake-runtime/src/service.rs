@@ -260,7 +260,9 @@ impl Service {
                     entry(device::NAME, "online", 3),
                     entry("fake_off", "paused", 0),
                 ];
-                devices.extend(self.lists_old_device.then(|| entry(OLD_DEVICE, "online", 1)));
+                if self.lists_old_device {
+                    devices.push(entry(OLD_DEVICE, "online", 1));
+                }
                 devices.extend(self.idle_device.map(|_| entry(IDLE_DEVICE, "online", 0)));
                 Reply::new(200, json!({"devices": devices}))
             }

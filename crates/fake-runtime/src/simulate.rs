@@ -66,11 +66,9 @@ pub fn probabilities(qasm: &str) -> Result<Vec<f64>, String> {
             ),
             _ => return Err(fault()),
         };
-        state
-            .iter_mut()
-            .enumerate()
-            .filter(|(index, _)| index & mask == mask)
-            .for_each(|(_, a)| *a *= phase);
+        for (_, a) in state.iter_mut().enumerate().filter(|(index, _)| index & mask == mask) {
+            *a *= phase;
+        }
     }
     let masks: Vec<usize> =
         measured.into_iter().collect::<Option<_>>().ok_or("a bit is never measured")?;

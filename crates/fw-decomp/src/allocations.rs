@@ -50,7 +50,9 @@ impl Allocations {
         let (mut mix, mut listed) = (Mix::default(), Vec::new());
         for (mut pairs, weight) in terms {
             let number = mix.len() + 1;
-            pairs.iter_mut().for_each(|(u, v)| (*u, *v) = (*u.min(v), *u.max(v)));
+            for (u, v) in &mut pairs {
+                (*u, *v) = (*u.min(v), *u.max(v));
+            }
             pairs.sort_unstable();
             let index = |&(u, v): &(usize, usize)| {
                 let missing = || Error::no_demand(number, demand, (u, v));

@@ -64,7 +64,9 @@ pub fn balance(demand: &Demand) -> Result<Balanced, Error> {
         }
         let step = newton_step(&problem, &entries, &loads);
         let length = step_length(&problem, &entries, &loads, &step);
-        factors.iter_mut().zip(step).for_each(|(factor, step)| *factor *= (length * step).exp());
+        for (factor, step) in factors.iter_mut().zip(step) {
+            *factor *= (length * step).exp();
+        }
     }
     Err(Error::Unbalanceable(TOO_WIDE.into()))
 }
@@ -90,7 +92,9 @@ fn newton_step(problem: &Problem, entries: &[f64], loads: &[f64]) -> Vec<f64> {
             let (u, v) = problem.ends(edge as u32);
             entries[edge] * (direction[u] + direction[v])
         });
-        image.iter_mut().zip(&direction).for_each(|(image, along)| *image += DAMPING * along);
+        for (image, along) in image.iter_mut().zip(&direction) {
+            *image += DAMPING * along;
+        }
         let length = size / dot(&direction, &image);
         for node in 0..step.len() {
             step[node] += length * direction[node];
@@ -101,10 +105,9 @@ fn newton_step(problem: &Problem, entries: &[f64], loads: &[f64]) -> Vec<f64> {
         if size <= enough || step.iter().any(|step| step.abs() > MAX_STEP) {
             break;
         }
-        direction
-            .iter_mut()
-            .zip(next)
-            .for_each(|(along, next)| *along = next + size / before * *along);
+        for (along, next) in direction.iter_mut().zip(next) {
+            *along = next + size / before * *along;
+        }
     }
     step
 }
@@ -168,7 +171,9 @@ fn strong_components(problem: &Problem, mate: &[usize]) -> Vec<usize> {
             };
             let next = mate[link.node as usize];
             path.push((row, tried + 1));
-            path.extend((!std::mem::replace(&mut seen[next], true)).then_some((next, 0)));
+            if !std::mem::replace(&mut seen[next], true) {
+                path.push((next, 0));
+            }
         }
     }
     let mut part = vec![usize::MAX; rows];

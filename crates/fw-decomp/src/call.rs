@@ -125,7 +125,9 @@ impl Call<'_> {
         let stride = 1 + mix.len() * self.driver.problem.edges() / MAX_HISTORY_WORK;
         let mut residual = self.driver.problem.demand().to_vec();
         for (index, (set, weight)) in mix.terms().enumerate() {
-            set.iter().for_each(|&edge| residual[edge as usize] -= weight);
+            for &edge in set {
+                residual[edge as usize] -= weight;
+            }
             if index % stride == 0 {
                 self.driver.note(index + 1, Misfit::of(&residual));
             }

@@ -127,7 +127,9 @@ impl Coverer {
             cover::solve(&driver, frame, self.sampler.as_deref_mut());
 
         // The final check: the cover is measured anew, from its matchings and in the user's units.
-        rota.mix.weights.iter_mut().for_each(|duration| *duration *= fabric.slot.unwrap_or(1.0));
+        for duration in &mut rota.mix.weights {
+            *duration *= fabric.slot.unwrap_or(1.0);
+        }
         let mut terms = Vec::with_capacity(rota.len());
         for ((set, duration), &switch) in rota.mix.terms().zip(&rota.switch) {
             terms.push((switch, matching(demand, set)?, duration));

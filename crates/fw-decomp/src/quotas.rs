@@ -33,7 +33,8 @@ const ROUND_ERRORS: [f64; 7] = [1e-4, 1e-3, 0.005, 0.01, 0.02, 0.05, 0.1];
 /// assert_eq!(quotas.draw(7)?.pairs.len(), 4);
 ///
 /// let lottery = Decomposer::new().allocate(&quotas)?;
-/// assert!(lottery.len() <= 5 && lottery.max_edge_error() < 1e-6);
+/// assert!(lottery.len() <= 5);
+/// assert!(lottery.max_edge_error() < 1e-6);
 /// # Ok::<(), fw_decomp::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
@@ -105,7 +106,9 @@ impl Quotas {
                 "one of the demand's",
             )?;
             let place = *places.entry(name.to_string()).or_insert(self.names.len());
-            self.names.extend((place == self.names.len()).then(|| name.to_string()));
+            if place == self.names.len() {
+                self.names.push(name.to_string());
+            }
             if let Some(other) = self.groups[node].replace(place).filter(|&other| other != place) {
                 let groups = [other, place].map(|place| self.names[place].clone());
                 return Err(Error::TwoGroups { node, name: self.chances.describe(node), groups });

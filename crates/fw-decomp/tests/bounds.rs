@@ -28,7 +28,9 @@ proptest! {
         let (mut amounts, mut mix) = (vec![0.0; edges.len()], Vec::new());
         for (choice, weight) in terms {
             let set = choice.get(&all);
-            set.iter().for_each(|&edge| amounts[edge] += weight / total);
+            for &edge in set {
+                amounts[edge] += weight / total;
+            }
             mix.push((Matching::new(set.iter().map(|&edge| edges[edge])).unwrap(), weight / total));
         }
         let blurred = |at: usize| (edges[at].0, edges[at].1, amounts[at] * (1.0 + size * noise[at]));

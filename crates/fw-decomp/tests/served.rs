@@ -60,9 +60,13 @@ fn each_residual(
     for (index, set) in sets.iter().enumerate().filter(|_| terms > 0) {
         for taken in 1..=steps {
             let weight = taken as f64 / STEPS as f64;
-            set.iter().for_each(|&edge| left[edge] -= weight);
+            for &edge in set {
+                left[edge] -= weight;
+            }
             each_residual(&sets[index + 1..], left, steps - taken, terms - 1, visit);
-            set.iter().for_each(|&edge| left[edge] += weight);
+            for &edge in set {
+                left[edge] += weight;
+            }
         }
     }
 }

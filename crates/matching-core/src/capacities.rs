@@ -116,7 +116,9 @@ impl Graph {
             (vec![false; stars.len()], vec![(short, true)], Vec::new());
         is_seen[short] = true;
         while let Some((node, is_rival)) = waiting.pop() {
-            rivals.extend(is_rival.then_some(node));
+            if is_rival {
+                rivals.push(node);
+            }
             for &(far, is_chosen) in &stars[node] {
                 if is_chosen != is_rival && !std::mem::replace(&mut is_seen[far], true) {
                     waiting.push((far, !is_rival));

@@ -50,8 +50,11 @@ impl Demand {
         edges: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self, Error> {
         let mut reversed = Vec::new();
-        let noted =
-            edges.into_iter().inspect(|&(u, v, _)| reversed.extend((u > v).then_some((v, u))));
+        let noted = edges.into_iter().inspect(|&(u, v, _)| {
+            if u > v {
+                reversed.push((v, u));
+            }
+        });
         let demand = Self::try_from(Graph::from_edges(nodes, noted)?)?;
         reversed.sort_unstable();
         Ok(Self { reversed, ..demand })

@@ -86,7 +86,9 @@ impl Selection {
         while picked.len() < count {
             // Without a penalty the order never changes. The best is last.
             if picked.is_empty() || self.overlap_penalty > 0.0 {
-                open.iter_mut().for_each(|entry| entry.0 = score(&worth, entry.1));
+                for entry in &mut open {
+                    entry.0 = score(&worth, entry.1);
+                }
                 open.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
             }
             let Some((_, best)) = open.pop() else { break };

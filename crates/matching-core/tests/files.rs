@@ -71,8 +71,12 @@ fn npy(header: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
 
 #[test]
 fn every_text_form_gives_the_same_demand() {
-    NAMED.iter().for_each(|text| assert_is_the_path(text, ["A", "B", "C", "D"]));
-    UNNAMED.iter().for_each(|text| assert_is_the_path(text, ["0", "1", "2", "3"]));
+    for text in NAMED {
+        assert_is_the_path(text, ["A", "B", "C", "D"]);
+    }
+    for text in UNNAMED {
+        assert_is_the_path(text, ["0", "1", "2", "3"]);
+    }
 }
 
 #[test]

@@ -73,7 +73,9 @@ impl Sample {
         let (mut matrix, width) = (self.matrix.clone(), self.matrix[0].len());
         if total.is_some() {
             matrix.push((0..width).map(|v| self.matrix.iter().map(|row| row[v]).sum()).collect());
-            matrix.iter_mut().for_each(|row| row.push(row.iter().sum()));
+            for row in &mut matrix {
+                row.push(row.iter().sum());
+            }
         }
         let labels =
             |count: usize| self.names[..count].iter().copied().chain(total).map(String::from);

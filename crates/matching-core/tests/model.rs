@@ -46,7 +46,10 @@ fn mixtures_fill_the_horizon_and_follow_their_seed() {
             let star: Vec<_> = edges.filter(|((u, v), _)| *u == node || *v == node).collect();
             let load: u64 = star.iter().map(|(_, ticks)| **ticks).sum();
             match topology {
-                HeavyHex => assert!(load <= ticks.scale() && (1..=3).contains(&star.len())),
+                HeavyHex => {
+                    assert!(load <= ticks.scale());
+                    assert!((1..=3).contains(&star.len()));
+                }
                 _ => assert_eq!(load, ticks.scale()),
             }
         }

@@ -48,7 +48,9 @@ impl Sheet {
                     sheet.cells.push(vec![row.into(), column.into(), amount.to_string()]);
                 }
             }
-            sheet.cells.extend((!is_list).then_some(line));
+            if !is_list {
+                sheet.cells.push(line);
+            }
         }
         sheet
     }

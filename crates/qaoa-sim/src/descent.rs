@@ -46,7 +46,9 @@ pub(crate) fn descend(
         {
             break;
         }
-        step.iter_mut().for_each(|step| *step *= (reach / length).min(1.0));
+        for component in &mut step {
+            *component *= (reach / length).min(1.0);
+        }
         let next_point: Vec<f64> =
             point.iter().zip(&step).map(|(point, step)| point + step).collect();
         if evaluation == patience.evaluations {
@@ -68,7 +70,9 @@ pub(crate) fn descend(
             }
         } else {
             // The ground curves down here, so longer steps are in order.
-            inverse.iter_mut().flatten().for_each(|entry| *entry *= 2.0);
+            for entry in inverse.iter_mut().flatten() {
+                *entry *= 2.0;
+            }
         }
         if next.value < here.value {
             (point, here, reach) = (next_point, next, LONGEST_STEP);

@@ -85,10 +85,14 @@ impl Ising {
         let graph = qubo.graph();
         let (conflicts, coupling) = (qubo.conflicts()?, qubo.penalty() / 4.0);
         let mut fields: Vec<f64> = graph.weights().iter().map(|weight| weight / 2.0).collect();
-        conflicts.iter().flat_map(|&(i, j)| [i, j]).for_each(|qubit| fields[qubit] -= coupling);
+        for qubit in conflicts.iter().flat_map(|&(i, j)| [i, j]) {
+            fields[qubit] -= coupling;
+        }
         let floor = if conflicts.is_empty() { f64::MIN_POSITIVE } else { coupling };
         let top = fields.iter().fold(floor, |top, field| field.abs().max(top));
-        fields.iter_mut().for_each(|field| *field /= top);
+        for field in &mut fields {
+            *field /= top;
+        }
         Self::new(fields, conflicts.into_iter().map(|(i, j)| (i, j, coupling / top)))
     }
 
@@ -110,7 +114,9 @@ impl Ising {
     /// The energy of the bit string in which these bits are set.
     pub fn energy(&self, ones: impl IntoIterator<Item = usize>) -> f64 {
         let mut spins = vec![1.0; self.qubits()];
-        ones.into_iter().filter(|&bit| bit < self.qubits()).for_each(|bit| spins[bit] = -1.0);
+        for bit in ones.into_iter().filter(|&bit| bit < self.qubits()) {
+            spins[bit] = -1.0;
+        }
         let pairs =
             self.couplings.weighted_edges().map(|(i, j, coupling)| coupling * spins[i] * spins[j]);
         self.fields.iter().zip(&spins).map(|(field, spin)| field * spin).chain(pairs).sum()

@@ -107,7 +107,9 @@ fn shots_follow_the_probabilities() {
     for mut backend in backends() {
         let mut seen = vec![0.0; 1 << 10];
         let samples = backend.sample(&circuit, shots, 1).unwrap();
-        samples.bits.iter().for_each(|shot| seen[shot.map(|bit| 1 << bit).sum::<usize>()] += 1.0);
+        for shot in samples.bits.iter() {
+            seen[shot.map(|bit| 1 << bit).sum::<usize>()] += 1.0;
+        }
         for (seen, amplitude) in seen.into_iter().zip(naive(&circuit)) {
             let expected = amplitude.norm_sqr() * shots as f64;
             assert!((seen - expected).abs() < 5.0 * (expected + 1.0).sqrt());
@@ -172,7 +174,9 @@ fn the_discarded_weight_is_a_fair_estimate_over_many_circuits() {
         let circuit = random_circuit(10, 2, 0.3, seed);
         let state = Mps::new().max_bond(bond).state(&circuit).unwrap();
         let (lost, truth) = (state.discarded_weight(), infidelity(&circuit, &state));
-        ratios.extend((lost.max(truth) > 1e-10).then_some(lost / truth));
+        if lost.max(truth) > 1e-10 {
+            ratios.push(lost / truth);
+        }
     }
     ratios.sort_by(f64::total_cmp);
     assert!(ratios.len() > 40, "{ratios:?}");

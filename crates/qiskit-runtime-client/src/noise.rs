@@ -99,7 +99,9 @@ impl Noisy {
                 Gate::Turn(qubit, rotation) => {
                     let anticommutes =
                         if matches!(rotation, Rotation::Mixer(..)) { z[qubit] } else { x[qubit] };
-                    draw.reversed.extend(anticommutes.then_some(rotation));
+                    if anticommutes {
+                        draw.reversed.push(rotation);
+                    }
                     &[]
                 }
                 Gate::Cx { control, target } => {
@@ -109,7 +111,9 @@ impl Noisy {
                 }
                 Gate::Pulse(qubit) => &[qubit],
                 Gate::Measure { qubit, bit } => {
-                    draw.flipped_bits.extend(x[qubit].then_some(bit));
+                    if x[qubit] {
+                        draw.flipped_bits.push(bit);
+                    }
                     &[]
                 }
             };
@@ -177,7 +181,9 @@ fn costs(circuit: &Circuit, reversed: &[Rotation]) -> Result<Vec<Ising>, qaoa_si
             Rotation::Field(layer, qubit) => fields[layer][qubit] *= -1.0,
             Rotation::Coupling(layer, pair) => couplings[layer][pair] *= -1.0,
             Rotation::Mixer(layer, qubit) => {
-                fields.iter_mut().skip(layer).take(2).for_each(|fields| fields[qubit] += FRAC_PI_2)
+                for layer_fields in fields.iter_mut().skip(layer).take(2) {
+                    layer_fields[qubit] += FRAC_PI_2;
+                }
             }
         }
     }

@@ -22,7 +22,9 @@ impl Qasm {
     pub fn unrouted(circuit: &Circuit) -> Self {
         let qubits = circuit.qubits();
         let mut qasm = Self::new(qubits, &format!("qubit[{qubits}] q;\nbit[{qubits}] c;\n"));
-        (0..qubits).for_each(|qubit| qasm.single(format!("h q[{qubit}]")));
+        for qubit in 0..qubits {
+            qasm.single(format!("h q[{qubit}]"));
+        }
         for layer in circuit.layers() {
             for (qubit, field) in circuit.ising().fields().iter().enumerate() {
                 qasm.single(format!("rz({}) q[{qubit}]", 2.0 * layer.gamma * field));
@@ -32,8 +34,9 @@ impl Qasm {
                 qasm.single(format!("rz({}) q[{b}]", 2.0 * layer.gamma * coupling));
                 qasm.double(format!("cx q[{a}], q[{b}]"), a, b);
             }
-            (0..qubits)
-                .for_each(|qubit| qasm.single(format!("rx({}) q[{qubit}]", 2.0 * layer.beta)));
+            for qubit in 0..qubits {
+                qasm.single(format!("rx({}) q[{qubit}]", 2.0 * layer.beta));
+            }
         }
         qasm.text.extend((0..qubits).map(|qubit| format!("c[{qubit}] = measure q[{qubit}];\n")));
         qasm
@@ -174,7 +177,9 @@ impl NativeWriter {
 
     /// Measures the qubit of each bit, and ends the program.
     pub fn measure(mut self, qubits: &[usize]) -> (Qasm, Vec<Gate>) {
-        qubits.iter().for_each(|&qubit| self.flush(qubit));
+        for &qubit in qubits {
+            self.flush(qubit);
+        }
         self.qasm.text.extend(
             qubits.iter().enumerate().map(|(bit, qubit)| format!("c[{bit}] = measure ${qubit};\n")),
         );

@@ -95,7 +95,9 @@ fn the_sixth_submission_in_a_minute_waits() {
     let (fake, client) = start(&[]);
     let flag = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
     let client = client.cancel_flag(flag.clone());
-    (0..5).for_each(|_| drop(client.submit(&request()).unwrap()));
+    for _ in 0..5 {
+        drop(client.submit(&request()).unwrap());
+    }
     let sixth = std::thread::spawn(move || client.submit(&request()));
     std::thread::sleep(Duration::from_millis(300));
     flag.store(true, std::sync::atomic::Ordering::Relaxed);

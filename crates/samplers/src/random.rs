@@ -41,7 +41,9 @@ impl RandomSampler {
         BitStrings::check_shots(graph.edge_count(), self.shots)?;
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut shots = BitStrings::new(graph.edge_count());
-        (0..self.shots).for_each(|_| shots.push_words(std::iter::repeat_with(|| rng.next_u64())));
+        for _ in 0..self.shots {
+            shots.push_words(std::iter::repeat_with(|| rng.next_u64()));
+        }
         Ok(shots)
     }
 }

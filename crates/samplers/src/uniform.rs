@@ -125,7 +125,9 @@ impl UniformSampler {
             for (edge, level) in diagram.levels.iter().enumerate() {
                 let Choice { next, chance } = level[state];
                 let is_taken = rng.random::<f64>() < chance;
-                ones.extend(is_taken.then_some(edge));
+                if is_taken {
+                    ones.push(edge);
+                }
                 state = next[usize::from(is_taken)] as usize;
             }
             shots.push_ones(ones);

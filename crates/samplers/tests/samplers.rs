@@ -26,12 +26,9 @@ fn random_bits_are_fair_in_every_word_and_need_repair_at_size() {
     let demand = mixture(Topology::HeavyHex, 150, 150, 0).unwrap();
     let graph = demand.graph();
     let mut ones = vec![0i32; graph.edge_count()];
-    RandomSampler::new()
-        .bit_strings(graph, 1)
-        .unwrap()
-        .iter()
-        .flatten()
-        .for_each(|bit| ones[bit] += 1);
+    for bit in RandomSampler::new().bit_strings(graph, 1).unwrap().iter().flatten() {
+        ones[bit] += 1;
+    }
     assert!(ones.len() > 128);
     assert!(ones.iter().all(|count| (count - 5000).abs() < 250));
     assert_eq!(RandomSampler::new().sample(graph, 5, 1).unwrap(), []);

@@ -212,7 +212,9 @@ impl Found<'_> {
                 rows.push([self.named.describe(node)].into_iter().chain(counts).collect());
             }
         }
-        parts.extend((rows.len() > 1).then(|| text::table(&rows)));
+        if rows.len() > 1 {
+            parts.push(text::table(&rows));
+        }
         parts.join("\n")
     }
 }

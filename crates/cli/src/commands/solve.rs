@@ -306,7 +306,9 @@ impl Args {
 
     fn print(&self, given: &Given, schedule: &Schedule) -> Result<(), Failure> {
         let (demand, report) = (&given.demand, Report::new(&given.demand, schedule)?);
-        report.remarks().iter().for_each(tell_note);
+        for remark in &report.remarks() {
+            tell_note(remark);
+        }
         if self.json {
             let file = given
                 .balanced

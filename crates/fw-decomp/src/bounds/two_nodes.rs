@@ -108,7 +108,9 @@ impl TwoNodes {
                 problem.stars[node].iter().map(|link| problem.demand()[link.edge as usize]);
             let mut amounts: Vec<f64> = amounts.collect();
             // Where time is not tight, a term that leaves both idle may be no term at all.
-            amounts.extend(self.is_tight.then(|| 1.0 - amounts.iter().sum::<f64>()));
+            if self.is_tight {
+                amounts.push(1.0 - amounts.iter().sum::<f64>());
+            }
             amounts.sort_unstable_by(f64::total_cmp);
             amounts
         });
@@ -127,7 +129,9 @@ impl TwoNodes {
             if (a - b).abs() <= 2.0 * error + rounding {
                 tolerance += (a - b).abs();
                 paired.push(a.min(b));
-                sides.iter_mut().for_each(|side| _ = side.pop());
+                for side in &mut sides {
+                    side.pop();
+                }
             } else {
                 let larger = usize::from(b > a);
                 kept[larger].extend(sides[larger].pop());

@@ -77,7 +77,9 @@ impl Matcher {
     ) -> EdgeSet {
         if !problem.is_bipartite() {
             let mut gains = vec![0.0; problem.edges()];
-            edges.for_each(|edge| gains[edge] = gain(edge));
+            for edge in edges {
+                gains[edge] = gain(edge);
+            }
             return self.by_blossom(problem, Oracle::MaxWeight, gains);
         }
         let (rows, columns, cells) = (problem.rows(), problem.columns(), &problem.cells[..]);

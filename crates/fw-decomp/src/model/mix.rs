@@ -51,7 +51,9 @@ impl Mix {
     pub fn service(&self, edges: usize) -> Vec<f64> {
         let mut service = vec![0.0; edges];
         for (set, weight) in self.terms() {
-            set.iter().for_each(|&edge| service[edge as usize] += weight);
+            for &edge in set {
+                service[edge as usize] += weight;
+            }
         }
         service
     }

@@ -122,7 +122,9 @@ impl Problem {
                     clash |= self.is_left[v] == self.is_left[u];
                 }
             }
-            members.drain(..).for_each(|node| self.in_odd_component[node] = clash);
+            for node in members.drain(..) {
+                self.in_odd_component[node] = clash;
+            }
             self.bipartite &= !clash;
         }
     }

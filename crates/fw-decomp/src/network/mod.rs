@@ -151,7 +151,9 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
             .map(|(u, v, amount)| (rows.number(u), columns.number(v), amount.to_f64()));
         let mut edges: Vec<_> = cells.collect();
         let count = rows.ids.len();
-        edges.iter_mut().for_each(|edge| edge.1 += count);
+        for edge in &mut edges {
+            edge.1 += count;
+        }
         Self::checked(rows.ids, columns.ids, Some(count), &edges)
     }
 

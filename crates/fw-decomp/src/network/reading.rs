@@ -141,7 +141,9 @@ impl<A: Clone, B: Clone> Network<A, B> {
         }
         // Differences of times are only as precise as the last time.
         let noise = TIME_NOISE * rate * slots.iter().map(|slot| slot.end).fold(0.0, f64::max);
-        lacking.iter_mut().for_each(|left| *left = if *left > noise { *left } else { 0.0 });
+        for left in &mut lacking {
+            *left = if *left > noise { *left } else { 0.0 };
+        }
         let agrees =
             |(own, stated): (&f64, &f64)| (own - stated).abs() <= 2.0 * noise + FEW_DIGITS * own;
         let is_same = stated.len() == lacking.len() && lacking.iter().zip(&stated).all(agrees);

@@ -143,7 +143,9 @@ fn find_atoms(cells: &[Cell], horizon: i64, noise: i64, nodes: usize) -> Option<
             left -= cell.amount;
         }
     }
-    atoms.extend((left > sum_noise).then_some(left));
+    if left > sum_noise {
+        atoms.push(left);
+    }
     atoms.sort_unstable();
     (2 * left < horizon && atoms.len() * nodes <= MAX_HOLDERS).then_some(atoms)
 }

@@ -54,10 +54,14 @@ impl Recovery {
             if found.is_empty() {
                 break;
             }
-            found.iter().for_each(|(set, ticks)| rest.take(set, *ticks));
+            for (set, ticks) in &found {
+                rest.take(set, *ticks);
+            }
             terms.extend(found);
             if noise > 0 {
-                rest.amounts.iter_mut().filter(|left| **left <= noise).for_each(|left| *left = 0);
+                for left in rest.amounts.iter_mut().filter(|left| **left <= noise) {
+                    *left = 0;
+                }
                 snap(&mut rest.amounts, noise);
             }
         }

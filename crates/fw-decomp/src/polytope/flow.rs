@@ -84,7 +84,8 @@ impl Network {
     fn send(&mut self, arc: usize, amount: Capacity) {
         self.room[arc] -= amount;
         self.room[arc ^ 1] += amount;
-        debug_assert!(self.room[arc] >= 0 && self.room[arc ^ 1] >= 0);
+        debug_assert!(self.room[arc] >= 0);
+        debug_assert!(self.room[arc ^ 1] >= 0);
     }
 
     /// Searches outwards for arcs into the sink, until they have room for `wanted` or the tree has

@@ -105,10 +105,9 @@ impl<'a> AllocationsReport<'a> {
                 format!("{} ({:.0}%)", demand.side_name(row), 100.0 * chance)
             };
             let mut listed = Vec::from_iter(own.iter().take(page::MAX_PAIRS_IN_ROW).map(shown));
-            listed.extend(
-                (own.len() > listed.len())
-                    .then(|| format!("and {} more", own.len() - listed.len())),
-            );
+            if own.len() > listed.len() {
+                listed.push(format!("and {} more", own.len() - listed.len()));
+            }
             let expected = number(own.iter().map(|candidate| candidate.1).sum());
             rows.push(vec![demand.side_name(column).into(), expected, listed.join(", ")]);
         }

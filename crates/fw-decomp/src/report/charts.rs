@@ -185,7 +185,9 @@ pub(super) fn overlap(plan: &Plan<'_>) -> String {
         for (column, second) in slots.iter().enumerate() {
             let shared = first.matching.overlap(second.matching);
             let tip = format!("slots {} and {}: {shared}", row + 1, column + 1);
-            cells.extend((shared > 0).then_some(Cell { row, column, value: shared as f64, tip }));
+            if shared > 0 {
+                cells.push(Cell { row, column, value: shared as f64, tip });
+            }
         }
     }
     let names: Vec<String> = (1..=slots.len()).map(|slot| slot.to_string()).collect();

@@ -116,7 +116,9 @@ fn circle(count: usize) -> Vec<Point> {
 /// pulled toward its right length, ever more gently (Zheng, Pawar and Goodman, 2018).
 fn spread(count: usize, edges: &[(usize, usize)]) -> Vec<Point> {
     let mut hops = vec![vec![f64::INFINITY; count]; count];
-    edges.iter().for_each(|&(u, v)| (hops[u][v], hops[v][u]) = (1.0, 1.0));
+    for &(u, v) in edges {
+        (hops[u][v], hops[v][u]) = (1.0, 1.0);
+    }
     for via in 0..count {
         for (u, v) in (0..count).flat_map(|u| (0..count).map(move |v| (u, v))) {
             hops[u][v] = hops[u][v].min(hops[u][via] + hops[via][v]);

@@ -8,7 +8,9 @@ use crate::model::rounding::LONG_SUM;
 /// Some pairs in one cell.
 pub(super) fn listed(demand: &Demand, edges: &[(usize, usize)], most: usize) -> String {
     let mut pairs: Vec<String> = edges.iter().take(most).map(|&edge| pair(demand, edge)).collect();
-    pairs.extend((edges.len() > most).then(|| format!("and {} more", edges.len() - most)));
+    if edges.len() > most {
+        pairs.push(format!("and {} more", edges.len() - most));
+    }
     pairs.join(", ")
 }
 

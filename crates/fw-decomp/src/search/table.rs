@@ -51,7 +51,9 @@ impl<'a, C: Cost> Table<'a, C> {
             full: &problem.full,
         };
         for (term, set) in mix.sets.iter().enumerate() {
-            set.iter().for_each(|&edge| table.add(term, edge));
+            for &edge in set {
+                table.add(term, edge);
+            }
         }
         table
     }
@@ -68,7 +70,8 @@ impl<'a, C: Cost> Table<'a, C> {
     /// Both ends of the edge must be idle in the term.
     pub fn add(&mut self, term: usize, edge: u32) {
         let (u, v) = self.ends[edge as usize];
-        debug_assert!(self.seat(u as u32, term).is_idle() && self.seat(v as u32, term).is_idle());
+        debug_assert!(self.seat(u as u32, term).is_idle());
+        debug_assert!(self.seat(v as u32, term).is_idle());
         self.seats[u * self.terms + term] = Link { node: v as u32, edge };
         self.seats[v * self.terms + term] = Link { node: u as u32, edge };
         self.left[edge as usize] -= self.durations[term];
@@ -173,7 +176,9 @@ impl<'a, C: Cost> Table<'a, C> {
 
     /// Writes each term's edges, in ascending order, into `sets`.
     pub fn list(&self, sets: &mut [EdgeSet]) {
-        sets.iter_mut().for_each(Vec::clear);
+        for set in sets.iter_mut() {
+            set.clear();
+        }
         self.each_seated(|edge, term| sets[term].push(edge));
     }
 

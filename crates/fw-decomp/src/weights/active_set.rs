@@ -80,7 +80,9 @@ impl ActiveSet {
     fn admit(&mut self, problem: &WeightProblem, new: usize) -> bool {
         let diagonal = self.load_column(problem, new);
         let independent = self.factor.push(&mut self.column, diagonal);
-        self.support.extend(independent.then_some(new));
+        if independent {
+            self.support.push(new);
+        }
         independent
     }
 
@@ -110,7 +112,9 @@ impl ActiveSet {
             if self.admit(problem, new) {
                 self.settle(problem, x);
             }
-            refused.extend((x[new] == 0.0).then_some(new));
+            if x[new] == 0.0 {
+                refused.push(new);
+            }
         }
     }
 

@@ -85,10 +85,9 @@ pub(crate) fn usable(frame: &Frame, time: f64) -> f64 {
 /// Without a window, an edge that is in no term gets one of its own.
 pub(crate) fn settle(problem: &Problem, frame: &Frame, rota: &mut Rota) {
     if frame.whole {
-        rota.mix
-            .weights
-            .iter_mut()
-            .for_each(|duration| *duration = (*duration + FEW_DIGITS).floor());
+        for duration in &mut rota.mix.weights {
+            *duration = (*duration + FEW_DIGITS).floor();
+        }
     }
     let mut order: Vec<usize> = (0..rota.len()).collect();
     order.sort_by(|&a, &b| rota.mix.weights[a].total_cmp(&rota.mix.weights[b]));
@@ -120,7 +119,9 @@ pub(crate) fn settle(problem: &Problem, frame: &Frame, rota: &mut Rota) {
         if needed < *duration * (1.0 - LONG_SUM) {
             *duration = needed;
         }
-        set.iter().for_each(|&edge| service[edge as usize] += *duration);
+        for &edge in set.iter() {
+            service[edge as usize] += *duration;
+        }
     }
 }
 
@@ -132,7 +133,9 @@ fn serve_all(problem: &Problem, rota: &mut Rota, shortest_first: &[usize]) {
         let lacks = edges.clone().map(|edge| shortfall(demand[edge], demand[edge] - service[edge]));
         let most = lacks.fold(0.0, f64::max);
         rota.mix.weights[term] += most;
-        edges.for_each(|edge| service[edge] += most);
+        for edge in edges {
+            service[edge] += most;
+        }
     }
     for edge in (0..service.len()).filter(|&edge| service[edge] == 0.0) {
         rota.push(vec![edge as u32], demand[edge], 0);
@@ -168,7 +171,9 @@ fn fit_window(problem: &Problem, frame: &Frame, window: f64, rota: &mut Rota) {
                 break;
             };
             rota.mix.weights[term] += 1.0;
-            rota.mix.sets[term].iter().for_each(|&edge| left[edge as usize] -= 1.0);
+            for &edge in &rota.mix.sets[term] {
+                left[edge as usize] -= 1.0;
+            }
         }
     }
 }

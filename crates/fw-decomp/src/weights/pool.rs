@@ -20,7 +20,7 @@ impl<'a> Pool<'a> {
 
     pub fn of(demand: &'a [f64], mix: &Mix) -> Self {
         let mut pool = Self::new(demand);
-        for set in mix.sets.iter() {
+        for set in &mix.sets {
             pool.push(set.clone());
         }
         pool
@@ -70,7 +70,7 @@ impl<'a> Pool<'a> {
 
     pub fn push(&mut self, set: EdgeSet) {
         let mut bits = vec![0u64; self.demand.len().div_ceil(64)];
-        for &edge in set.iter() {
+        for &edge in &set {
             bits[edge as usize / 64] |= 1 << (edge % 64);
         }
         let shared = |other: &Vec<u64>| {

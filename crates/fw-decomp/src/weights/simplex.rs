@@ -193,7 +193,9 @@ impl<'a> Vertex<'a> {
         let row = &self.program.rows[entering];
         let mut own = std::mem::take(&mut self.directions[place]);
         let pivot = self.program.value(row, &own);
-        own.iter_mut().for_each(|entry| *entry /= pivot);
+        for entry in &mut own {
+            *entry /= pivot;
+        }
         for other in self.directions.iter_mut().filter(|other| !other.is_empty()) {
             let rate = self.program.value(row, other);
             if rate != 0.0 {

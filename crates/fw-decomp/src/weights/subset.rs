@@ -96,7 +96,7 @@ impl SubsetChooser<'_> {
             let removed: Vec<usize> = (0..rng.random_range(1..=3usize).min(columns.len()))
                 .map(|_| columns.swap_remove(rng.random_range(0..columns.len())))
                 .collect();
-            for &i in removed.iter() {
+            for &i in &removed {
                 x[i] = 0.0;
             }
             let trial = self.fill(&mut x, &removed[..removed.len().min(1)]);

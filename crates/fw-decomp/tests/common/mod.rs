@@ -64,10 +64,9 @@ pub fn check(demand: &Demand, schedule: &Schedule) {
         assert!(!ends.is_empty());
         assert_eq!(ends.len(), 2 * term.matching().len());
         assert!(term.weight() > 0.0);
-        term.matching()
-            .edges()
-            .iter()
-            .for_each(|edge| *left.get_mut(edge).expect("a demanded edge") -= term.weight());
+        for edge in term.matching().edges() {
+            *left.get_mut(edge).expect("a demanded edge") -= term.weight();
+        }
     }
     assert!(schedule.total_weight() <= 1.0);
     let squares: f64 = left.values().map(|left| left * left).sum();

@@ -69,7 +69,9 @@ fn bid(market: &impl Market, state: &mut State, margin: f64, bids_per_row: usize
             state.tolls[column] += rise;
             state.least[row as usize] = least + rise;
             let evicted = state.seat(row as usize, column);
-            waiting.extend((evicted != FREE).then_some(evicted));
+            if evicted != FREE {
+                waiting.push_back(evicted);
+            }
         }
     }
 }

@@ -74,7 +74,9 @@ pub(super) fn survey(matrix: &[f64]) -> (Sizes, bool) {
     let (mut sizes, all_finite) = Survey(matrix).vectorised();
     if !all_finite {
         sizes = Sizes::NONE;
-        matrix.iter().filter(|cell| cell.is_finite()).for_each(|&cell| sizes.include(cell));
+        for &cell in matrix.iter().filter(|cell| cell.is_finite()) {
+            sizes.include(cell);
+        }
     }
     (sizes, all_finite)
 }

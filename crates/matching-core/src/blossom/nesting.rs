@@ -27,7 +27,9 @@ impl<C: Cost> State<C> {
         }
         let ancestor = at[side];
         for path in paths {
-            path.iter().for_each(|&group| self.groups[group as usize].marked = false);
+            for &group in path.iter() {
+                self.groups[group as usize].marked = false;
+            }
             path.truncate(path.iter().position(|&group| group == ancestor).unwrap_or(path.len()));
         }
         ancestor
@@ -54,7 +56,9 @@ impl<C: Cost> State<C> {
         }
         children.push(child(above, link));
         children.extend(paths[1].iter().map(|&group| child(group, self.upward(group))));
-        paths.iter_mut().for_each(Vec::clear);
+        for path in &mut paths {
+            path.clear();
+        }
         self.paths = paths;
 
         for child in &children {

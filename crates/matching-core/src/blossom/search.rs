@@ -8,7 +8,9 @@ impl<C: Cost> State<C> {
     /// Leaves every vertex matched or with a zero dual, which proves the matching optimal.
     pub fn optimise(&mut self) {
         let vertices = 0..self.vertices.len() as u32;
-        vertices.clone().for_each(|v| self.match_greedily(v));
+        for v in vertices.clone() {
+            self.match_greedily(v);
+        }
         for v in vertices {
             let group = &self.groups[self.group_of(v) as usize];
             let unmatched = group.mate == Link { near: v, far: NONE };

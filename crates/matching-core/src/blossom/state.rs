@@ -197,7 +197,9 @@ impl<C: Cost> State<C> {
             });
         }
         self.offers.resize_with(nodes, BinaryHeap::new);
-        self.cycles.iter_mut().for_each(|cycle| cycle.children.clear());
+        for cycle in &mut self.cycles {
+            cycle.children.clear();
+        }
         self.spare_cycles.clear();
         self.spare_cycles.extend(0..self.cycles.len() as u32);
     }

@@ -24,7 +24,8 @@ fn check_certificate(state: &mut State<i64>, graph: &Graph) {
         })
         .collect();
     assert!(duals.iter().all(|&dual| dual >= 0));
-    assert!(blossoms.iter().all(|(dual, members)| *dual >= 0 && members.len() % 2 == 1));
+    assert!(blossoms.iter().all(|(dual, _)| *dual >= 0));
+    assert!(blossoms.iter().all(|(_, members)| members.len() % 2 == 1));
     for (u, v, weight) in graph.weighted_edges() {
         let around = blossoms.iter().filter(|(_, set)| set.contains(&u) && set.contains(&v));
         let cover = duals[u] + duals[v] + around.map(|(dual, _)| dual).sum::<i64>();

@@ -154,7 +154,9 @@ impl Residual {
                 let reduced = step.cost + price - far.price;
                 let through = if reduced > 0.0 { distance + reduced } else { distance };
                 if through < far.distance && through < length {
-                    self.touched.extend((far.distance == f64::INFINITY).then_some(step.to));
+                    if far.distance == f64::INFINITY {
+                        self.touched.push(step.to);
+                    }
                     self.back[step.to as usize] = step.twin;
                     self.reach(step.to, through, distance);
                     if far.excess < 0 {

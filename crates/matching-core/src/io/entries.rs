@@ -132,12 +132,13 @@ impl Entries {
             return Err(invalid(cell.place, format!("{} is not a finite number", cell.weight)));
         }
         let mut notes = Vec::from_iter(mend_signs(&mut cells, rules, rows == columns)?);
-        notes.extend(
-            dropped_zeros
-                .then(|| Note::new("a cell of 0 was read as no pair").with(Hint::KeepZeros)),
-        );
+        if dropped_zeros {
+            notes.push(Note::new("a cell of 0 was read as no pair").with(Hint::KeepZeros));
+        }
         if bipartite {
-            cells.iter_mut().for_each(|cell| cell.v += rows);
+            for cell in &mut cells {
+                cell.v += rows;
+            }
         } else if rows != columns {
             let cause = format!("it has {rows} rows and {columns} columns, so it is not symmetric");
             return Err(ambiguous("the matrix", cause, "--bipartite"));
@@ -351,7 +352,9 @@ fn mend_signs(
     };
     let (count, place) = (negatives().count(), first.place);
     if rules.absolute {
-        entries.iter_mut().for_each(|entry| entry.weight = entry.weight.abs());
+        for entry in entries.iter_mut() {
+            entry.weight = entry.weight.abs();
+        }
         return Ok(Some(Note::new(format!(
             "negative entries were read without their sign: {count}, from {place}"
         ))));
@@ -372,7 +375,9 @@ fn mend_signs(
 /// Checks that each cell has its mirror image, and keeps the upper triangle.
 fn fold_symmetric(cells: &mut Vec<Entry>) -> Result<(), ReadError> {
     let mut totals = HashMap::<_, f64>::new();
-    cells.iter().for_each(|cell| *totals.entry((cell.u, cell.v)).or_default() += cell.weight);
+    for cell in cells.iter() {
+        *totals.entry((cell.u, cell.v)).or_default() += cell.weight;
+    }
     for cell in cells.iter() {
         let here = totals[&(cell.u, cell.v)];
         let mirror = totals.get(&(cell.v, cell.u)).copied().unwrap_or(0.0);

@@ -205,7 +205,9 @@ fn node_link(root: &Value, links: &[Value], rules: &Rules) -> Result<Entries, Re
         entries.push(Entry { u, v, weight, place });
     }
     let rows = rules.table.has_sides.then_some(sides[0].list().len());
-    entries.iter_mut().for_each(|entry| entry.v += rows.unwrap_or(0));
+    for entry in &mut entries {
+        entry.v += rows.unwrap_or(0);
+    }
     let names = [sides[0].list(), sides[1].list()].concat();
     Ok(Entries {
         nodes: names.len(),

@@ -145,7 +145,9 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, Error> {
         if let Some([top, below @ ..]) = rows.get_mut(first..end) {
             let size = (top.cell(column).len() * below.len()) as u64;
             room = room.checked_sub(size + below.len() as u64).ok_or_else(too_large)?;
-            below.iter_mut().for_each(|row| row.cells[column] = top.cell(column).to_owned());
+            for row in below.iter_mut() {
+                row.cells[column] = top.cell(column).to_owned();
+            }
         }
     }
     Ok(Table { rows, hollow_lines, ..Table::default() })
@@ -156,7 +158,9 @@ fn formulas(book: &mut Book<'_>, name: &str) -> Result<BTreeSet<(u32, u32)>, Err
     let (mut cells, mut places) =
         (book.worksheet_cells_reader(name).map_err(damaged)?, BTreeSet::new());
     while let Some(cell) = cells.next_formula().map_err(damaged)? {
-        places.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+        if !cell.get_value().is_empty() {
+            places.insert(cell.get_position());
+        }
     }
     Ok(places)
 }

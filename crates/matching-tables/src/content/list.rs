@@ -39,11 +39,9 @@ pub(super) fn read(
         notes.push(format!("line {} was read as a header", header.line).into());
     }
     notes.extend(unit_note(columns, &rows, ends, column)?);
-    notes.extend(
-        amount
-            .is_none()
-            .then(|| "no column holds weights, so each pair counts 1".to_owned().into()),
-    );
+    if amount.is_none() {
+        notes.push("no column holds weights, so each pair counts 1".to_owned().into());
+    }
     let text = |row| if amount.is_some() { Row::cell(row, column) } else { "1" };
     let numbers =
         Numbers::detect(options.decimal, table.delimiter, rows.iter().map(|&row| text(row)));
@@ -63,7 +61,9 @@ pub(super) fn read(
         let from = sides[0].number(&node_name(row.cell(ends[0])));
         let to = sides[far_side].number(&node_name(row.cell(ends[1])));
         let is_forbidden = options.has_costs && (is_blank(text(row)) || is_missing(text(row)));
-        gaps.extend((is_forbidden || text(row).is_empty()).then_some(row));
+        if is_forbidden || text(row).is_empty() {
+            gaps.push(row);
+        }
         if !is_forbidden {
             let amount = numbers.read(text(row), row.place(column))?;
             cells.push(Cell { from, to, amount, place: Place::Line(row.line) });

@@ -140,15 +140,14 @@ fn grid<'a>(
             if kept.binary_search(&to).is_err() || is_blank(cell) {
                 continue;
             } else if may_lack && is_missing(cell) {
-                missing.extend((!is_infinite(cell)).then_some((cell, place)));
+                if !is_infinite(cell) {
+                    missing.push((cell, place));
+                }
             } else {
                 let amount = numbers.read(cell, place)?;
-                cells.extend((amount != 0.0 || options.has_costs).then_some(Cell {
-                    from,
-                    to,
-                    amount,
-                    place,
-                }));
+                if amount != 0.0 || options.has_costs {
+                    cells.push(Cell { from, to, amount, place });
+                }
             }
         }
     }

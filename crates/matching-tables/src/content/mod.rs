@@ -135,7 +135,9 @@ fn common_unit<'a>(
             None => has_bare = has_bare || (cell != "0" && is_number(cell)),
         }
     }
-    units.extend(has_bare.then_some(""));
+    if has_bare {
+        units.insert("");
+    }
     refuse_mixed(&units, place)?;
     Ok(units
         .first()

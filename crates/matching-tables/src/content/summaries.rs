@@ -38,7 +38,9 @@ impl Grid<'_> {
     fn crossings(&self, way: usize, line: usize) -> Vec<(Vec<f64>, f64)> {
         let (along, across) = (&self.lines[way].kept, &self.lines[1 - way].kept);
         let mut is_along = vec![false; self.lines[way].labels.len()];
-        along.iter().for_each(|&other| is_along[other] = true);
+        for &other in along {
+            is_along[other] = true;
+        }
         let mut crossings = vec![(Vec::new(), 0.0); self.lines[1 - way].labels.len()];
         for cell in &self.cells {
             let (own, other) = if way == ROW { (cell.from, cell.to) } else { (cell.to, cell.from) };

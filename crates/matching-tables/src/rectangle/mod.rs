@@ -64,7 +64,7 @@ pub(crate) fn cut_out_lookup(table: &mut Table) -> Result<(), Error> {
         if top.width() <= 2 || !(is_margin || is_unnamed && is_key(body, 0)) {
             break;
         }
-        for row in table.rows.iter_mut() {
+        for row in &mut table.rows {
             row.cells.remove(0);
         }
     }

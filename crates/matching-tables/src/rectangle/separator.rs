@@ -25,7 +25,9 @@ pub(crate) fn split(text: &str, options: &Options) -> Result<Table, Error> {
             return Err(invalid(row.place(0), cause));
         }
         if row.width() == 0 {
-            table.hollow_lines.extend((row.cells.len() > 1).then_some(row.line));
+            if row.cells.len() > 1 {
+                table.hollow_lines.push(row.line);
+            }
         } else if is_rule(&row) {
             ruled = true;
             table.has_header = table.has_header.or((table.rows.len() == 1
@@ -33,9 +35,13 @@ pub(crate) fn split(text: &str, options: &Options) -> Result<Table, Error> {
                 && delimiter == b'|')
                 .then_some(true));
         } else if !is_comment(&row, delimiter) {
-            table.rows.extend((!is_row_count(&row)).then_some(row));
+            if !is_row_count(&row) {
+                table.rows.push(row);
+            }
         } else if delimiter != b' ' {
-            table.rows.extend(words::is_header(&row).then_some(row));
+            if words::is_header(&row) {
+                table.rows.push(row);
+            }
         } else if table.rows.is_empty() && is_commented_header(&row) {
             row.cells.remove(0);
             table.rows.push(row);

@@ -64,7 +64,9 @@ impl<'a> State<'a> {
         let phase_block = |(_, entries, amplitudes): &mut Part<'_>| {
             let factors =
                 Listing::fold(entries, Complex64::ONE, |phase, edge| phase * phases[edge]);
-            amplitudes.iter_mut().zip(factors).for_each(|(amplitude, factor)| *amplitude *= factor);
+            for (amplitude, factor) in amplitudes.iter_mut().zip(factors) {
+                *amplitude *= factor;
+            }
         };
         for_each_block(entries, blocks, &mut self.amplitudes, phase_block);
         // An edge first joins its own block to those before it. No later edge leaves that block.
@@ -112,7 +114,9 @@ impl<'a> State<'a> {
         let (mut edges, mut passed, mut drawn) = (Vec::new(), 0.0, Vec::with_capacity(shots));
         for (entry, amplitude) in self.listing.entries.iter().zip(&self.amplitudes) {
             edges.truncate(usize::from(entry.size).saturating_sub(1));
-            edges.extend((entry.size > 0).then_some(usize::from(entry.last_edge)));
+            if entry.size > 0 {
+                edges.push(usize::from(entry.last_edge));
+            }
             passed += amplitude.norm_sqr();
             while points.pop_if(|point| *point < passed).is_some() {
                 drawn.push(edges.clone());

@@ -20,16 +20,18 @@ impl Chain {
             neighbours.iter().map(|star| star.iter().map(|arc| arc.0).collect()).collect();
         let qubit_at = super::order::narrow_order(&plain);
         let mut place_of = vec![0; qubit_at.len()];
-        qubit_at.iter().enumerate().for_each(|(place, &qubit)| place_of[qubit] = place);
+        for (place, &qubit) in qubit_at.iter().enumerate() {
+            place_of[qubit] = place;
+        }
         let mut open = vec![0; qubit_at.len() + 1];
         let onward = qubit_at.iter().enumerate().map(|(place, &qubit)| {
             let arcs =
                 neighbours[qubit].iter().map(|&(other, coupling)| (place_of[other], coupling));
             let mut arcs: Vec<_> = arcs.filter(|arc| arc.0 > place).collect();
             arcs.sort_by_key(|arc| arc.0);
-            open[place + 1..=arcs.last().map_or(place, |arc| arc.0)]
-                .iter_mut()
-                .for_each(|count| *count += 1);
+            for count in &mut open[place + 1..=arcs.last().map_or(place, |arc| arc.0)] {
+                *count += 1;
+            }
             arcs
         });
         let onward = onward.collect();

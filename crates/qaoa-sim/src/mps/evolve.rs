@@ -35,7 +35,9 @@ pub(super) fn apply_layer(
     for place in (1..sites.len()).rev() {
         pass_left(sites, place, sites[place].split_right());
     }
-    sites.iter_mut().for_each(|site| *site = site.mixed(angles.beta));
+    for site in sites.iter_mut() {
+        *site = site.mixed(angles.beta);
+    }
     lost
 }
 

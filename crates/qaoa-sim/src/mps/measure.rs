@@ -36,16 +36,16 @@ pub(super) fn draw(sites: &[Site], chain: &Chain, shots: usize, seed: u64) -> Bi
                 let bit = usize::from(rng.random::<f64>() * (weights[0] + weights[1]) < weights[1]);
                 bits[qubit / 64] |= (bit as u64) << (qubit % 64);
                 let scale = weights[bit].sqrt().recip();
-                states
-                    .col_as_slice_mut(shot)
-                    .iter_mut()
-                    .zip(halves[bit])
-                    .for_each(|(to, from)| *to = from * scale);
+                for (to, from) in states.col_as_slice_mut(shot).iter_mut().zip(halves[bit]) {
+                    *to = from * scale;
+                }
             }
         }
     });
     let mut bits = BitStrings::new(chain.len());
-    packed.chunks_exact(words).for_each(|shot| bits.push_words(shot.iter().copied()));
+    for shot in packed.chunks_exact(words) {
+        bits.push_words(shot.iter().copied());
+    }
     bits
 }
 

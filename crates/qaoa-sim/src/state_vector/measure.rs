@@ -98,7 +98,9 @@ pub(super) fn draw_by<T: Real>(
     seed: u64,
 ) -> Vec<usize> {
     let mut norm = 0.0;
-    starts.iter_mut().for_each(|start| (*start, norm) = (norm, norm + *start));
+    for start in &mut starts {
+        (*start, norm) = (norm, norm + *start);
+    }
 
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let points: Vec<f64> = (0..shots).map(|_| rng.random::<f64>() * norm).collect();

@@ -102,7 +102,9 @@ impl<T: Real> Phases<T> {
             * per_one.powu(leaf.count_ones()); LANES];
         for qubit in 0..LANE_QUBITS {
             let factor = factor(qubit);
-            (0..1 << qubit).for_each(|lane| lanes[lane + (1 << qubit)] = lanes[lane] * factor);
+            for lane in 0..1 << qubit {
+                lanes[lane + (1 << qubit)] = lanes[lane] * factor;
+            }
         }
         let [re, im] = per_cell;
         (re[0], im[0]) = (T::narrowed(1.0), T::narrowed(0.0));

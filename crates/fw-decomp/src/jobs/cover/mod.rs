@@ -209,7 +209,9 @@ impl<'a> Covering<'a> {
                 break;
             }
             let mut base = self.run.best().clone();
-            base.mix.weights.iter_mut().for_each(|duration| *duration *= SAMPLED_SHARE);
+            for duration in &mut base.mix.weights {
+                *duration *= SAMPLED_SHARE;
+            }
             let residual = problem.graph.with_weights(base.mix.residual(problem.demand()))?;
             for matching in sampler.sample(&residual, SAMPLES, derive_seed(self.run.seed, round))? {
                 let edge =

@@ -42,7 +42,9 @@ pub(super) fn cover(
     if delay == 0.0 {
         // With no delay to stop it, peeling goes down to the last tick, so that had best be coarse.
         let shift = start.amounts.iter().fold(0, |bits, amount| bits | amount).trailing_zeros();
-        start.amounts.iter_mut().for_each(|amount| *amount >>= shift);
+        for amount in &mut start.amounts {
+            *amount >>= shift;
+        }
         tick *= (1u64 << shift) as f64;
     }
     start.horizon = (makespan / tick) as i64;

@@ -174,7 +174,9 @@ pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal, loa
 /// The final check: the terms leave not one tick, and take none too many.
 fn adds_up(start: &Remainder, peeling: &Peeling) -> bool {
     start.subdivided(peeling.subdivision).is_some_and(|mut left| {
-        peeling.terms.iter().for_each(|(set, ticks)| left.take(set, *ticks));
+        for (set, ticks) in &peeling.terms {
+            left.take(set, *ticks);
+        }
         left.horizon >= 0 && left.amounts.iter().all(|&ticks| ticks == 0)
     })
 }

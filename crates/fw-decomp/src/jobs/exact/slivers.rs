@@ -102,7 +102,9 @@ impl<J: Peels> Heuristic<J> for Slivers {
             return 0.0;
         };
         let kept = self.kept();
-        self.best[..kept].iter().for_each(|(set, ticks)| rest.take(set, *ticks));
+        for (set, ticks) in &self.best[..kept] {
+            rest.take(set, *ticks);
+        }
         let run = |number| self.run(problem, &rest, rng(seed, number), interrupt);
         let endings: Vec<Peeling> = threads::map(self.runs..self.runs + RUNS, run);
         let work = endings.iter().map(|ending| ending.work).sum();

@@ -70,7 +70,9 @@ impl Drawer<'_> {
             let (set, duration) = self.longest_term(left, horizon, ratio * horizon, share)?;
             // As the last term, it would take all the time that is left.
             let mut after = left.to_vec();
-            set.iter().for_each(|&edge| after[edge as usize] -= horizon);
+            for &edge in &set {
+                after[edge as usize] -= horizon;
+            }
             let duration = if self.goal.is_met(Misfit::of(&after)) { horizon } else { duration };
             (ratio, horizon) = (duration / horizon, horizon - duration);
             Some((set, duration))

@@ -22,7 +22,7 @@ impl Step for Fw<'_> {
         let residual = self.mix.residual(demand);
         let set = self.matcher.oracle(self.problem, parts.oracle, residual.clone());
         let mut direction: Vec<f64> = residual.iter().zip(demand).map(|(r, d)| r - d).collect();
-        for &edge in set.iter() {
+        for &edge in &set {
             direction[edge as usize] += 1.0;
         }
         let slope: f64 = direction.iter().zip(&residual).map(|(d, r)| d * r).sum();
@@ -67,7 +67,7 @@ impl Step for Greedy<'_> {
         if set.is_empty() || weight <= 0.0 {
             return Ok(None);
         }
-        for &edge in set.iter() {
+        for &edge in &set {
             self.residual[edge as usize] -= weight;
         }
         self.horizon -= weight;

@@ -68,11 +68,15 @@ pub(crate) fn draw(network: &QuotaNetwork, flows: Remainder, seed: u64) -> EdgeS
                         cycle().map(room).fold(unit, i64::min)
                     });
                     let push = if rng.random_range(0..ahead + back) < back { ahead } else { -back };
-                    cycle().for_each(|step| parts[step.arc] += step.sign * push);
+                    for step in cycle() {
+                        parts[step.arc] += step.sign * push;
+                    }
                     first + path[first..].iter().take_while(|step| is_open(parts[step.arc])).count()
                 }
             };
-            path.drain(kept..).for_each(|step| depth_of[step.to] = OFF_PATH);
+            for step in path.drain(kept..) {
+                depth_of[step.to] = OFF_PATH;
+            }
         }
     }
     let is_chosen = |&cell: &u32| amounts[cell as usize].max(parts[cell as usize]) == unit;

@@ -44,7 +44,9 @@ impl Objective for Drawable {
     fn assess(&self, problem: &Problem, mix: &Mix) -> (Mix, Fit) {
         let (mut mix, total) =
             (mix.first(self.0.length), mix.weights.iter().take(self.0.length).sum::<f64>());
-        mix.weights.iter_mut().for_each(|weight| *weight /= total);
+        for weight in &mut mix.weights {
+            *weight /= total;
+        }
         let fit = self.0.fit(problem, &mix, mix.len() > 0);
         (mix, fit)
     }
@@ -121,7 +123,9 @@ impl Heuristic<Allocating<'_>> for Repeel {
             let mut rest = start.clone();
             for (cells, ticks) in &best[..kept] {
                 let served = network.flows(cells.iter().map(|&cell| (cell as usize, *ticks)));
-                rest.amounts.iter_mut().zip(served).for_each(|(left, served)| *left -= served);
+                for (left, served) in rest.amounts.iter_mut().zip(served) {
+                    *left -= served;
+                }
                 rest.horizon -= ticks;
             }
             let taste = Taste {

@@ -68,7 +68,9 @@ impl QuotaNetwork {
             arcs[cell] = (from, to);
             within.push([cells + row, cells + column, first, second]);
         }
-        within.iter_mut().flatten().for_each(|arc| *arc = (*arc).min(arcs.len()));
+        for arc in within.iter_mut().flatten() {
+            *arc = (*arc).min(arcs.len());
+        }
         Self { nodes: sums.len() + 1, arcs, sums, within }
     }
 
@@ -84,7 +86,9 @@ impl QuotaNetwork {
         let mut flows = vec![A::default(); self.arcs.len() + 1];
         for (cell, amount) in cells {
             flows[cell] = amount;
-            self.within[cell].iter().for_each(|&arc| flows[arc] += amount);
+            for &arc in &self.within[cell] {
+                flows[arc] += amount;
+            }
         }
         flows.pop();
         flows

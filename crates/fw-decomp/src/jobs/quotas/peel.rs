@@ -52,7 +52,9 @@ pub(super) fn peel(
         if !solve(&mut flow, &rest, ticks, interrupt, cost) {
             break;
         }
-        rest.amounts.iter_mut().zip(flow.flows()).for_each(|(left, count)| *left -= count * ticks);
+        for (left, count) in rest.amounts.iter_mut().zip(flow.flows()) {
+            *left -= count * ticks;
+        }
         rest.horizon -= ticks;
         let cells = (0..network.cells() as u32).filter(|&cell| flow.flows()[cell as usize] > 0);
         terms.push((cells.collect(), ticks));

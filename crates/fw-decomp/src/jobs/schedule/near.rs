@@ -59,7 +59,9 @@ pub(super) fn without_spare_terms(run: &Run<'_>) -> Option<Mix> {
             without.lacking += after.max(0.0) - before.max(0.0);
         }
         if goal.is_met(without) {
-            edges.for_each(|edge| residual[edge] += weight);
+            for edge in edges {
+                residual[edge] += weight;
+            }
             (misfit, mix.weights[term]) = (without, 0.0);
         }
     }

@@ -226,7 +226,9 @@ impl Repair {
 
     fn plant(&mut self, root: u32) {
         if self.search == u32::MAX {
-            self.nodes.iter_mut().for_each(|node| node.search = 0);
+            for node in &mut self.nodes {
+                node.search = 0;
+            }
             self.search = 0;
         }
         self.search += 1;

@@ -183,7 +183,9 @@ impl Colouring {
             if !mate.is_idle() {
                 self.degrees[node as usize] -= 1;
                 self.done.insert(mate.edge);
-                edges.extend((node < mate.node).then_some(mate.edge));
+                if node < mate.node {
+                    edges.push(mate.edge);
+                }
             }
         }
         edges

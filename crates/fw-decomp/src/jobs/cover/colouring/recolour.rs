@@ -88,7 +88,8 @@ impl Colouring {
     }
 
     fn paint(&mut self, node: usize, link: Link, colour: usize) {
-        debug_assert!(self.is_free(node as u32, colour) && self.is_free(link.node, colour));
+        debug_assert!(self.is_free(node as u32, colour));
+        debug_assert!(self.is_free(link.node, colour));
         self.0[node].insert(colour, link);
         self.0[link.node as usize].insert(colour, Link { node: node as u32, edge: link.edge });
     }

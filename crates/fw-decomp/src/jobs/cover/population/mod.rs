@@ -104,7 +104,9 @@ impl Population {
         };
         let attempts = if self.elites.is_empty() { 0 } else { ATTEMPTS };
         let results: Vec<_> = threads::map(0..attempts, attempt);
-        results.iter().for_each(|(_, rota)| self.admit(problem, rota));
+        for (_, rota) in &results {
+            self.admit(problem, rota);
+        }
         self.rounds += 1;
         self.sweeps = (self.sweeps * SWEEP_GROWTH).min(MAX_SWEEPS);
         let best = self.elites.first().map(|elite| elite.0.clone()).unwrap_or_default();
@@ -166,9 +168,13 @@ pub(crate) fn polish(
         let terms = rota.mix.sets.iter_mut().zip(&rota.mix.weights);
         for (set, &duration) in terms.take_while(|_| frame.window.is_some() && !interrupt.is_due())
         {
-            set.iter().for_each(|&edge| left[edge as usize] += duration);
+            for &edge in set.iter() {
+                left[edge as usize] += duration;
+            }
             *set = serving_most(problem, &mut matcher, &left, duration);
-            set.iter().for_each(|&edge| left[edge as usize] -= duration);
+            for &edge in set.iter() {
+                left[edge as usize] -= duration;
+            }
             work += Matcher::work(problem);
         }
         work += ENTRY_WORK * fit(problem, frame, rota, &|| interrupt.is_due()) as f64;

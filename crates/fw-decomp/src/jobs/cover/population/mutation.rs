@@ -75,7 +75,9 @@ pub(super) fn shortest(rota: &Rota) -> usize {
 fn add(problem: &Problem, rota: &mut Rota, switch: usize, rng: &mut Rng) {
     let duration = rota.mix.weights[shortest(rota)] * rng.random_range(NEW_DURATIONS);
     let total: f64 = rota.mix.weights.iter().sum();
-    rota.mix.weights.iter_mut().for_each(|other| *other *= total / (total + duration));
+    for other in &mut rota.mix.weights {
+        *other *= total / (total + duration);
+    }
     let left = rota.mix.residual(problem.demand());
     rota.push(serving_most(problem, &mut Matcher::default(), &left, duration), duration, switch);
 }

@@ -70,7 +70,7 @@ impl<'a> Forest<'a> {
     pub fn new(problem: &'a Problem, mix: &Mix) -> Self {
         let mut chosen = vec![0; problem.edges()];
         for (term, set) in mix.sets.iter().enumerate() {
-            for &edge in set.iter() {
+            for &edge in set {
                 chosen[edge as usize] |= 1 << term;
             }
         }

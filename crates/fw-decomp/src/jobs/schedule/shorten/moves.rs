@@ -205,7 +205,9 @@ impl<'a> MixMoves<'a> {
 
     fn refit(&mut self) {
         let (table, sharing) = (&mut self.table, &mut self.sharing[..]);
-        sharing.iter_mut().for_each(Vec::clear);
+        for shared in sharing.iter_mut() {
+            shared.clear();
+        }
         table.each_seated(|edge, term| sharing[edge as usize].push(term));
         self.fit.clear();
         let demand = table.problem.demand();
@@ -228,9 +230,9 @@ impl<'a> MixMoves<'a> {
                 let mut edges = Vec::new();
                 for node in 0..table.problem.nodes() as u32 {
                     let seat = table.seat(node, term);
-                    edges.extend(
-                        (!seat.is_idle() && !table.problem.full.is_empty()).then_some(seat.edge),
-                    );
+                    if !seat.is_idle() && !table.problem.full.is_empty() {
+                        edges.push(seat.edge);
+                    }
                     table.vacate(term, seat);
                 }
                 let wanted = table.left.iter().fold(0.0, |most, &left| left.max(most));
