@@ -191,20 +191,19 @@ impl Entries {
         self.names.as_ref().map_or_else(|| node.to_string(), |names| names[node].clone())
     }
 
-    fn is_loop(&self, entry: &Entry) -> bool {
-        match self.rows {
+    fn drop_loops(&mut self) {
+        // A row and a column of one name get one number.
+        let mut numbers = Vec::new();
+        if self.rows.is_some() && !self.loops_by_position {
+            let mut names = Names::default();
+            numbers.extend((0..self.nodes).map(|node| names.number(&self.name(node))));
+        }
+        let is_loop = |entry: &&Entry| match self.rows {
             None => entry.u == entry.v,
             Some(rows) if self.loops_by_position => entry.u + rows == entry.v,
-            Some(_) => {
-                let mut names = Names::default();
-                names.number(&self.name(entry.u)) == names.number(&self.name(entry.v))
-            }
-        }
-    }
-
-    fn drop_loops(&mut self) {
-        let (loops, rest): (Vec<Entry>, _) =
-            self.entries.iter().partition(|entry| self.is_loop(entry));
+            Some(_) => numbers[entry.u] == numbers[entry.v],
+        };
+        let (loops, rest): (Vec<Entry>, _) = self.entries.iter().partition(is_loop);
         self.entries = rest;
         if let Some(first) = loops.first() {
             let total: f64 = loops.iter().map(|entry| entry.weight).sum();
