@@ -36,39 +36,37 @@ impl Failure {
 
     /// A component's error, which may turn out to be the user's setting, or a limit they set.
     pub fn classify(error: &(dyn Error + 'static)) -> Self {
+        let causes = || std::iter::successors(Some(error), |&error| error.source());
         let status =
-            std::iter::successors(Some(error), |&error| error.source()).find_map(|cause| {
-                match (cause.downcast_ref(), cause.downcast_ref()) {
-                    (
-                        Some(
-                            IbmError::OverBudget { .. }
-                            | IbmError::QuotaUsed(_)
-                            | IbmError::JobFailed { is_cancelled: true, .. }
-                            | IbmError::SessionClosed { .. }
-                            | IbmError::Interrupted,
-                        ),
-                        _,
-                    ) => Some(3),
-                    (Some(IbmError::Credentials(_) | IbmError::Unsupported(_)), _) => Some(2),
-                    (
-                        _,
-                        Some(
-                            qaoa_sim::Error::Input(_)
-                            | qaoa_sim::Error::TooLarge { .. }
-                            | qaoa_sim::Error::TooManyMatchings { .. },
-                        ),
-                    ) => Some(2),
-                    _ => cause.is::<InputError>().then_some(2),
-                }
+            causes().find_map(|cause| match (cause.downcast_ref(), cause.downcast_ref()) {
+                (
+                    Some(
+                        IbmError::OverBudget { .. }
+                        | IbmError::QuotaUsed(_)
+                        | IbmError::JobFailed { is_cancelled: true, .. }
+                        | IbmError::SessionClosed { .. }
+                        | IbmError::Interrupted,
+                    ),
+                    _,
+                ) => Some(3),
+                (Some(IbmError::Credentials(_) | IbmError::Unsupported(_)), _) => Some(2),
+                (
+                    _,
+                    Some(
+                        qaoa_sim::Error::Input(_)
+                        | qaoa_sim::Error::TooLarge { .. }
+                        | qaoa_sim::Error::TooManyMatchings { .. },
+                    ),
+                ) => Some(2),
+                _ => cause.is::<InputError>().then_some(2),
             });
         let mut message = error.to_string();
-        for cause in std::iter::successors(error.source(), |&error| error.source()) {
+        for cause in causes().skip(1) {
             if !message.contains(&cause.to_string()) {
                 message += &format!(", because {cause}");
             }
         }
-        let mut causes = std::iter::successors(Some(error), |&error| error.source());
-        if let Some(advice) = causes.find_map(|cause| way_on(cause.downcast_ref()?)) {
+        if let Some(advice) = causes().find_map(|cause| ibm_advice(cause.downcast_ref()?)) {
             message += &format!("; {advice}");
         }
         Self { status: status.unwrap_or(1), message }
@@ -81,7 +79,7 @@ impl Failure {
 }
 
 /// What to do about an error from IBM, in the words of our flags.
-fn way_on(error: &IbmError) -> Option<&'static str> {
+fn ibm_advice(error: &IbmError) -> Option<&'static str> {
     Some(match error {
         IbmError::JobFailed { is_cancelled: true, .. } | IbmError::SessionClosed { .. } => {
             "nothing more was sent; to resume, run the same command again, which goes on from its --checkpoint if it has one"

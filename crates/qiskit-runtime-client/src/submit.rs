@@ -79,7 +79,7 @@ impl Client {
             {
                 error
             }
-            Err(error) => return Err(self.with_way_on(error, request)),
+            Err(error) => return Err(self.with_remedy(error, request)),
         };
         match self.find_job(&request.tag) {
             Ok(found) => Ok(found.map_or(Sent::NotFound(error), Sent::Accepted)),
@@ -132,7 +132,7 @@ impl Client {
     }
 
     /// Adds what to do to a refusal that the user can mend.
-    fn with_way_on(&self, mut error: Error, request: &JobRequest) -> Error {
+    fn with_remedy(&self, mut error: Error, request: &JobRequest) -> Error {
         match &mut error {
             Error::Refused { status: 409, message, .. } => return self.over_quota(message),
             Error::Refused { status: 400..=499, message, other_program, .. }

@@ -12,6 +12,8 @@ pub type Loads = Vec<RangeInclusive<usize>>;
 
 /// A heading that starts with one of these is over a minimum.
 const MINIMUM_WORDS: [&str; 4] = ["min", "least", "at least", "lower"];
+/// Of several columns of numbers, the one whose heading starts with one of these holds the capacity.
+const CAPACITY_WORDS: [&str; 4] = ["cap", "max", "seats", "places"];
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Capacities, which need --bipartite")]
@@ -103,7 +105,7 @@ fn read(
     let is_capacity = |&column: &usize| {
         let heading =
             table.headings.get(column).map_or(String::new(), |heading| heading.to_lowercase());
-        ["cap", "max", "seats", "places"].iter().any(|word| heading.starts_with(word))
+        CAPACITY_WORDS.iter().any(|word| heading.starts_with(word))
     };
     if numeric.len() > 1 && numeric.iter().filter(|column| is_capacity(column)).count() == 1 {
         numeric.retain(is_capacity);

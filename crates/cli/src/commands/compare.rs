@@ -72,8 +72,8 @@ fn entrant(label: &str) -> Result<Entrant, String> {
 
 struct Trial<'a> {
     instance: String,
-    /// The places of its instance and its method.
-    places: (usize, usize),
+    instance_index: usize,
+    method_index: usize,
     label: &'a str,
     schedule: Schedule,
     seconds: f64,
@@ -86,7 +86,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let demands = args.input.demands()?;
     let (cancel, progress, mut trials) = (interrupt_flag(), ProgressLine::start(), Vec::new());
     let mut all_runs = || -> Result<(), Failure> {
-        for (place, loaded) in demands.iter().enumerate() {
+        for (instance_index, loaded) in demands.iter().enumerate() {
             let search = args
                 .search
                 .decomposer(MethodName::Auto, None, seed)
@@ -97,7 +97,8 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
                 .iter()
                 .enumerate()
                 .flat_map(|entrant| (0..args.repeats).map(move |repeat| (entrant, repeat)));
-            for ((method, entrant), repeat) in runs.take_while(|_| !cancel.load(Ordering::Relaxed))
+            for ((method_index, entrant), repeat) in
+                runs.take_while(|_| !cancel.load(Ordering::Relaxed))
             {
                 let mut decomposer = args.search.decomposer(
                     entrant.method,
@@ -114,7 +115,8 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
                 let schedule = decomposer.run(&demand)?;
                 trials.push(Trial {
                     instance,
-                    places: (place, method),
+                    instance_index,
+                    method_index,
                     label: &entrant.label,
                     schedule,
                     seconds: started.elapsed().as_secs_f64(),
@@ -149,8 +151,8 @@ impl Args {
         }
         let lengths = |method: usize| {
             let mut lengths = vec![Vec::new(); instances];
-            for trial in trials.iter().filter(|trial| trial.places.1 == method) {
-                lengths[trial.places.0].push(trial.schedule.len() as f64);
+            for trial in trials.iter().filter(|trial| trial.method_index == method) {
+                lengths[trial.instance_index].push(trial.schedule.len() as f64);
             }
             lengths
         };

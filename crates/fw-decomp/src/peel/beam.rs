@@ -14,7 +14,7 @@ use crate::polytope::fits;
 use crate::search::{Interrupt, threads};
 
 /// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
-const WIDEST_WINDOW: f64 = 0.5;
+pub(crate) const WIDEST_WINDOW: f64 = 0.5;
 /// The ticks in the largest demand, when a peeling is approximate.
 const FINE_TICKS: f64 = (1u64 << 44) as f64;
 /// A check of the odd sets takes as long as this many matchings.

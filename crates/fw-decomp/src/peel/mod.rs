@@ -9,7 +9,7 @@ mod recovery;
 mod repeats;
 mod subset_sum;
 
-pub(crate) use beam::{Beam, Peeling};
+pub(crate) use beam::{Beam, Peeling, WIDEST_WINDOW};
 pub(crate) use moves::Guide;
 pub(crate) use peeler::{Peeler, Rule};
 pub(crate) use recovery::{Recovery, snap, sorted};

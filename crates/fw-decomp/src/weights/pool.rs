@@ -40,11 +40,7 @@ impl<'a> Pool<'a> {
     /// What a [`refit`](Self::refit) costs: the overlaps, the factorisation, and judging the result.
     pub fn work(problem: &Problem, terms: usize) -> Work {
         let (edges, nodes) = (problem.edges() as f64, problem.nodes() as f64);
-        let fitted = if terms <= crate::model::Limits::current().refitted_terms {
-            terms as f64
-        } else {
-            0.0
-        };
+        let fitted = if terms <= problem.limits.refitted_terms { terms as f64 } else { 0.0 };
         fitted * fitted * (edges / 100.0 + fitted / 5.0 + 10.0)
             + 10.0 * (terms as f64 * nodes + edges)
     }

@@ -8,6 +8,8 @@ use crate::{Error, Graph};
 
 /// The most matchings. Their amplitudes and pairs take about 70 bytes each.
 pub(super) const MAX_MATCHINGS: usize = 12_000_000;
+/// The most edges in one matching: a matching of k edges has 2^k matchings within it.
+const MAX_SIZE: usize = MAX_MATCHINGS.ilog2() as usize;
 /// Listing looks at every edge for each of the first edges.
 const MAX_EDGES: usize = 10_000;
 
@@ -77,7 +79,7 @@ impl Walk<'_> {
 }
 
 fn walk(edges: &[(usize, usize)], see: &mut impl FnMut(&[u16], &[u16], usize) -> bool) -> bool {
-    let mut free = vec![Vec::new(); MAX_MATCHINGS.ilog2() as usize + 3];
+    let mut free = vec![Vec::new(); MAX_SIZE + 3];
     free[0] = (0..edges.len() as u16).collect();
     Walk { edges, chosen: Vec::new(), free }.visit(0, see)
 }
@@ -85,11 +87,10 @@ fn walk(edges: &[(usize, usize)], see: &mut impl FnMut(&[u16], &[u16], usize) ->
 impl Listing {
     pub fn new(graph: &Graph) -> Result<Self, Error> {
         let (edges, mut count) = (graph.edges(), 0);
-        // A matching of k edges has 2^k within it, so most large graphs are refused at once.
+        // Most large graphs are refused by their largest matching, before any counting.
         let largest = graph.with_weights(vec![1.0; edges.len()])?;
         let is_small = edges.len() <= MAX_EDGES
-            && largest.best_matching(matching_core::Aim::Heaviest).len()
-                <= MAX_MATCHINGS.ilog2() as usize
+            && largest.best_matching(matching_core::Aim::Heaviest).len() <= MAX_SIZE
             && walk(edges, &mut |_, _, _| {
                 count += 1;
                 count <= MAX_MATCHINGS
@@ -141,7 +142,7 @@ impl Listing {
         start: T,
         with_edge: impl Fn(T, usize) -> T,
     ) -> impl Iterator<Item = T> {
-        let mut by_size = [start; MAX_MATCHINGS.ilog2() as usize + 1];
+        let mut by_size = [start; MAX_SIZE + 1];
         entries.iter().map(move |entry| {
             let size = usize::from(entry.size);
             if size > 0 {

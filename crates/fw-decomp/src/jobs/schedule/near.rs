@@ -3,13 +3,11 @@
 use matching_core::Demand;
 
 use crate::model::{Misfit, Mix, Remainder};
-use crate::peel::{Peeler, Rule};
+use crate::peel::{Peeler, Rule, WIDEST_WINDOW};
 use crate::search::Run;
 
 /// The peeling keeps to this part of the window that would just do, since it is tried only once.
 const SURE_WINDOW: f64 = 0.7;
-/// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
-const WIDEST_WINDOW: f64 = 0.5;
 /// The ticks in the largest load, for a demand that has none of its own.
 const FINE_TICKS: f64 = (1u64 << 48) as f64;
 
