@@ -29,7 +29,7 @@ pub struct Lookup {
     pub entries: Vec<(usize, Vec<String>)>,
 }
 
-/// A name without the differences that nobody means.
+/// A name in Unicode form NFC, with single spaces.
 pub fn plain(name: &str) -> String {
     Vec::from_iter(String::from_iter(name.nfc()).split_whitespace()).join(" ")
 }

@@ -61,7 +61,7 @@ pub struct AngleFlags {
     /// The number of QAOA layers; a single pair of angles is repeated [default: 1, or 2 for constrained]
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..=100))]
     layers: Option<u8>,
-    /// The QUBO's penalty on two edges that meet, over the sum of the positive weights [default: 0.2]
+    /// The QUBO's penalty on two edges that share a node, as a multiple of the sum of the positive weights [default: 0.2]
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     penalty: Option<f64>,
 }

@@ -301,7 +301,7 @@ impl Decomposer {
         Ok(lottery)
     }
 
-    /// The time at which one of so many parts of the limit will have passed.
+    /// The time at which `1 / parts` of the time limit will have passed.
     fn deadline(&self, parts: u32) -> Result<Option<Instant>, InputError> {
         self.controls.deadline(self.settings.time_limit, parts)
     }

@@ -51,12 +51,12 @@ pub enum Error {
         /// The closest schedule, whose status and overload say why.
         best: Box<Schedule>,
     },
-    /// The call cannot be answered rightly.
+    /// The call was refused, as when a result is read against another demand than it was made for.
     #[non_exhaustive]
     Refused {
-        /// Why, to match on.
+        /// The cause, to match on.
         kind: Cause,
-        /// The same, in words.
+        /// The cause in words.
         message: String,
     },
     /// A plugged-in component failed. The work done so far is not lost.

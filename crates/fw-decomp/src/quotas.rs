@@ -226,7 +226,7 @@ impl Quotas {
             (rows, columns) => format!("{} and {}", count(rows, "row"), count(columns, "column")),
         };
         let note = Note::warning(format!(
-            "the sum of {which} is nearly a whole number, as in {}, as if the chances were rounded; in about {:.1}% of draws one of them gets a partner too few or too many",
+            "in {which}, such as {}, the chances sum to nearly a whole number, as if they were rounded; in about {:.1}% of draws one of them gets a partner too few or too many",
             self.chances.describe(example),
             100.0 * risk
         ));

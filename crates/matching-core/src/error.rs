@@ -41,7 +41,7 @@ pub enum Error {
     NotAMatching { node: usize },
     /// Not every node can have its minimum of partners. `nodes` compete for too few, and `best` comes
     /// as close to the minimums as any choice of pairs.
-    #[error("{} nodes, the first being {}, cannot all get their minimum of partners", nodes.len(), nodes.first().unwrap_or(&0))]
+    #[error("the minimum numbers of partners cannot all be met; nodes that compete: {}, the first being node {}", nodes.len(), nodes.first().unwrap_or(&0))]
     #[non_exhaustive]
     MinimumNotMet { nodes: Vec<usize>, best: Vec<(usize, usize)> },
     /// A setting is outside its range.

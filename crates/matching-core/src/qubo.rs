@@ -13,7 +13,7 @@ pub struct Qubo<'a> {
 }
 
 impl<'a> Qubo<'a> {
-    /// The paper's factor in the penalty.
+    /// The paper's penalty, as a multiple of the sum of the positive weights.
     pub const PENALTY_FACTOR: f64 = 0.2;
 
     /// The QUBO of a graph.
@@ -21,7 +21,7 @@ impl<'a> Qubo<'a> {
         Self::scaled(graph, Self::PENALTY_FACTOR)
     }
 
-    /// The same with another factor than 0.2 in the penalty.
+    /// The QUBO whose penalty is `factor` times the sum of the positive weights.
     ///
     /// # Errors
     /// Unless the factor is from 1e-9 to 1e9.

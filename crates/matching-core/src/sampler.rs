@@ -5,13 +5,13 @@ use crate::{BoxError, Graph, Matching};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Round {
-    /// The bit strings that were drawn.
+    /// The number of bit strings that were drawn.
     pub shots: usize,
-    /// Those of them that are matchings, before any repair.
+    /// The number of those that are matchings, before any repair.
     pub valid: usize,
-    /// The different matchings that they gave, not counting the empty one.
+    /// The number of different matchings that the shots gave, not counting the empty one.
     pub distinct: usize,
-    /// Those of them that were kept.
+    /// The number of matchings that were kept.
     pub kept: usize,
     /// For QAOA, `[β, γ]` of each layer.
     pub angles: Vec<[f64; 2]>,

@@ -35,7 +35,7 @@ impl fmt::Display for Place {
 pub enum Advice {
     /// The layout: a list or a matrix.
     Layout,
-    /// The same, where a matrix would also need sides.
+    /// The layout, and for a matrix also `has_sides`.
     LayoutAndSides,
     /// The name and amount columns for a list, or else the layout of a matrix with sides.
     ColumnsOrMatrix,
@@ -45,15 +45,15 @@ pub enum Advice {
     NameColumns,
     /// The amount column.
     AmountColumn,
-    /// Both of those.
+    /// The name columns and the amount column.
     NameAndAmountColumns,
-    /// The label column or an ignored column, or else the layout of a matrix if the column holds amounts.
+    /// The label column, or a column to ignore. If the column does hold amounts, the matrix layout.
     LabelOrIgnoreColumn,
-    /// An ignored column.
+    /// A column to ignore.
     IgnoreColumn,
-    /// An ignored row.
+    /// A row to ignore.
     IgnoreRow,
-    /// That the table has sides.
+    /// `has_sides`: that rows and columns are different things.
     Sides,
     /// The decimal mark.
     Decimal,

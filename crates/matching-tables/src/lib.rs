@@ -47,7 +47,7 @@ impl Table {
         Ok(table)
     }
 
-    /// The same for text that is [decoded](decode).
+    /// The cells of text that is already [decoded](decode).
     ///
     /// # Errors
     /// As [`from_bytes`](Self::from_bytes).

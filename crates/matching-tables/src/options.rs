@@ -28,7 +28,7 @@ pub struct Options {
     pub layout: Option<Layout>,
     /// Whether rows and columns, or sources and targets, are different things.
     pub has_sides: bool,
-    /// Whether amounts are costs: then 0 is one, and an empty, missing or infinite cell is none.
+    /// Whether amounts are costs. Then 0 is a cost, and an empty, missing or infinite cell forbids its pair.
     pub has_costs: bool,
     /// Whether a list may have a pair more than once.
     pub has_repeats: bool,

@@ -67,7 +67,7 @@ impl Allocations {
         AllocationsFile::new(&self.quotas, &self.lottery).to_json()
     }
 
-    /// It has no timeline.
+    /// One view of the lottery's report. Unlike a schedule, it has no timeline.
     fn view(&self, kind: &str, title: &str) -> PyResult<String> {
         let report = || AllocationsReport::new(&self.quotas, &self.lottery).map_err(value_error);
         Ok(match kind {

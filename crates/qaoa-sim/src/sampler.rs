@@ -83,7 +83,7 @@ impl QaoaSampler {
         Self { angles: AngleSource::Trained { layers }, ..self }
     }
 
-    /// Sets the factor in the QUBO's penalty, which is 0.2 by default.
+    /// Sets the QUBO's penalty, as a multiple of the sum of the positive weights. The default is 0.2.
     pub fn penalty(self, factor: f64) -> Self {
         Self { penalty: factor, ..self }
     }

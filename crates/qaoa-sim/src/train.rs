@@ -50,6 +50,7 @@ impl Simulator {
         let slope = match Cones::new(ising, layers.len(), most)? {
             Some(cones) => cones.slope(layers)?,
             None => {
+                // Two states in single precision take the memory of one in double.
                 self.state_vector
                     .clone()
                     .precision(crate::Precision::F64)

@@ -11,7 +11,7 @@ const COLDEST: f64 = 0.02;
 const UNSCALED_FIRST_BETA: f64 = 0.1;
 /// A flip that costs this many temperatures is never taken.
 const IMPOSSIBLE: f64 = 20.0;
-/// Each sweep's temperature is listed.
+/// The most sweeps. The list of their temperatures must fit in memory.
 const MAX_SWEEPS: usize = 100_000_000;
 
 /// Metropolis annealing on the matching QUBO, by single bit flips, with one shot per read.
@@ -64,7 +64,7 @@ impl AnnealSampler {
         Self { cooling: Cooling::Unscaled, ..Self::new() }
     }
 
-    /// Sets the factor in the [penalty](Qubo), which is 0.2 by default.
+    /// Sets the [QUBO](Qubo)'s penalty, as a multiple of the sum of the weights. The default is 0.2.
     pub fn penalty(self, factor: f64) -> Self {
         Self { penalty: factor, ..self }
     }

@@ -10,7 +10,7 @@ use crate::lookup::{self, Side};
 
 pub type Loads = Vec<RangeInclusive<usize>>;
 
-/// A heading that starts with one of these is over a minimum.
+/// A column whose heading starts with one of these holds minimums.
 const MINIMUM_WORDS: [&str; 4] = ["min", "least", "at least", "lower"];
 /// Of several columns of numbers, the one whose heading starts with one of these holds the capacity.
 const CAPACITY_WORDS: [&str; 4] = ["cap", "max", "seats", "places"];
@@ -34,10 +34,10 @@ pub struct CapacityFlags {
     /// A table of the nodes that have their own limits: a name, a capacity, and optionally a column headed minimum
     #[arg(long, value_name = "FILE")]
     capacities: Option<PathBuf>,
-    /// The same for rows only
+    /// As --capacities, but its names are only those of rows
     #[arg(long, value_name = "FILE")]
     row_capacities: Option<PathBuf>,
-    /// The same for columns only
+    /// As --capacities, but its names are only those of columns
     #[arg(long, value_name = "FILE")]
     column_capacities: Option<PathBuf>,
 }
@@ -116,7 +116,7 @@ fn read(
         _ => {
             return Err(Failure::about(
                 path,
-                "several columns hold numbers; head one capacity, and any of minimums minimum",
+                "several columns hold numbers; give the capacities the header \"capacity\", and any minimums the header \"minimum\"",
             ));
         }
     };

@@ -46,7 +46,7 @@ pub struct Args {
     csv: bool,
 }
 
-/// The answers, best first, with what they are answers to.
+/// The matchings that were found, best first, with their graph and its limits.
 struct Found<'a> {
     graph: &'a Graph,
     named: &'a Demand,

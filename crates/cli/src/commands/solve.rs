@@ -20,8 +20,9 @@ use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{SamplerName, Sampling};
 use crate::search::{MethodName, Search, TargetFlags, name};
 
-/// Another target is worth a note if it takes at most this part of a schedule of at least so many terms.
+/// A note names another target if that needs at most this fraction of the terms.
 const MUCH_SHORTER: f64 = 0.75;
+/// A schedule of fewer terms than this gets no such note.
 const LEAST_TOLD_TERMS: usize = 12;
 
 #[derive(Debug, clap::Args)]

@@ -8,7 +8,7 @@ pub struct Summary {
     pub max: f64,
     /// The mean, over the instances, of its mean length less the first method's.
     pub difference: f64,
-    /// That of those differences. One instance gives none.
+    /// The standard error of `difference`. `None` if there is only one instance.
     pub standard_error: Option<f64>,
 }
 
@@ -17,7 +17,7 @@ pub fn mean(values: &[f64]) -> f64 {
 }
 
 impl Summary {
-    /// Both methods have a list of lengths for each instance, of which the last may be missing.
+    /// Each argument has one method's lengths, by instance. An interrupt leaves the last lists empty.
     pub fn of(own: &[Vec<f64>], first: &[Vec<f64>]) -> Option<Self> {
         let mut all = own.concat();
         all.sort_by(f64::total_cmp);

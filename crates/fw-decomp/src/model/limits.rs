@@ -26,7 +26,7 @@ pub(crate) struct Limits {
     pub priced_edges: usize,
     /// Up to this many edges, the default search raises a cover's bound to what the odd sets need.
     pub odd_set_edges: usize,
-    /// Once a schedule meets its target, its start does nothing that takes more than this.
+    /// Once a schedule meets its target, the start skips any step that costs more work than this.
     pub start_work: Work,
 }
 

@@ -16,9 +16,9 @@ const TIME_NOISE: f64 = 1e-9;
 pub struct Slot<A, B = A> {
     /// When the pairs begin to be served, in the units of the horizon, or of a cover's fabric.
     pub start: f64,
-    /// When they end.
+    /// When their service ends, in the same units.
     pub end: f64,
-    /// The switch of a cover, from 0. A schedule has only that one.
+    /// The switch of a cover, counted from 0. For a schedule it is always 0.
     pub switch: usize,
     /// The pairs, each in the direction in which it was given.
     pub pairs: Vec<(A, B)>,
@@ -36,7 +36,8 @@ pub trait Timed {
         None
     }
 
-    /// What it says that each pair lacks, and the demand that a connection serves in a unit of time.
+    /// The unserved amount of each pair as the result states it, and the demand that a connection
+    /// serves per unit of time.
     #[doc(hidden)]
     fn lacking(&self, _: &Demand) -> (Vec<f64>, f64) {
         (Vec::new(), 1.0)

@@ -64,7 +64,7 @@ pub fn min_horizon(demand: &Demand) -> Result<f64, Error> {
     Ok(horizon_of(demand, &Problem::new(demand)?, &|| false))
 }
 
-/// The same. If it is stopped, the longest horizon that is known to be needed.
+/// As [`min_horizon`]. If it is stopped, the longest horizon that is known to be needed.
 pub(crate) fn horizon_of(demand: &Demand, problem: &Problem, stop: &dyn Fn() -> bool) -> f64 {
     let amounts = Amounts::of(demand, problem);
     let part = tightest(problem, &amounts, false, stop).unwrap_or(None);

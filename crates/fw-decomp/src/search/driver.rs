@@ -61,7 +61,7 @@ pub(crate) struct Controls {
 }
 
 impl Controls {
-    /// When one of so many parts of the time allowed will have passed.
+    /// The time at which `1 / parts` of the time allowed will have passed.
     pub fn deadline(
         &self,
         time_limit: Option<Duration>,

@@ -10,7 +10,7 @@ pub struct Progress {
     pub iteration: usize,
     /// The length of the best schedule so far.
     pub length: usize,
-    /// Its error. For a cover, this is the share of the demand that is unserved.
+    /// The error of that schedule. For a cover, this is the share of the demand that is unserved.
     pub error: f64,
     /// Whether it meets the target.
     pub target_met: bool,

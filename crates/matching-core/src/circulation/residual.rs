@@ -7,7 +7,7 @@ use super::Arc;
 
 /// Sending in bulk costs about as much as reading every step this many times.
 const BULK_PASSES: usize = 4;
-/// The paths between two looks at the clock.
+/// The number of paths between two checks of the stop condition.
 const PATHS_PER_LOOK: usize = 32;
 
 /// A way to change an arc's flow: along it, or back. It holds all that a search reads, since looking

@@ -362,7 +362,8 @@ fn mend_signs(
     let rounding =
         (SOLVER_ROUNDING * largest.min(1.0)).max(FLOAT_ROUNDING * largest).max(rules.noise);
     if let Some(entry) = negatives().find(|entry| entry.weight < -rounding) {
-        let hint = if is_square { "; to balance the matrix takes absolute values" } else { "" };
+        let hint =
+            if is_square { "; balancing the matrix would take its absolute values" } else { "" };
         return Err(invalid(entry.place, format!("the demand {} is negative{hint}", entry.weight)));
     }
     entries.retain(|entry| entry.weight >= 0.0);

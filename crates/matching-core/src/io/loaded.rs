@@ -12,7 +12,7 @@ pub struct Loaded<T> {
     pub id: Option<String>,
     /// Assumptions to show the user, such as a guessed code page.
     pub notes: Vec<String>,
-    /// The same, each with the settings that change it.
+    /// The same notes, each with the settings that would change its assumption.
     pub remarks: Vec<Note>,
     /// One line that says what was read, such as `edge list: src to dst, weight bytes; 3 nodes, 3 pairs`.
     pub summary: String,

@@ -166,8 +166,8 @@ impl Reader {
         self
     }
 
-    /// Reads a negative demand of up to this size as 0, as a solver leaves it. Down to 1e-6 times
-    /// the largest demand, or 1e-6 if that is more, it always is.
+    /// Reads a negative demand of up to this size as 0, since solvers leave such noise. Whatever
+    /// is set, that holds up to 1e-6, times the largest demand if that is below 1.
     #[must_use]
     pub fn noise(mut self, size: f64) -> Self {
         self.rules.noise = size;

@@ -22,11 +22,11 @@ const COUNTING_CELLS: usize = 4;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Cell {
-    /// The place of its row, or of its source among the names.
+    /// The index of its row in a matrix, or of its source among a list's names.
     pub from: usize,
-    /// The place of its column, or of its target among the names.
+    /// The index of its column in a matrix, or of its target among a list's names.
     pub to: usize,
-    /// It is finite.
+    /// The amount, which is always finite.
     pub amount: f64,
     /// Where the file has it.
     pub place: Place,

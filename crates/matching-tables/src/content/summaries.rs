@@ -5,10 +5,11 @@ use crate::error::{Advice, Error, Note, advised, ambiguous};
 use crate::number::adds_up;
 use crate::words;
 
-/// With no word to say so, a summary must hold on this many lines across, over this many along.
+/// Without a heading that says so, a row or column is a summary only if this many cells show it.
 const SURE_LINES: usize = 3;
+/// Each of those cells must sum up at least this many others.
 const SURE_PARTS: usize = 2;
-/// And it must hold to this part of itself, or a mean to the hundredths that it is shown in.
+/// The relative error allowed in such a cell. A mean may also be rounded to two decimals.
 const SURE_ROUNDING: f64 = 1e-3;
 const MEAN_ROUNDING: f64 = 0.0051;
 

@@ -110,6 +110,7 @@ impl ConstrainedSampler {
             "from 1 to 100",
         )?;
         if let Some(angles) = &self.angles {
+            // A circuit checks its angles, whatever its model.
             Circuit::new(Ising::new(Vec::new(), [])?, &angles[..])?;
         }
         let listing = match self.listing.take().filter(|listing| listing.edges == graph.edges()) {

@@ -33,7 +33,7 @@ const FIRST_STYLE: Style = Style { overrun: 0.35, reserve: 1.0 };
 const SECOND_STYLE: Style = Style { overrun: 0.8, reserve: 0.0 };
 /// The start makes another cover while it is more than this factor above the bound.
 const NEAR_BOUND: f64 = 1.04;
-/// It also tries the colouring if the fewest delays come to this part of the largest load.
+/// The start tries the colouring if the unavoidable delays come to this fraction of the largest load.
 const COLOURED_DELAYS: f64 = 0.5;
 /// A greedy cover reckons with a delay of at least this part of the busiest node's mean demand.
 /// With less it would cut ever finer for next to nothing.
@@ -106,7 +106,7 @@ impl<'a> Covering<'a> {
         self.offer_settled(switches::packed(&frame, &rota.mix));
     }
 
-    /// The same, with its durations fitted first. Returns the work of that.
+    /// Offers a cover of the whole demand, after fitting its durations. Returns the work of the fit.
     fn offer_polished(&mut self, mix: Mix) -> Work {
         let mut rota = Rota::on_one_switch(mix);
         let work = polish(self.run.problem, &self.frame.alone(), &mut rota, self.run.interrupt);

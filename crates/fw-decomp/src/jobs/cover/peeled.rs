@@ -12,9 +12,9 @@ const TICKS: f64 = (1u64 << 50) as f64;
 /// How freely a cover lets pairs stay connected after they are served, to save terms.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Style {
-    /// For this many delays,
+    /// The time for which any pair may stay connected, as a multiple of the delay.
     pub overrun: f64,
-    /// and for longer, if both nodes have more slack than this many delays for each open edge.
+    /// A pair may stay for longer if both nodes have more slack than this many delays per open edge.
     pub reserve: f64,
 }
 

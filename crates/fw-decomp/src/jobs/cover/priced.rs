@@ -24,7 +24,7 @@ struct Survey<'a> {
     left: &'a [f64],
     delay: f64,
     nodes: Vec<Node>,
-    /// The most that any node has of each.
+    /// The greatest load, largest amount and degree over all nodes.
     peak: Node,
 }
 

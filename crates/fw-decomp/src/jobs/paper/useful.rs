@@ -7,8 +7,8 @@ use crate::model::{EdgeSet, Mix, Problem, rounding};
 /// A matching whose squared length is below this, once the terms in use are projected out, is a
 /// combination of them.
 const DEPENDENT: f64 = 1e-9;
-/// So many matchings are chosen to complement each other. The next so many start afresh, since only
-/// a few of them can become terms in one round.
+/// Matchings are chosen in batches of this size, to complement each other. Each batch starts afresh,
+/// since only a few matchings can become terms in one round.
 const BATCH: usize = 5;
 
 /// Which of a sampler's matchings E-FCFW keeps in each round.
@@ -32,7 +32,7 @@ struct Candidate {
     longest: f64,
     /// Its squared length, once the terms in use are projected out.
     across: f64,
-    /// The same, once this batch's choices are projected out too.
+    /// Its squared length, once this batch's choices are projected out too.
     across_batch: f64,
 }
 

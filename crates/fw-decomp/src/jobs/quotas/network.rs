@@ -18,8 +18,9 @@ const ROUNDING_STEPS: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
 const SURE_DEVIATIONS: f64 = 2.0;
 /// So many more cells of a sum may have been rounded to 0, and left out.
 const VANISHED_CELLS: f64 = 3.0;
-/// However its cells were rounded, a sum is nearly whole within the first, and never beyond the second.
+/// A sum this close to a whole number always counts as nearly whole, however its cells were rounded.
 const LEAST_NEAR: f64 = 2e-4;
+/// A sum further than this from a whole number never does.
 const MOST_NEAR: f64 = 0.1;
 /// Sums are made whole up to each of these gaps in turn, until the target has room for that.
 const WIDEST_GAPS: [f64; 10] =

@@ -39,7 +39,7 @@ struct Colouring {
     searches: usize,
     /// Per node, its neighbours that must still be served: a search that goes there is about to end.
     exits: Vec<i32>,
-    /// Whether each node is counted there.
+    /// Per node, whether its neighbours count it in `exits`.
     is_due: Vec<bool>,
 }
 
