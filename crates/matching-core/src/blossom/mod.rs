@@ -1,5 +1,6 @@
 //! Maximum-weight matching in general graphs.
 
+mod forest;
 mod nesting;
 mod search;
 mod state;
@@ -11,12 +12,13 @@ use state::{Cost, State};
 
 /// Edmonds' primal-dual blossom algorithm, with buffers that are reused from call to call.
 ///
-/// It grows one alternating tree at a time, with lazy dual variables and priority queues, in
-/// O(n (m + n log n) log n) time and O(n + m) memory, without recursion. Ties are broken the same
-/// way on every run.
+/// It starts from a greedy matching. Each vertex that is left tries a small alternating tree of its
+/// own, and the trees that would be large then grow together. Dual variables are lazy and events wait
+/// in priority queues. There is no recursion, and ties are broken the same way on every run.
 ///
 /// Weights are scaled by a power of two and rounded to integers, so that every comparison is
-/// exact. 64 bits are used when they leave the smallest weight at least 40, and 128 bits otherwise.
+/// exact. 64 bits are used when they hold every weight exactly or leave the smallest at least 40,
+/// and 128 bits otherwise.
 /// A positive weight never rounds to zero, and a huge one does not hide the small ones.
 ///
 /// ```
@@ -72,7 +74,9 @@ impl Blossom {
                 return self.solve(&graph.reweighted(weights), every_edge);
             }
         }
-        if i64::BITS_FOR_WEIGHTS - range < 40 {
+        let unit = 2f64.powi(headroom + top - i64::BITS_FOR_WEIGHTS);
+        let is_exact = || graph.weights().iter().all(|weight| (weight / unit).fract() == 0.0);
+        if i64::BITS_FOR_WEIGHTS - range < 40 && !(range <= i64::BITS_FOR_WEIGHTS && is_exact()) {
             run(&mut self.wide, graph, top, headroom)
         } else {
             run(&mut self.narrow, graph, top, headroom)

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::state::{Child, Cost, Cycle, Event, Group, Label, Link, NONE, State};
+use super::state::{Child, Cost, Cycle, Group, Label, Link, NONE, State};
 
 impl<C: Cost> State<C> {
     /// The tree edge from a group towards the root.
@@ -61,9 +61,10 @@ impl<C: Cost> State<C> {
         }
         self.paths = paths;
 
+        let tree = self.groups[ancestor as usize].tree;
         for child in &children {
             if self.groups[child.group as usize].label == Label::Inner {
-                self.make_outer(child.group);
+                self.make_outer(child.group, tree);
             }
             self.relabel(child.group, Label::Unreached);
         }
@@ -141,59 +142,68 @@ impl<C: Cost> State<C> {
     /// Opens an inner blossom whose dual is zero. The even side of its cycle stays in the tree.
     pub fn expand(&mut self, host: u32) {
         self.relabel(host, Label::Unreached);
-        let Group { blossom: id, parent, .. } = self.groups[host as usize];
+        let Group { blossom: id, parent, tree, .. } = self.groups[host as usize];
         let children = self.open(host);
         let count = children.len();
         let mut place = self.place_of(parent.near, &children);
         let forward = place % 2 == 1;
-        self.make_inner(children[place].group, parent);
+        self.make_inner(children[place].group, parent, tree);
         while place != 0 {
             let outer = if forward { place + 1 } else { place - 1 };
             place = if forward { (outer + 1) % count } else { outer - 1 };
             let parent =
                 if forward { children[outer].onward.reversed() } else { children[place].onward };
-            self.make_outer(children[outer].group);
-            self.make_inner(children[place].group, parent);
+            self.make_outer(children[outer].group, tree);
+            self.make_inner(children[place].group, parent, tree);
         }
         for child in children.iter().filter(|child| child.group != host) {
-            self.collect_offers(child);
+            self.collect_offers(child.group);
+            if self.trees.is_empty() {
+                self.touched.push(child.group);
+            }
         }
         self.restore_best_offer(host);
         self.recycle(id, children);
     }
 
-    /// Finds the edges from outer vertices into one of the smaller children of an opened blossom.
-    fn collect_offers(&mut self, child: &Child) {
-        if self.groups[child.group as usize].label == Label::Outer {
+    /// Finds the edges from outer vertices into a group that is not outer.
+    pub fn collect_offers(&mut self, id: u32) {
+        let Group { label, blossom, .. } = self.groups[id as usize];
+        if label == Label::Outer {
             return;
         }
-        let (mut v, _, members) = self.span(child.group, child.blossom);
+        let (mut v, _, members) = self.span(id, blossom);
+        let (mut best_key, mut best) = (C::NEVER, Link { near: v, far: NONE });
         for _ in 0..members {
             let vertex = self.vertices[v as usize];
             for arc in self.start[v as usize]..self.start[v as usize + 1] {
                 let (u, weight) = self.arcs[arc];
-                let other = self.vertices[u as usize];
-                let group = &self.groups[other.group as usize];
-                if group.label == Label::Outer {
-                    let key = other.dual + group.offset - weight + vertex.dual;
-                    self.offer(child.group, key, Link { near: v, far: u });
+                if self.is_outer(u) {
+                    let (key, link) =
+                        (self.dual(u) - weight + vertex.dual, Link { near: v, far: u });
+                    if blossom != NONE {
+                        self.offers[id as usize].push(Reverse((key, link)));
+                    }
+                    if key < best_key {
+                        (best_key, best) = (key, link);
+                    }
                 }
             }
             v = vertex.next;
         }
+        self.groups[id as usize].best_key = C::NEVER;
+        if best_key < C::NEVER {
+            self.set_best_offer(id, best_key, best);
+        }
     }
 
-    /// The largest child inherits the blossom's offers, less those into its former siblings.
-    fn restore_best_offer(&mut self, host: u32) {
+    /// Takes a blossom's best offer that still stands. The largest child of an opened blossom
+    /// inherits its offers, less those into its former siblings.
+    pub fn restore_best_offer(&mut self, host: u32) {
+        self.groups[host as usize].best_key = C::NEVER;
         while let Some(&Reverse((key, link))) = self.offers[host as usize].peek() {
-            if self.group_of(link.near) == host {
-                let group = &mut self.groups[host as usize];
-                (group.best_key, group.best) = (key, link);
-                let time = key + group.offset;
-                if group.label == Label::Unreached {
-                    self.schedule(time, Event::Grow(host));
-                }
-                return;
+            if self.group_of(link.near) == host && self.stands(key, link) {
+                return self.set_best_offer(host, key, link);
             }
             self.offers[host as usize].pop();
         }

@@ -5,7 +5,7 @@
 //! in a search. The matching inside a blossom is left implicit until the blossom is opened.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Neg, Shr, Sub};
 
@@ -24,20 +24,26 @@ pub(super) trait Cost:
     + Shr<u32, Output = Self>
 {
     const ZERO: Self;
+    const ONE: Self;
     const NEVER: Self;
     /// Leaves room for doubling and for sums of a few duals.
     const BITS_FOR_WEIGHTS: i32;
     fn truncate(value: f64) -> Self;
+    fn is_odd(self) -> bool;
 }
 
 macro_rules! cost {
     ($($int:ty),*) => {$(
         impl Cost for $int {
             const ZERO: Self = 0;
+            const ONE: Self = 1;
             const NEVER: Self = Self::MAX;
             const BITS_FOR_WEIGHTS: i32 = Self::BITS as i32 - 6;
             fn truncate(value: f64) -> Self {
                 value as Self
+            }
+            fn is_odd(self) -> bool {
+                self & 1 == 1
             }
         }
     )*};
@@ -90,6 +96,8 @@ pub(super) struct Group<C> {
     pub best: Link,
     /// The outermost blossom, or `NONE` for a lone vertex.
     pub blossom: u32,
+    /// The tree that it is in, unless it is unreached.
+    pub tree: u32,
     pub label: Label,
     /// Set on the way to a common ancestor.
     pub marked: bool,
@@ -120,11 +128,22 @@ pub(super) struct Cycle<C> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Event {
     /// An edge between two outer vertices turns tight.
-    Shrink(Link),
+    Meet(Link),
     /// The best edge into this group turns tight.
     Grow(u32),
     /// The dual of this inner group's blossom reaches zero.
     Expand(u32),
+    /// The dual of this outer vertex reaches zero.
+    Retire(u32),
+}
+
+/// One of several trees that grow together.
+#[derive(Debug)]
+pub(super) struct Tree<C> {
+    /// Every group that has joined it. Some have since left, or merged into a blossom.
+    pub groups: Vec<u32>,
+    /// When the first of its outer vertices has a zero dual.
+    pub retires_at: C,
 }
 
 pub(super) type MinHeap<T> = BinaryHeap<Reverse<T>>;
@@ -144,13 +163,18 @@ pub(super) struct State<C: Cost> {
     /// largest child is known after an expansion without visiting its members.
     pub offers: Vec<MinHeap<(C, Link)>>,
     pub events: MinHeap<(C, Event)>,
-    /// The clock of the current search: how far the root's dual has fallen.
+    /// The trees, while several grow together. A lone tree needs no record.
+    pub trees: Vec<Tree<C>>,
+    /// In a forest, the events that are due now, and the odd cycles that wait for those to end.
+    pub due: VecDeque<Event>,
+    pub closed_cycles: Vec<Event>,
+    /// The clock of the current search: how far each root's dual has fallen.
     pub now: C,
-    /// The earliest known way to end the search: by this edge to an unmatched group, or, if `far`
+    /// The earliest known way to end a lone tree's search: by this edge to an unmatched group, or, if `far`
     /// is `NONE`, by leaving `near` unmatched as its dual reaches zero.
     pub finish: Option<Link>,
     pub finish_time: C,
-    /// Groups to reset after the search.
+    /// Groups to reset after a lone tree's search.
     pub touched: Vec<u32>,
     /// Outer vertices whose edges are yet to be looked at.
     pub unscanned: Vec<u32>,
@@ -192,6 +216,7 @@ impl<C: Cost> State<C> {
                 best_key: C::NEVER,
                 best: alone,
                 blossom: NONE,
+                tree: 0,
                 label: Label::Unreached,
                 marked: false,
             });
@@ -206,6 +231,22 @@ impl<C: Cost> State<C> {
 
     pub fn arcs_of(&self, v: u32) -> &[(u32, C)] {
         &self.arcs[self.start[v as usize]..self.start[v as usize + 1]]
+    }
+
+    /// The weight of an edge. A vertex's arcs are in the order of its neighbours.
+    pub fn weight(&self, link: Link) -> C {
+        let arcs = self.arcs_of(link.near);
+        arcs[arcs.partition_point(|arc| arc.0 < link.far)].1
+    }
+
+    /// A vertex's dual, less the drift of its group's label.
+    pub fn dual(&self, v: u32) -> C {
+        let vertex = &self.vertices[v as usize];
+        vertex.dual + self.groups[vertex.group as usize].offset
+    }
+
+    pub fn is_outer(&self, v: u32) -> bool {
+        self.groups[self.group_of(v) as usize].label == Label::Outer
     }
 
     pub fn group_of(&self, v: u32) -> u32 {

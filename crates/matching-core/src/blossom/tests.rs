@@ -10,9 +10,9 @@ use crate::Graph;
 
 /// Solves a graph with whole weights, and checks that the duals are feasible and that their
 /// objective equals the matching's weight.
-fn check_certificate(state: &mut State<i64>, graph: &Graph) {
+fn check_certificate(state: &mut State<i64>, graph: &Graph, lone_tree_vertices: usize) {
     state.load(graph, |weight| 2 * weight as i64);
-    state.optimise();
+    state.optimise_with(lone_tree_vertices);
     let duals: Vec<i64> =
         state.vertices.iter().map(|v| v.dual + state.groups[v.group as usize].offset).collect();
     let blossoms: Vec<(i64, BTreeSet<usize>)> = (state.cycles.iter())
@@ -52,6 +52,10 @@ fn duals_certify_every_answer() {
                 edges.push((u, v, f64::from(rng.random_range(low..=high))));
             }
         }
-        check_certificate(&mut state, &Graph::from_edges(nodes, edges).unwrap());
+        let graph = Graph::from_edges(nodes, edges).unwrap();
+        // Only the forest, lone trees that are given up halfway, and only lone trees.
+        for lone_tree_vertices in [0, 3, 12, usize::MAX] {
+            check_certificate(&mut state, &graph, lone_tree_vertices);
+        }
     }
 }
