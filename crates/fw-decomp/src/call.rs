@@ -33,21 +33,21 @@ impl Call<'_> {
         let ending = match (start, method) {
             (Some(start), _) => {
                 let goal = Goal { length: goal.length.min(start.len()), ..goal };
-                schedule::refine(driver, demand, goal, fit.load(), start)
+                schedule::refine(driver, goal, fit, start)
             }
             _ if self.target.exact => return self.exactly(),
-            _ if self.target.lottery => lottery::solve(driver, demand, goal, fit.load()),
+            _ if self.target.lottery => lottery::solve(driver, goal, fit),
             (_, Method::Fcfw) => stepwise(&mut Fcfw::new(problem, &Mix::default())),
             (_, Method::Efcfw) => stepwise(&mut Efcfw::new(demand, problem, driver.seed)),
             (_, Method::Fw) => stepwise(&mut Fw::new(problem)),
             (_, Method::Greedy) => stepwise(&mut Greedy::new(problem)),
-            (_, Method::Auto) => schedule::solve(driver, demand, goal, fit, parts),
+            (_, Method::Auto) => schedule::solve(driver, goal, fit, parts),
         };
         self.finish(ending, method)
     }
 
     fn exactly(self) -> Result<Schedule, Error> {
-        let mut whole = exact::solve(self.driver, self.demand, self.goal, self.fit.load());
+        let mut whole = exact::solve(self.driver, self.goal, &self.fit);
         if self.target.lottery {
             let spare = whole.scale as i64 - whole.terms.iter().map(|term| term.1).sum::<i64>();
             split_to_fill(&mut whole.terms, spare);

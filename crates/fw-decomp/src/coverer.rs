@@ -124,7 +124,7 @@ impl Coverer {
             sampler.begin_run();
         }
         let Covered { mut rota, bound, fault } =
-            cover::solve(&driver, frame, self.sampler.as_deref_mut());
+            cover::solve(&driver, demand, frame, self.sampler.as_deref_mut());
 
         // The final check: the cover is measured anew, from its matchings and in the user's units.
         for duration in &mut rota.mix.weights {

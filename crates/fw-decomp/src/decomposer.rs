@@ -200,7 +200,8 @@ impl Decomposer {
         let (problem, effort) = (Problem::new(demand)?, self.validate()?);
         let driver = Driver::new(&problem, self.settings.seed, effort, deadline, &self.controls);
         let mut curve: Vec<Schedule> = Vec::new();
-        for mix in curve::every_length(&driver, &full.to_mix(demand)?) {
+        let fit = polytope::Feasibility::new(demand, &problem, &|| true);
+        for mix in curve::every_length(&driver, &fit, &full.to_mix(demand)?) {
             let mut schedule = Schedule::from_mix(demand, &mix)?;
             let is_met = full.status == Status::Converged && full.target.is_met_by(&schedule)?;
             schedule.status = if is_met { Status::Converged } else { Status::LengthLimit };

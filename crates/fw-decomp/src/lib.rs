@@ -43,6 +43,7 @@ mod balance;
 mod birkhoff;
 mod bounds;
 mod call;
+mod construct;
 pub mod cover;
 mod coverer;
 mod decomposer;

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. The files at the crate's root are above all of these.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "model",
     "weights",
     "polytope",
     "bounds",
     "search",
     "peel",
+    "construct",
     "jobs/paper",
     "jobs/exact",
     "jobs/cover",

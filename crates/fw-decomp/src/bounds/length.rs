@@ -77,6 +77,21 @@ pub(crate) fn too_few_levels(descending: &[f64], k: usize, goal: &Goal) -> bool 
     intervals > levels || (affordable && least_squares(descending, levels) * SURELY > goal.squares)
 }
 
+/// Whether `k` terms cannot serve the demand exactly. A node with `d` edges would give at least
+/// `2d - k` of them one term each, so all those amounts would be among only `k` values.
+pub(crate) fn too_few_repeats(problem: &Problem, k: usize) -> bool {
+    let degree = problem.largest_degree();
+    if !(degree..2 * degree).contains(&k) {
+        return k < degree;
+    }
+    let single_ends: usize = problem.stars.iter().map(|s| (2 * s.len()).saturating_sub(k)).sum();
+    let mut values = Vec::from_iter(problem.demand().iter().map(|amount| amount.to_bits()));
+    values.sort_unstable();
+    let mut counts = Vec::from_iter(values.chunk_by(|a, b| a == b).map(<[u64]>::len));
+    counts.sort_unstable();
+    2 * counts.iter().rev().take(k).sum::<usize>() < single_ends
+}
+
 /// The least squared error of rounding values to `levels` numbers or to zero: one-dimensional
 /// k-means, by dynamic programming. Errs on the low side.
 fn least_squares(descending: &[f64], levels: usize) -> f64 {

@@ -3,7 +3,7 @@
 mod length;
 mod two_nodes;
 
-pub(crate) use length::{bounded, too_few_levels};
+pub(crate) use length::{bounded, too_few_levels, too_few_repeats};
 pub(crate) use two_nodes::TwoNodes;
 
 #[cfg(feature = "io")]

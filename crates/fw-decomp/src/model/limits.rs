@@ -1,7 +1,7 @@
-//! Every size at which a job changes its method.
+//! The sizes at which a job does without a step, because it would cost more than it gains.
 //!
-//! The peeler and the colouring serve every job at any size. Beyond a limit, a job only does without
-//! a step that would cost more than it gains.
+//! Each job has a construction that serves it at any size. A heuristic that suits only some sizes
+//! says so in its own condition, and the matchers choose between a matrix and a list by themselves.
 
 use super::Work;
 
@@ -18,15 +18,10 @@ pub(crate) struct Limits {
     pub fitted_terms: usize,
     /// Annealing a cover takes a table of nodes by terms. This keeps it within some hundred megabytes.
     pub annealed_seats: usize,
-    /// Up to this many edges, a cover with no delay checks the odd sets after each term, at several
-    /// flows each. Beyond, the peeler alone is within a few percent of the least horizon.
-    pub checked_edges: usize,
     /// Up to this many edges, a heaviest matching for each term is quicker than the peeler's repairs,
     /// and gives a cover that is about 2% shorter.
     pub priced_edges: usize,
-    /// Up to this many edges, the default search raises a cover's bound to what the odd sets need.
-    pub odd_set_edges: usize,
-    /// Once a schedule meets its target, the start skips any step that costs more work than this.
+    /// Once a job has an answer, its start leaves to the search any construction that costs more.
     pub start_work: Work,
 }
 
@@ -37,9 +32,7 @@ impl Limits {
         refitted_terms: 1500,
         fitted_terms: 600,
         annealed_seats: 20_000_000,
-        checked_edges: 2000,
         priced_edges: 600,
-        odd_set_edges: 100_000,
         start_work: 1e9,
     };
 
@@ -91,9 +84,7 @@ mod tests {
             Limits { refitted_terms: 0, ..usual },
             Limits { fitted_terms: 0, ..usual },
             Limits { annealed_seats: 0, ..usual },
-            Limits { checked_edges: 0, ..usual },
             Limits { priced_edges: 0, ..usual },
-            Limits { odd_set_edges: 0, ..usual },
             Limits { start_work: 0.0, ..usual },
         ];
         let flows = Decomposer::new().fit_horizon(standard_workload(16, 1).unwrap()).unwrap();

@@ -1,6 +1,6 @@
 //! The heaviest matching of a problem's edges, by the fastest solver that applies.
 
-use matching_core::{Aim, Assigner, Blossom};
+use matching_core::{Aim, Assigner, Blossom, Graph};
 
 use super::{EdgeSet, Problem, Work};
 
@@ -67,7 +67,7 @@ impl Matcher {
         self.heaviest_of(problem, 0..problem.edges(), bonus, gain)
     }
 
-    /// The same among some of the edges.
+    /// The same among some of the edges, which are in ascending order.
     pub fn heaviest_of(
         &mut self,
         problem: &Problem,
@@ -76,11 +76,14 @@ impl Matcher {
         mut gain: impl FnMut(usize) -> f64,
     ) -> EdgeSet {
         if !problem.is_bipartite() {
-            let mut gains = vec![0.0; problem.edges()];
-            for edge in edges {
-                gains[edge] = gain(edge);
-            }
-            return self.by_blossom(problem, Oracle::MaxWeight, gains);
+            let graph = if edges.len() < problem.edges() {
+                let ends = problem.graph.edges();
+                let weighted = edges.map(|edge| (ends[edge].0, ends[edge].1, gain(edge)));
+                Graph::from_edges(problem.nodes(), weighted)
+            } else {
+                problem.graph.with_weights(edges.map(gain).collect())
+            };
+            return self.by_blossom(problem, Oracle::MaxWeight, graph.ok());
         }
         let (rows, columns, cells) = (problem.rows(), problem.columns(), &problem.cells[..]);
         let found = if is_dense(problem, edges.len()) {
@@ -115,11 +118,11 @@ impl Matcher {
         if oracle == Oracle::MaxWeight && problem.is_large() {
             return self.heaviest(problem, &[], |edge| weights[edge]);
         }
-        self.by_blossom(problem, oracle, weights)
+        self.by_blossom(problem, oracle, problem.graph.with_weights(weights).ok())
     }
 
-    fn by_blossom(&mut self, problem: &Problem, oracle: Oracle, weights: Vec<f64>) -> EdgeSet {
-        let Ok(graph) = problem.graph.with_weights(weights) else { return EdgeSet::new() };
+    fn by_blossom(&mut self, problem: &Problem, oracle: Oracle, graph: Option<Graph>) -> EdgeSet {
+        let Some(graph) = graph else { return EdgeSet::new() };
         let matching = match oracle {
             Oracle::MaxWeight => self.blossom.max_weight(&graph),
             Oracle::MaxCardinality => self.blossom.max_cardinality(&graph),

@@ -221,6 +221,11 @@ impl Problem {
         needs.chain(loads).fold(0.0, f64::max)
     }
 
+    /// Whether the nodes and the whole components fit in a horizon of 1, but for rounding.
+    pub fn may_fit(&self) -> bool {
+        self.plain_horizon() <= 1.0 + LONG_SUM
+    }
+
     /// For each node, the sum of `amount` over its edges.
     pub fn loads<A: Copy + Default + AddAssign>(&self, amount: impl Fn(usize) -> A) -> Vec<A> {
         let mut loads = vec![A::default(); self.nodes()];

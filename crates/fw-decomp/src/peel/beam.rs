@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use matching_core::derive_seed;
 
-use super::face;
 use super::moves::{Explorer, Guide, Move};
+use super::peel_exactly;
 use crate::model::{EdgeSet, Goal, Matcher, Mix, Problem, Remainder, Terms, Work, rounding};
 use crate::polytope::fits;
 use crate::search::{Interrupt, threads};
@@ -166,8 +166,7 @@ impl<'a> Beam<'a> {
             }
             let mut next = self.survivors(&beam, moves, width, &mut work);
             if next.is_empty() {
-                work += 2.0 * ODD_SET_MATCHINGS * Matcher::work(self.problem);
-                next.extend(self.forced(&beam[0], seed));
+                next.extend(self.forced(&beam[0], &mut work));
             }
             if next.is_empty() {
                 break;
@@ -240,12 +239,16 @@ impl<'a> Beam<'a> {
     }
 
     /// A step for when no guided one exists.
-    fn forced(&self, from: &State, seed: u64) -> Option<State> {
+    fn forced(&self, from: &State, work: &mut Work) -> Option<State> {
         let amounts = &from.remainder.amounts;
         if self.window == 0 {
-            let (remainder, set, ticks) = face::step(self.problem, &from.remainder, seed)?;
+            let mut step = peel_exactly(self.problem, &from.remainder, 1, self.interrupt);
+            *work += step.work;
+            let (set, ticks) = step.terms.pop()?;
+            let remainder = from.remainder.subdivided(step.subdivision)?;
             return Some(from.after(remainder, set, ticks));
         }
+        *work += Matcher::work(self.problem);
         let open = |edge: usize| f64::from(amounts[edge] > self.window) * amounts[edge] as f64;
         let set = Matcher::default().heaviest(self.problem, &[], open);
         let ticks = set.iter().map(|&edge| amounts[edge as usize]).min()?;

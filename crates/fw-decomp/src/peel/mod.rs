@@ -1,7 +1,7 @@
 //! Ways to take one matching after another off a demand, which several jobs build on.
 
 mod beam;
-mod face;
+mod exact;
 mod moves;
 mod peeler;
 mod readings;
@@ -10,6 +10,7 @@ mod repeats;
 mod subset_sum;
 
 pub(crate) use beam::{Beam, Peeling, WIDEST_WINDOW};
+pub(crate) use exact::peel_exactly;
 pub(crate) use moves::Guide;
 pub(crate) use peeler::{Peeler, Rule};
 pub(crate) use recovery::{Recovery, snap, sorted};

@@ -2,10 +2,10 @@
 
 use std::cell::OnceCell;
 
+use super::Stopped;
 use super::flow::Capacity;
 use super::odd_sets::{Query, overloaded_sets};
-use super::{Stopped, edges_within};
-use crate::model::{Mix, Problem, rounding};
+use crate::model::{Mix, PairLimit, Problem, rounding};
 use crate::{Demand, Error};
 
 /// A demand with no grid is counted in units that give the busiest node this many.
@@ -74,7 +74,7 @@ pub(crate) fn horizon_of(demand: &Demand, problem: &Problem, stop: &dyn Fn() -> 
 /// Whether a demand fits. The odd sets are checked when the answer is first needed, unless a schedule
 /// has proven it by then.
 pub(crate) struct Feasibility<'a> {
-    demand: &'a Demand,
+    pub demand: &'a Demand,
     problem: &'a Problem,
     /// If the check is stopped, so is everything after it, and nothing is claimed.
     stop: &'a dyn Fn() -> bool,
@@ -94,8 +94,13 @@ impl<'a> Feasibility<'a> {
             && total <= 1.0 + rounding::SHORT_SUM
             && demand.iter().zip(mix.residual(demand)).all(is_served)
         {
-            self.overload.get_or_init(|| None);
+            self.note_proof();
         }
+    }
+
+    /// Says that an exact schedule of the demand's own ticks is known.
+    pub fn note_proof(&self) {
+        self.overload.get_or_init(|| None);
     }
 
     pub fn overload(&self) -> Option<&Overload> {
@@ -209,9 +214,8 @@ fn tightest(
                 Err(Stopped) => return Err(Stopped),
             };
         for nodes in sets {
-            let total: Capacity =
-                edges_within(problem, &nodes).map(|edge| amounts.per_edge[edge]).sum();
-            let lanes = nodes.len() as Capacity / 2;
+            let limit = PairLimit::odd_set(problem, &nodes);
+            let (total, lanes) = (limit.load(&amounts.per_edge), limit.pairs as Capacity);
             if total * worst.lanes > worst.total * lanes {
                 worst = Constraint { nodes, total, lanes };
             }

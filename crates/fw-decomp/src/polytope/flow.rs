@@ -47,6 +47,32 @@ impl Network {
         (self.room[arc] + self.room[arc ^ 1]) / 2
     }
 
+    /// Adds to each node's entry the capacity between it and `node`.
+    pub fn add_capacities(&self, node: usize, capacities: &mut [Capacity]) {
+        for &arc in &self.arcs_at[node] {
+            capacities[self.head[arc]] += self.capacity(arc);
+        }
+    }
+
+    /// What can flow by paths of one or two edges, given each node's capacity to the sink.
+    pub fn short_flow(&self, source: usize, sink: usize, attached: &mut [Capacity]) -> Capacity {
+        // Arcs of the source may lead to one merged node, so its capacity is used up as they come.
+        let (mut flow, mut used) = (attached[source], Vec::new());
+        for &arc in &self.arcs_at[source] {
+            let via = self.head[arc];
+            if via != sink && via != source {
+                let amount = self.capacity(arc).min(attached[via]);
+                attached[via] -= amount;
+                flow += amount;
+                used.push((via, amount));
+            }
+        }
+        for (via, amount) in used {
+            attached[via] += amount;
+        }
+        flow
+    }
+
     /// Moves the arcs of `node` to `into`.
     pub fn merge(&mut self, node: usize, into: usize) {
         let arcs = std::mem::take(&mut self.arcs_at[node]);

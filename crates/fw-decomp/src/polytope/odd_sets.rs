@@ -107,6 +107,8 @@ impl Sweep<'_> {
         for &node in &part.pending {
             is_pending[node] = true;
         }
+        let mut attached = vec![0; part.odd.len()];
+        part.network.add_capacities(sink, &mut attached);
         while !self.has_enough() {
             let Some(source) = part.pending.pop() else { break };
             if !is_pending[source] {
@@ -117,8 +119,12 @@ impl Sweep<'_> {
                 return Err(Stopped);
             }
             let enough = self.query.horizon - self.query.allowance;
-            let Some(side) = part.network.small_cut(source, sink, enough) else {
+            // On a dense graph, paths of one or two edges are nearly always enough.
+            let is_near = part.network.short_flow(source, sink, &mut attached) >= enough;
+            let cut = if is_near { None } else { part.network.small_cut(source, sink, enough) };
+            let Some(side) = cut else {
                 is_pending[source] = false;
+                part.network.add_capacities(source, &mut attached);
                 part.merge(source, sink);
                 continue;
             };
@@ -132,6 +138,7 @@ impl Sweep<'_> {
             }
             for &node in &side[1..] {
                 part.merge(node, source);
+                attached[source] += std::mem::take(&mut attached[node]);
             }
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Cuts whole amounts down until they fit.
 
-use super::{Stopped, edges_within, sets_of};
-use crate::model::{Problem, Remainder};
+use super::{Stopped, sets_of};
+use crate::model::{PairLimit, Problem, Remainder};
 
 /// Takes each node's and each odd set's excess off its largest edges.
 pub(crate) fn trim(
@@ -10,7 +10,8 @@ pub(crate) fn trim(
     stop: &dyn Fn() -> bool,
 ) -> Result<(), Stopped> {
     for star in &problem.stars {
-        cut(remainder, star.iter().map(|link| link.edge as usize).collect(), 1);
+        let edges = star.iter().map(|link| link.edge as usize).collect();
+        cut(remainder, PairLimit { edges, pairs: 1 });
     }
     loop {
         let sets = sets_of(problem, remainder, true, stop)?;
@@ -18,18 +19,18 @@ pub(crate) fn trim(
             return Ok(());
         }
         for set in sets {
-            cut(remainder, edges_within(problem, &set).collect(), set.len() / 2);
+            cut(remainder, PairLimit::odd_set(problem, &set));
         }
     }
 }
 
-/// Makes `edges` fit in `lanes` horizons.
-fn cut(Remainder { amounts, horizon, .. }: &mut Remainder, mut edges: Vec<usize>, lanes: usize) {
-    let total: i128 = edges.iter().map(|&edge| i128::from(amounts[edge])).sum();
-    let mut excess = total - i128::from(*horizon) * lanes as i128;
+/// Makes a set's edges fit.
+fn cut(remainder: &mut Remainder, limit: PairLimit) {
+    let mut excess = -limit.slack(remainder);
     if excess <= 0 {
         return;
     }
+    let (amounts, mut edges) = (&mut remainder.amounts, limit.edges);
     edges.sort_by_key(|&edge| std::cmp::Reverse(amounts[edge]));
     for edge in edges {
         let taken = excess.clamp(0, i128::from(amounts[edge]));

@@ -88,8 +88,11 @@ impl<'h, J: Job> Search<'h, J> {
         Self { accounts, allowance, round: 0, turn: 0, spent: 0.0, spent_at_gain: 0.0, started }
     }
 
-    /// Adds a heuristic, whose turn comes after those so far.
+    /// Adds a heuristic, whose turn comes after those so far, unless its weight is 0.
     pub fn with(mut self, weight: f64, heuristic: impl Heuristic<J> + 'h) -> Self {
+        if weight == 0.0 {
+            return self;
+        }
         self.accounts.push(Account {
             heuristic: Box::new(heuristic),
             weight,

@@ -32,6 +32,12 @@ impl ActiveSet {
         self.minimise_over(problem, &all, x);
     }
 
+    /// Minimises among the weights that sum to 1, from some that do.
+    pub(super) fn minimise_to_one(&mut self, problem: &WeightProblem, x: &mut [f64]) {
+        self.full = true;
+        self.descend(problem, &Vec::from_iter(0..x.len()), x);
+    }
+
     /// Minimises with only `allowed` columns. Other entries of `x` must be zero.
     pub(super) fn minimise_over(
         &mut self,

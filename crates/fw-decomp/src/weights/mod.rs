@@ -12,7 +12,7 @@ pub(crate) mod subset;
 pub use active_set::ActiveSet;
 #[cfg(feature = "clarabel")]
 pub use interior_point::Clarabel;
-pub(crate) use pool::Pool;
+pub(crate) use pool::{Pool, toward_least_error};
 
 use crate::{BoxError, Demand, Error, Matching};
 

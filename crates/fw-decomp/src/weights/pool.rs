@@ -4,6 +4,9 @@ use super::{ActiveSet, WeightProblem};
 use crate::model::{EdgeSet, Mix, Problem, Work, edge_set};
 use crate::{Demand, Error, Matching};
 
+/// After so many halvings of a step, next to nothing is left of its gain.
+const HALFWAY_STEPS: usize = 4;
+
 #[derive(Debug)]
 pub(crate) struct Pool<'a> {
     demand: &'a [f64],
@@ -87,5 +90,30 @@ impl<'a> Pool<'a> {
     pub fn mix(&self, weights: &[f64]) -> Mix {
         let terms = self.sets.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
         terms.map(|(set, &weight)| (set.clone(), weight)).collect()
+    }
+}
+
+/// Offers a lottery's terms with the weights of least error, and then with weights ever nearer to
+/// its own, until `offer` says that they meet the target.
+pub(crate) fn toward_least_error(
+    problem: &Problem,
+    lottery: &Mix,
+    mut offer: impl FnMut(&Mix) -> bool,
+) {
+    if !(1..=problem.limits.refitted_terms).contains(&lottery.len()) {
+        return;
+    }
+    let (pool, mut least) = (Pool::of(problem.demand(), lottery), lottery.weights.clone());
+    ActiveSet::new().minimise_to_one(&pool.problem, &mut least);
+    for _ in 0..HALFWAY_STEPS {
+        let mut terms = Vec::from_iter(lottery.sets.iter().cloned().zip(least.iter().copied()));
+        terms.retain(|term| term.1 > 0.0);
+        terms.sort_by(|a, b| b.1.total_cmp(&a.1));
+        if offer(&terms.into_iter().collect()) {
+            return;
+        }
+        for (weight, own) in least.iter_mut().zip(&lottery.weights) {
+            *weight = (*weight + own) / 2.0;
+        }
     }
 }

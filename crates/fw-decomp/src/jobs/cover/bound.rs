@@ -18,7 +18,7 @@ const MAX_WORK: Work = 3e8;
 #[derive(Debug, Clone)]
 pub(crate) struct Floors {
     /// No cover has fewer terms.
-    fewest: usize,
+    pub fewest: usize,
     /// The floor at any number of terms.
     pub horizon: f64,
     /// The floors from `fewest` terms on, as far as they were worked out.
@@ -43,6 +43,13 @@ impl Floors {
             runs: problem.stars.iter().map(|star| (star.len() as f64).powi(2)).sum(),
             nodes: problem.nodes(),
             spent: 0.0,
+        }
+    }
+
+    /// Takes in a higher floor at any number of terms.
+    pub fn raise_to(&mut self, horizon: f64) {
+        for total in self.totals.iter_mut().chain([&mut self.horizon]) {
+            *total = total.max(horizon);
         }
     }
 

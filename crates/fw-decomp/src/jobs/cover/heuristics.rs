@@ -1,6 +1,7 @@
 //! The cover's heuristics.
 
-use super::{Covering, colouring, polish, priced, window};
+use super::{Covering, polish, window};
+use crate::construct::priced;
 use crate::model::{Matcher, Work};
 use crate::search::Heuristic;
 
@@ -8,21 +9,23 @@ use crate::search::Heuristic;
 const DELAY_FACTORS: [f64; 6] = [1.0, 2.0, 4.0, 0.5, 10.0, 0.25];
 /// Fitting the durations costs about as much again as choosing the matchings.
 const WITH_FIT: f64 = 2.0;
+/// The flows that find the tightest odd set take as long as this many matchings.
+const FLOW_MATCHINGS: f64 = 8.0;
 
-/// The cover that splits no pair, which has the fewest terms.
-pub(super) struct Colour;
+/// Raises the bound to what the odd sets need.
+pub(super) struct OddSets;
 
-impl Heuristic<Covering<'_>> for Colour {
+impl Heuristic<Covering<'_>> for OddSets {
     fn name(&self) -> &'static str {
-        "colouring"
+        "odd-set bound"
     }
 
     fn price(&self, job: &Covering<'_>) -> Option<Work> {
-        (!job.is_coloured).then(|| colouring::work(job.run.problem))
+        job.lacks_odd_sets.then(|| FLOW_MATCHINGS * Matcher::work(job.run.problem))
     }
 
     fn step(&mut self, job: &mut Covering<'_>, budget: Work) -> Work {
-        job.colour();
+        job.mind_odd_sets();
         budget
     }
 }

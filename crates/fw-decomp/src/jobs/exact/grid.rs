@@ -14,15 +14,6 @@ const TICK_ROUNDING: f64 = 1e-3;
 /// A node this many fine ticks from the horizon is full, as a balanced matrix has them.
 const FULL_TICKS: f64 = 2.0;
 
-/// The kinds of whole amounts that a job may peel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Grid {
-    /// The demand's own ticks, in which a mix of few matchings shows.
-    Own,
-    /// The coarsest that meets a target.
-    Coarse,
-}
-
 /// For each node, whether its load is within `short` of the horizon, or above it.
 pub(crate) fn full_nodes(problem: &Problem, short: f64) -> Vec<bool> {
     let loads = problem.loads(|edge| problem.demand()[edge]);
@@ -37,11 +28,11 @@ pub(crate) fn fitted_to(driver: &Driver<'_>, full: &[bool], scale: i64, reach: f
     whole.flatten().unwrap_or_else(|| rounded_down(driver, problem.demand(), scale))
 }
 
-/// Whole amounts that fit, as close as they can be to a demand that needs `load` horizons.
+/// Whole amounts that fit, as close as they can be to a demand that has no ticks, or that needs
+/// `load` horizons.
 pub(super) fn whole_amounts(driver: &Driver<'_>, ticks: Option<&Ticks>, load: f64) -> Remainder {
     let (problem, fine) = (driver.problem, Remainder::FINE_SCALE);
     match ticks {
-        Some(ticks) if load <= 1.0 => Remainder::of_ticks(ticks),
         Some(ticks) if load <= rounding::SLIVER => trimmed(driver, Remainder::of_ticks(ticks)),
         None if load <= rounding::SLIVER => {
             // Where some sums are a sliver over, those as far under are meant to be full too.

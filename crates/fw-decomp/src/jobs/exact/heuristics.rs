@@ -2,9 +2,10 @@
 
 use matching_core::derive_seed;
 
-use super::{Grid, Peelings, Peels, start};
+use super::Peels;
+use crate::construct::{Grid, Peelings};
 use crate::model::{Problem, Remainder, Terms, Work};
-use crate::peel::{Beam, Guide, Peeling, Recovery, Repeats};
+use crate::peel::{Beam, Guide, Peeling, Recovery, Repeats, peel_exactly};
 use crate::polytope::fits;
 use crate::search::Heuristic;
 
@@ -60,7 +61,7 @@ impl<J: Peels> Heuristic<J> for Recover {
         let mut rest = if fits(problem, &tight) { tight } else { given.clone() };
         let (terms, mut work) = self.0.attempt(problem, &mut rest, 0, seed, interrupt);
         if !terms.is_empty() {
-            let found = after(&terms, start(problem, &rest, interrupt));
+            let found = after(&terms, peel_exactly(problem, &rest, usize::MAX, interrupt));
             work += found.work;
             job.update(Grid::Own, |peelings| {
                 peelings.offer(found);

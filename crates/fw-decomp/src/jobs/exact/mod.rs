@@ -4,16 +4,16 @@ mod grid;
 mod heuristics;
 mod slivers;
 
-use matching_core::Demand;
-
-pub(crate) use grid::{Grid, fitted_to, full_nodes};
+pub(crate) use grid::{fitted_to, full_nodes};
 pub(crate) use heuristics::{Recover, Widen};
 pub(crate) use slivers::Slivers;
 
 use crate::bounds::TwoNodes;
-use crate::model::{Goal, Mix, Problem, Remainder, Status, Terms, Work};
-use crate::peel::{Beam, Guide, Peeler, Peeling, Rule};
-use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search};
+use crate::construct::{self, Brief, Built, Client, Grid, Peelings, Reason, Task, require};
+use crate::model::{EdgeSet, Goal, Remainder, Status, Terms, Work};
+use crate::peel::Peeling;
+use crate::polytope::Feasibility;
+use crate::search::{Allowance, Driver, Heuristic, Job, Run, Search};
 
 /// Effort 1 is worth this much. A tiny demand is searched through sooner, and a large one needs
 /// more for even a narrow beam, up to the last figure.
@@ -33,15 +33,6 @@ pub(crate) struct Whole {
     pub lower_bound: usize,
 }
 
-/// The search for a short peeling of whole amounts that fit.
-#[derive(Debug)]
-pub(crate) struct Peelings {
-    pub start: Remainder,
-    pub best: Peeling,
-    /// The terms of a mix that gave itself away, and what they leave.
-    recovered: Option<(Terms, Remainder)>,
-}
-
 /// A job that wants peelings. The exact heuristics serve any such.
 pub(crate) trait Peels: Job {
     /// The search on one of the job's grids, unless it has none of that kind.
@@ -54,37 +45,56 @@ pub(crate) trait Peels: Job {
     fn most_terms(&self, grid: Grid) -> usize;
 }
 
-impl Peelings {
-    pub fn new(start: Remainder) -> Self {
-        Self { start, best: Peeling::default(), recovered: None }
-    }
-
-    pub fn offer(&mut self, found: Peeling) {
-        if found.is_better_than(&self.best) {
-            self.best = found;
-        }
-    }
-
-    pub fn mix(&self) -> Mix {
-        Mix::of_ticks(&self.best.terms, self.start.horizon as f64 * self.best.subdivision as f64)
-    }
-}
-
-/// The sure start. The peeler minds only the nodes, which is enough on a bipartite demand. Where an
-/// odd set stops it, a beam that checks them after each term starts again.
-pub(crate) fn start(problem: &Problem, from: &Remainder, interrupt: Interrupt<'_>) -> Peeling {
-    let peeled = Peeler::new(problem, from, Rule::EXACT).peel(interrupt);
-    if peeled.complete || interrupt.is_due() {
-        return peeled;
-    }
-    let checked = Beam::exact(problem, Guide::EXACT, interrupt).search(from, 1, usize::MAX, 0);
-    if checked.is_better_than(&peeled) { checked } else { peeled }
-}
-
 struct Exact<'a> {
     /// The goal is set around the amounts, so that it is met by any whole peeling.
     run: Run<'a>,
     peelings: Peelings,
+}
+
+impl<'a> Exact<'a> {
+    fn started(driver: &'a Driver<'a>, goal: Goal, amounts: Remainder) -> Self {
+        let mut job = Self { run: Run::new(driver, goal), peelings: Peelings::new(amounts) };
+        // Nothing is deferred: there is one construction that applies, unless the colouring does.
+        construct::start(&mut job);
+        job
+    }
+}
+
+impl<'a> Client<'a> for Exact<'a> {
+    fn driver(&self) -> &'a Driver<'a> {
+        self.run.driver
+    }
+
+    fn brief(&self) -> Brief {
+        let has_answer = self.peelings.is_whole();
+        let most_terms = if has_answer { self.most_terms(Grid::Own) } else { usize::MAX };
+        Brief { task: Task::Exact, has_answer, is_settled: self.run.is_proven(), most_terms }
+    }
+
+    fn amounts(&self, grid: Grid) -> Result<Peelings, Reason> {
+        require(grid == Grid::Own, "the job allows no rounding")?;
+        Ok(Peelings::new(self.peelings.start.clone()))
+    }
+
+    fn judge(&mut self, built: Built) {
+        let found = match built {
+            Built::Peeling(_, peelings) => peelings.best,
+            Built::Colouring(mix) => {
+                let amounts = &self.peelings.start.amounts;
+                let timed = |set: EdgeSet| Some((*amounts.get(*set.first()? as usize)?, set));
+                let terms = mix.sets.into_iter().filter_map(timed).map(|(ticks, set)| (set, ticks));
+                Peeling { terms: terms.collect(), complete: true, ..Peeling::default() }
+            }
+            Built::Terms { .. } | Built::Window(_) => return,
+        };
+        if !found.complete || adds_up(&self.peelings.start, &found) {
+            self.update(Grid::Own, |peelings| peelings.offer(found));
+        }
+    }
+
+    fn standing(&self) -> String {
+        self.run.to_string()
+    }
 }
 
 impl Job for Exact<'_> {
@@ -113,7 +123,7 @@ impl Peels for Exact<'_> {
         // A peeling on the demand's own grid is worth many more terms.
         let edges = self.peelings.start.amounts.len();
         if best.complete && best.subdivision == 1 {
-            best.terms.len() - 1
+            best.terms.len().saturating_sub(1)
         } else {
             best.terms.len() + edges
         }
@@ -141,15 +151,20 @@ fn allowance(edges: usize) -> Allowance {
     Allowance { quick: (QUICK_WORK_PER_EDGE * edges).min(MAX_QUICK_WORK), thorough }
 }
 
-/// `load` is the horizons that the demand needs, or 1 if it fits.
-pub(crate) fn solve<'a>(driver: &'a Driver<'a>, demand: &Demand, goal: Goal, load: f64) -> Whole {
-    let (problem, ticks) = (driver.problem, demand.ticks());
-    let amounts = grid::whole_amounts(driver, ticks.as_ref(), load);
-    // The goal's bound holds only for the demand as given.
-    let goal =
-        if ticks.is_some() && load <= 1.0 { goal } else { grid::goal_around(problem, &amounts) };
-    let mut job = Exact { run: Run::new(driver, goal), peelings: Peelings::new(amounts) };
-    job.update(Grid::Own, |found| found.offer(start(problem, &found.start, driver.interrupt)));
+pub(crate) fn solve<'a>(driver: &'a Driver<'a>, goal: Goal, fit: &Feasibility<'_>) -> Whole {
+    let (problem, ticks) = (driver.problem, fit.demand.ticks());
+    // A peeling that fits spares the flows that would tell whether the demand does.
+    let own = ticks.as_ref().filter(|_| problem.may_fit()).map(Remainder::of_ticks);
+    let own = own.map(|amounts| Exact::started(driver, goal, amounts));
+    if own.as_ref().is_some_and(|job| job.peelings.is_whole()) {
+        fit.note_proof();
+    }
+    let mut job = own.filter(|_| fit.load() <= 1.0).unwrap_or_else(|| {
+        // The goal's bound holds only for the demand as given.
+        let amounts = grid::whole_amounts(driver, ticks.as_ref(), fit.load());
+        Exact::started(driver, grid::goal_around(problem, &amounts), amounts)
+    });
+    let goal = job.run.objective;
     job.run.report_start();
     if driver.searches() && !job.run.is_proven() {
         Search::new(allowance(problem.edges()))

@@ -8,7 +8,8 @@
 
 use rand::RngExt;
 
-use super::{Grid, Peels};
+use super::Peels;
+use crate::construct::Grid;
 use crate::model::{Matcher, Problem, Remainder, Rng, Terms, Work, rng};
 use crate::peel::{Peeler, Peeling, Rule};
 use crate::search::{Heuristic, Interrupt, threads};

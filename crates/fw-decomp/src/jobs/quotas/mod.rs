@@ -15,6 +15,7 @@ use crate::model::{
     Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Terms, Work, rng, rounding,
 };
 use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search, threads};
+use crate::weights::toward_least_error;
 
 /// The demand's own grid is taken if it is at most this many times as fine as the target needs.
 const OWN_GRID_LEAD: i64 = 8;
@@ -237,5 +238,9 @@ pub(crate) fn solve<'a>(
     let (quick, thorough) =
         ((QUICK_RUNS * run).min(MAX_QUICK_WORK), (THOROUGH_RUNS * run).min(MAX_WORK));
     Search::new(Allowance { quick, thorough }).with(1.0, Repeel { runs: 0 }).finish(&mut job);
+    if !driver.is_stopped() {
+        let best = job.run.best().clone();
+        toward_least_error(driver.problem, &best, |mix| job.run.consider(mix).is_met);
+    }
     job.run.into_best()
 }

@@ -1,18 +1,43 @@
-//! For bipartite demands of any size: rounds to the coarsest grid that meets the goal.
-//!
-//! Whether a grid meets the goal is known before any matching is found, and a horizon of `n`
-//! quanta never needs more than `n` terms.
+//! Rounds a demand to whole ticks that meet the goal.
 
+use crate::construct::Peelings;
+use crate::jobs::exact::fitted_to;
 use crate::model::{Goal, Problem, Remainder, rounding};
 use crate::polytope::snapped;
 use crate::search::Run;
 
+/// A fine grid has this many ticks in the goal's window, and at most so many in the largest load.
+const TICKS_PER_WINDOW: f64 = 16.0;
+const MAX_LOAD_TICKS: f64 = (1u64 << 58) as f64;
+/// A lottery's ticks under a goal that tells a solver's noise from nothing.
+pub(crate) const FINEST_SCALE: i64 = 1 << 48;
 /// The finest grid: every count of quanta is still exact as a float.
 const MAX_QUANTA: i64 = 1 << 50;
 /// Bisection ends within this part of the number of quanta, which is about as many terms.
 const CLOSE_ENOUGH: i64 = 50;
 
-/// The coarsest whole amounts that fit and meet the run's goal, if any do.
+/// A demand that needs `load` horizons, shrunk to one and rounded down by far less than the goal allows.
+pub(super) fn fine(run: &Run<'_>, load: f64) -> Peelings {
+    let (problem, goal) = (run.problem, run.objective);
+    let window = goal.window(problem.edges()).max(goal.rounding).min(problem.largest_demand());
+    let scale = (TICKS_PER_WINDOW / window).min(MAX_LOAD_TICKS / problem.largest_load()).floor();
+    let amounts = problem.demand().iter().map(|amount| (amount / load * scale) as i64);
+    // Twice the largest load is always enough, and keeps a tiny demand's horizon in range.
+    let horizon = scale.min(2.0 * MAX_LOAD_TICKS) as i64;
+    Peelings::at_scale(scale, Remainder::new(amounts.collect(), horizon))
+}
+
+/// The same with every full node kept full. Whole amounts that fit are a lottery once they are peeled.
+pub(super) fn fine_lottery(run: &Run<'_>, load: f64) -> Peelings {
+    let (problem, goal) = (run.problem, run.objective);
+    let is_tight = !goal.least_error && goal.window(problem.edges()) < rounding::MARGIN;
+    let scale = if is_tight { FINEST_SCALE } else { Remainder::FINE_SCALE };
+    let reach = (load - 1.0).max(rounding::SOLVER_NOISE) * problem.nodes() as f64;
+    Peelings::new(fitted_to(run, &problem.full, scale, reach.min(1.0)))
+}
+
+/// The coarsest whole amounts of a bipartite demand that fit and meet the run's goal, if any do.
+/// That is known before any matching is found, and `n` quanta never need more than `n` terms.
 pub(super) fn coarsest(run: &Run<'_>) -> Option<Remainder> {
     let (problem, goal) = (run.problem, run.objective);
     let (mut fails, mut works) = (0, 1);

@@ -2,25 +2,24 @@
 
 pub(crate) mod curve;
 mod grid;
-mod heuristics;
-mod near;
 mod noise;
 mod palette;
 mod serving;
 mod shorten;
+mod spare;
+mod start;
 mod subsets;
 
-use matching_core::Demand;
-
-use heuristics::{DropLightest, PeelCoarsely, beam_near};
+pub(crate) use grid::FINEST_SCALE;
 use noise::Denoise;
 use palette::Palette;
-use serving::{Fill, Serve};
+use serving::Serve;
 use shorten::Shorten;
+use spare::DropLightest;
 
 use crate::bounds::{TwoNodes, bounded};
-use crate::jobs::cover::colouring;
-use crate::jobs::exact::{self, Grid, Peelings, Peels, Recover, Slivers, Widen};
+use crate::construct::{self, Deferred, Grid, Peelings};
+use crate::jobs::exact::{Peels, Recover, Slivers, Widen};
 use crate::jobs::paper::{Efcfw, Ending, Fault, Fcfw, Parts, drive};
 use crate::model::{EdgeSet, Goal, Mix, Remainder, Status, Work, rounding};
 use crate::polytope::Feasibility;
@@ -36,20 +35,18 @@ const QUICK_WORK_PER_EDGE_SQUARED: Work = 1.1e4;
 const MAX_QUICK_WORK: Work = 5e8;
 /// On a demand of many nodes that limit would not pay for one step, so it is at least this for each.
 const LARGE_QUICK_WORK_PER_NODE: Work = 2e5;
-/// A colouring serves every pair in full, and so too long. These parts of its weights are tried.
-const COLOURED_SHARES: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
 /// Dropping one term in this many between re-fits lets the others take over their work.
 const DROP_ONE_IN: usize = 4;
 
 pub(crate) struct Scheduling<'a> {
     pub run: Run<'a>,
+    fit: &'a Feasibility<'a>,
     /// Whether any mix has met the target, even one that is longer than allowed.
     reached: bool,
     own: Option<Peelings>,
     coarse: Option<Peelings>,
-    has_tried_coarse: bool,
-    /// Mixes that miss the target but are short, for heuristics to build on.
-    seeds: Vec<Mix>,
+    /// The colouring, which may miss the target but is short, for annealing to build on.
+    coloured: Mix,
 }
 
 impl Job for Scheduling<'_> {
@@ -101,16 +98,9 @@ impl Heuristic<Scheduling<'_>> for TwoNodes {
 }
 
 impl<'a> Scheduling<'a> {
-    pub fn new(driver: &'a Driver<'a>, goal: Goal) -> Self {
+    pub fn new(driver: &'a Driver<'a>, goal: Goal, fit: &'a Feasibility<'a>) -> Self {
         let run = Run::new(driver, goal);
-        Self {
-            reached: run.is_met(),
-            run,
-            own: None,
-            coarse: None,
-            has_tried_coarse: false,
-            seeds: Vec::new(),
-        }
+        Self { reached: run.is_met(), run, own: None, coarse: None, fit, coloured: Mix::default() }
     }
 
     /// Offers a mix, cut down if it is longer than allowed. Says whether it meets the target.
@@ -120,7 +110,7 @@ impl<'a> Scheduling<'a> {
             self.run.offer(&self.truncated(mix, self.run.objective.length));
         }
         if fit.is_met && fit.length == self.run.best().len() {
-            if let Some(lean) = near::without_spare_terms(&self.run) {
+            if let Some(lean) = spare::without_spare_terms(&self.run) {
                 self.run.offer(&lean);
             }
         }
@@ -157,71 +147,23 @@ impl<'a> Scheduling<'a> {
         length.filter(|&length| length > 0)
     }
 
-    /// Peels whole amounts, and keeps them for the exact heuristics.
-    pub fn peel(&mut self, grid: Grid, amounts: Remainder) {
-        let found = exact::start(self.run.problem, &amounts, self.run.interrupt);
-        *(if grid == Grid::Own { &mut self.own } else { &mut self.coarse }) =
-            Some(Peelings::new(amounts));
-        self.update(grid, |peelings| peelings.offer(found));
-    }
-
-    /// Peels the coarsest grid of a bipartite demand that meets the goal, if there is one.
-    pub fn peel_coarsely(&mut self) {
-        self.has_tried_coarse = true;
-        if let Some(amounts) = grid::coarsest(&self.run) {
-            self.peel(Grid::Coarse, amounts);
+    /// A demand that does not fit gets its least-squares fit, unless the target forgives the overload.
+    fn fit_closest(&mut self, parts: &mut Parts) -> Result<(), Fault> {
+        let (driver, goal, load) = (self.run.driver, self.run.objective, self.fit.load());
+        let is_forgiven = self.reached || (goal.least_error && load < rounding::SLIVER);
+        if load <= 1.0 || is_forgiven || driver.is_stopped() {
+            return Ok(());
         }
-    }
-
-    /// The sure start: from the quickest construction to the surest, until one meets the target.
-    fn start(
-        &mut self,
-        demand: &Demand,
-        fit: &Feasibility<'_>,
-        parts: &mut Parts,
-    ) -> Result<(), Fault> {
-        let (driver, goal) = (self.run.driver, self.run.objective);
-        let problem = driver.problem;
-        let coloured = colouring::cover(problem, problem.demand(), driver.interrupt);
-        for share in COLOURED_SHARES {
-            if !self.reached {
-                let weights = coloured.weights.iter().map(|weight| share * weight).collect();
-                self.offer(&Mix { weights, sets: coloured.sets.clone() });
-            }
-        }
-        self.seeds.push(coloured);
-        if !goal.least_error && !self.run.is_proven() {
-            let peeled = near::peel(&self.run, demand);
-            fit.note_schedule(&peeled);
-            self.offer(&peeled);
-        }
-        fit.note_schedule(self.run.best());
-        let load = fit.load();
-        if let Some(ticks) = (goal.is_exact() && load <= 1.0).then(|| demand.ticks()).flatten() {
-            self.peel(Grid::Own, Remainder::of_ticks(&ticks));
-            self.has_tried_coarse = true;
-        }
-        let can_wait = self.reached && PeelCoarsely::work(self) > problem.limits.start_work;
-        if PeelCoarsely.price(self).is_some() && !can_wait && !self.run.is_proven() {
-            self.peel_coarsely();
-        }
-        if load < rounding::SLIVER && !self.reached {
-            beam_near(self);
-        }
-        let has_start = self.reached || (goal.least_error && load < rounding::SLIVER);
-        if !has_start && !driver.is_stopped() {
-            let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
-            let from = Pool::refit(problem.demand(), self.run.best());
-            let ending =
-                drive(&mut Fcfw::new(problem, &from), &mut run, parts, parts.max_iterations);
-            self.offer(run.best());
-            ending?;
-        }
-        Ok(())
+        let mut run = Run::new(driver, Goal { length: usize::MAX, ..goal });
+        let from = Pool::refit(driver.problem.demand(), self.run.best());
+        let mut fcfw = Fcfw::new(driver.problem, &from);
+        let ending = drive(&mut fcfw, &mut run, parts, parts.max_iterations);
+        self.offer(run.best());
+        ending.map(drop)
     }
 
     /// The heuristics of a schedule, of which each says for itself when it applies.
-    pub fn search<'h>(&mut self, demand: &Demand, load: f64) -> Search<'h, Self> {
+    pub fn search<'h>(&mut self, deferred: Deferred) -> Search<'h, Self> {
         let (problem, goal) = (self.run.driver.problem, self.run.objective);
         let (edges, terms) = (problem.edges() as f64, self.run.best().len() as f64);
         let thorough = (WORK_PER_EDGE_AND_TERM * edges * terms).min(MAX_WORK);
@@ -234,28 +176,30 @@ impl<'a> Scheduling<'a> {
         if !self.run.searches() || self.run.is_proven() || self.run.is_stopped() {
             return search;
         }
-        let ticks = demand.ticks();
+        let (ticks, load) = (self.fit.demand.ticks(), self.fit.load());
         if let Some(ticks) = ticks.as_ref().filter(|_| load <= 1.0 && self.own.is_none()) {
             self.own = Some(Peelings::new(Remainder::of_ticks(ticks)));
         }
-        search
-            .with(1.0, DropLightest::default())
-            .with(1.0, PeelCoarsely)
+        // Where the target is so tight that an exact peeling competes, so do the exact job's beams.
+        let is_own_best =
+            self.coarse.is_none() && self.own.as_ref().is_some_and(Peelings::is_whole);
+        deferred
+            .add_to(search.with(1.0, DropLightest::default()))
             .with(1.0, Recover::new(problem))
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))
             .with(0.5, Widen::mixes())
             .with(1.0, Widen::new(Grid::Coarse))
+            .with(if is_own_best { 4.0 } else { 0.0 }, Widen::new(Grid::Own))
             .with(1.0, Slivers::new(Grid::Coarse))
-            .with(1.0, Fill::default())
             .with(4.0, Serve::default())
             .with(4.0, Palette::default())
             .with(4.0, Shorten::new(quick))
     }
 
     /// If the demand does not fit, the goal is to be as close as the closest, in fewer terms.
-    fn settle_for_closest(&mut self, load: f64) {
-        let (driver, goal) = (self.run.driver, self.run.objective);
+    fn settle_for_closest(&mut self) {
+        let (driver, goal, load) = (self.run.driver, self.run.objective, self.fit.load());
         let is_bound_by_length = self.reached || self.run.best().len() >= goal.length;
         if load > 1.0 && !self.run.is_met() && !is_bound_by_length && !goal.ignores_excess() {
             let squares = self.run.score().misfit.squares * (1.0 + rounding::MARGIN);
@@ -276,22 +220,21 @@ impl<'a> Scheduling<'a> {
 
 pub(crate) fn solve<'a>(
     driver: &'a Driver<'a>,
-    demand: &'a Demand,
     goal: Goal,
-    fit: &Feasibility<'_>,
+    fit: &'a Feasibility<'a>,
     parts: &mut Parts,
 ) -> Ending {
-    let mut job = Scheduling::new(driver, goal);
-    let mut outcome = if job.reached { Ok(()) } else { job.start(demand, fit, parts) };
-    let load = fit.load();
-    job.settle_for_closest(load);
-    let mut search = job.search(demand, load);
+    let mut job = Scheduling::new(driver, goal, fit);
+    let deferred = construct::start(&mut job);
+    let mut outcome = job.fit_closest(parts);
+    job.settle_for_closest();
+    let mut search = job.search(deferred);
     if outcome.is_ok() && parts.sampler.is_some() {
         search.begin(&mut job);
         if !job.run.is_proven() {
             // Sampling may be paid for, so it stops once it cannot give a shorter schedule.
             let iterations = parts.max_iterations.min(job.run.best().len());
-            let mut efcfw = Efcfw::new(demand, driver.problem, driver.seed);
+            let mut efcfw = Efcfw::new(fit.demand, driver.problem, driver.seed);
             outcome = drive(&mut efcfw, &mut job.run, parts, iterations).map(drop);
         }
     }
@@ -304,17 +247,16 @@ pub(crate) fn solve<'a>(
 /// The same search, from a given start.
 pub(crate) fn refine<'a>(
     driver: &'a Driver<'a>,
-    demand: &Demand,
     goal: Goal,
-    load: f64,
+    fit: &'a Feasibility<'a>,
     start: &Mix,
 ) -> Ending {
-    let mut job = Scheduling::new(driver, goal);
+    let mut job = Scheduling::new(driver, goal, fit);
     job.offer(start);
     if start.len() <= driver.problem.limits.refitted_terms {
         job.offer(&Pool::refit(driver.problem.demand(), start));
     }
-    job.settle_for_closest(load);
-    job.search(demand, load).finish(&mut job);
+    job.settle_for_closest();
+    job.search(Deferred::default()).finish(&mut job);
     job.ending(Ok(()))
 }

@@ -1,4 +1,4 @@
-//! The peeler from which every job starts: each term runs for as long as any term could.
+//! The peeler: each term runs for as long as any term could.
 //!
 //! A node needs its load, and a delay for each of its open edges. What the horizon has beyond that
 //! is the node's slack. A term may run for as long as each of its edges has demand left, and each
@@ -93,7 +93,19 @@ impl<'a> Peeler<'a> {
 
     /// Chooses a term and takes it.
     pub fn next_term(&mut self) -> Option<(EdgeSet, i64)> {
-        let (edges, rule) = (self.open.edges, self.open.rule);
+        let edges = self.open.edges;
+        let (set, ticks) = self.propose()?;
+        self.take(&set, ticks);
+        if self.open.rule.may_extend && self.open.edges == edges {
+            // Only a node's slack cut this term short, which says nothing of the next.
+            self.open.limit = self.first_limit;
+        }
+        Some((set, ticks))
+    }
+
+    /// The term that it would take next.
+    pub fn propose(&mut self) -> Option<(EdgeSet, i64)> {
+        let rule = self.open.rule;
         self.longest()?;
         if rule.has_leeway() {
             // The duration is known only now, and with it the edges that it would finish.
@@ -112,11 +124,6 @@ impl<'a> Peeler<'a> {
         set.sort_unstable();
         set.dedup();
         set.shrink_to_fit();
-        self.take(&set, ticks);
-        if rule.may_extend && self.open.edges == edges {
-            // Only a node's slack cut this term short, which says nothing of the next.
-            self.open.limit = self.first_limit;
-        }
         Some((set, ticks))
     }
 
@@ -155,6 +162,18 @@ impl<'a> Peeler<'a> {
     /// Per edge, the ticks that it lacks, or 0 once it is finished.
     pub fn left(&self) -> &[i64] {
         &self.open.left
+    }
+
+    /// The edges that lack at least so many ticks, in ascending order.
+    pub fn edges_with(&self, ticks: i64) -> Vec<usize> {
+        let mut edges = Vec::new();
+        for (node, star) in self.open.stars.iter().enumerate() {
+            let wide = star.iter().rev().take_while(|entry| entry.left >= ticks);
+            let once = wide.filter(|entry| node < entry.link.node as usize);
+            edges.extend(once.map(|entry| entry.link.edge as usize));
+        }
+        edges.sort_unstable();
+        edges
     }
 
     /// The ticks for which a node may stay idle.

@@ -29,7 +29,7 @@ struct Survey<'a> {
 }
 
 /// A cover that is made as if each term cost `delay`, unless it is interrupted.
-pub(super) fn cover(problem: &Problem, delay: f64, interrupt: Interrupt<'_>) -> Option<Mix> {
+pub(crate) fn cover(problem: &Problem, delay: f64, interrupt: Interrupt<'_>) -> Option<Mix> {
     let (mut left, mut matcher) = (problem.demand().to_vec(), Matcher::default());
     let (mut open, mut mix) = (Vec::from_iter(0..problem.edges()), Mix::default());
     while !open.is_empty() {

@@ -56,7 +56,7 @@ impl Done {
     }
 }
 
-pub(crate) fn work(problem: &Problem) -> Work {
+pub(super) fn work(problem: &Problem) -> Work {
     problem.edges() as f64 * (SORT_WORK + PASS_WORK * problem.largest_degree() as f64)
 }
 
