@@ -9,7 +9,7 @@ use crate::search::Driver;
 const COLOURED_DELAYS: f64 = 0.5;
 /// A cover that is within this factor of its bound is not peeled again.
 const NEAR_BOUND: f64 = 1.04;
-/// A whole cover is peeled only for a window of at least this part of its least horizon.
+/// A whole cover is made only for a window of at least this part of its least horizon.
 const AMPLE_WINDOW: f64 = 0.8;
 /// What a peeling costs for each edge, and for each node in each term.
 const EDGE_WORK: Work = 100.0;
@@ -33,12 +33,19 @@ fn has_full_nodes(problem: &Problem) -> bool {
     problem.full.contains(&true)
 }
 
+/// Whether the time allowed holds most of a whole cover, whose durations add up to `horizon`.
+fn holds_most(frame: &Frame, horizon: f64) -> Result<(), Reason> {
+    let time = frame.window.map_or(f64::INFINITY, |window| window * frame.switches as f64);
+    require(time >= AMPLE_WINDOW * horizon, "the window holds too little of a whole cover")
+}
+
 pub(super) fn colouring(driver: &Driver<'_>, brief: &Brief) -> Result<Work, Reason> {
     let problem = driver.problem;
     let may_overserve = match brief.task {
         Task::Near(_) => !has_full_nodes(problem),
         Task::Exact => false,
         Task::Cover { frame, horizon, .. } => {
+            holds_most(&frame, horizon)?;
             let delays = frame.delay * problem.largest_degree() as f64;
             // Whole slots may make the cover an edge colouring, with Vizing's limit on its length.
             delays >= COLOURED_DELAYS * horizon || (frame.whole && !problem.is_bipartite())
@@ -65,9 +72,9 @@ pub(super) fn greedy_cover(driver: &Driver<'_>, brief: &Brief) -> Result<Work, R
 /// Whether a cover that exists already is worth a peeling.
 fn may_peel_again(driver: &Driver<'_>, brief: &Brief) -> Result<(), Reason> {
     let Task::Cover { frame, horizon, over_bound } = brief.task else { return Ok(()) };
-    let time = frame.window.map_or(f64::INFINITY, |window| window * frame.switches as f64);
-    let is_ample = time >= AMPLE_WINDOW * horizon || !brief.has_answer;
-    require(is_ample, "the window holds too little of a whole cover")?;
+    if brief.has_answer {
+        holds_most(&frame, horizon)?;
+    }
     if over_bound.is_infinite() || (frame.delay == 0.0 && over_bound > 1.0) {
         return Ok(());
     }

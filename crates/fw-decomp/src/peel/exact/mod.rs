@@ -5,6 +5,7 @@
 //! minds those sets too. A set that was overloaded from the start makes the horizon longer. So the
 //! terms add up to the least whole horizon, and a peeling that fits proves that the demand fits.
 
+mod hubs;
 mod split;
 mod watched;
 
@@ -12,6 +13,7 @@ use std::collections::BTreeSet;
 
 use rand::RngExt;
 
+use hubs::Hubs;
 use split::split;
 use watched::Watched;
 
@@ -22,6 +24,8 @@ use crate::search::Interrupt;
 
 /// After a set is learnt, the flows run again after this many terms. That doubles while they find none.
 const FIRST_STRIDE: usize = 4;
+/// After going back this often, a graph with hubs is peeled again, with their light edges first.
+const SETBACKS_BEFORE_HUBS: usize = 4;
 /// A duration that no matching allows is cut by one part in this many, and then by ever larger parts.
 const FIRST_CUT: i64 = 32;
 /// Ticks are subdivided only if this many matchings all have less than a tick to run.
@@ -62,6 +66,8 @@ struct ExactPeeling<'a> {
     longest: i64,
     /// The term that was last given back, and how often in a row.
     retried: (usize, u32),
+    /// The hubs whose light edges go first. There are none until many terms were given back.
+    hubs: Hubs,
     matcher: Matcher,
     rng: Rng,
     work: Work,
@@ -82,6 +88,7 @@ impl<'a> ExactPeeling<'a> {
             learnt: BTreeSet::new(),
             longest: i64::MAX,
             retried: (0, 0),
+            hubs: Hubs::default(),
             matcher: Matcher::default(),
             rng: rng(0, 0),
             work: 0.0,
@@ -90,7 +97,7 @@ impl<'a> ExactPeeling<'a> {
 
     fn run(&mut self, most_terms: usize) -> Result<(), Stopped> {
         let mut peeler = Peeler::new(self.problem, &self.left, Rule::EXACT);
-        let mut stride = usize::MAX;
+        let (mut stride, mut setbacks) = (usize::MAX, 0);
         loop {
             let until = most_terms.min(self.terms.len().saturating_add(stride));
             while self.terms.len() < until && !self.interrupt.is_due() {
@@ -107,7 +114,9 @@ impl<'a> ExactPeeling<'a> {
             if !sets.is_empty() {
                 self.learn(sets);
                 self.go_back();
-                stride = FIRST_STRIDE;
+                setbacks += 1;
+                let starts_again = setbacks == SETBACKS_BEFORE_HUBS && self.put_hubs_first();
+                stride = if starts_again { usize::MAX } else { FIRST_STRIDE };
             } else if is_stranded {
                 self.make_room()?;
             } else if self.terms.len() < most_terms {
@@ -135,12 +144,33 @@ impl<'a> ExactPeeling<'a> {
         self.watched.spend(&[], -ticks);
     }
 
-    /// Watches the parts of overloaded sets. For one that never fitted, the horizon grows until it does.
-    fn learn(&mut self, sets: Vec<Vec<usize>>) {
+    /// What was left before the first term.
+    fn start(&self) -> Remainder {
         let mut start = self.left.clone();
         for (set, ticks) in &self.terms {
             start.take(set, -ticks);
         }
+        start
+    }
+
+    fn give_back(&mut self) -> Option<(EdgeSet, i64)> {
+        let (set, ticks) = self.terms.pop()?;
+        self.left.take(&set, -ticks);
+        self.watched.spend(&set, -ticks);
+        Some((set, ticks))
+    }
+
+    /// Gives back every term if there are hubs, and says whether there are.
+    fn put_hubs_first(&mut self) -> bool {
+        self.hubs = Hubs::of(self.problem, &self.start());
+        let has_hubs = !self.hubs.light_edges.is_empty();
+        while has_hubs && self.give_back().is_some() {}
+        has_hubs
+    }
+
+    /// Watches the parts of overloaded sets. For one that never fitted, the horizon grows until it does.
+    fn learn(&mut self, sets: Vec<Vec<usize>>) {
+        let start = self.start();
         let mut needed = start.horizon;
         for set in sets {
             for nodes in split(self.problem, &self.left.amounts, set) {
@@ -159,11 +189,8 @@ impl<'a> ExactPeeling<'a> {
     /// out is kept up to there, unless that is so short that another matching is worth a try.
     fn go_back(&mut self) {
         let mut last = None;
-        while self.watched.is_overloaded() {
-            let Some((set, ticks)) = self.terms.pop() else { break };
-            self.left.take(&set, -ticks);
-            self.watched.spend(&set, -ticks);
-            last = Some((set, ticks));
+        while self.watched.is_overloaded() && !self.terms.is_empty() {
+            last = self.give_back();
         }
         let Some((set, ticks)) = last else { return };
         let (place, kept) = (self.terms.len(), self.watched.allowed(&set).ticks());
@@ -176,6 +203,9 @@ impl<'a> ExactPeeling<'a> {
 
     /// The peeler's term if the watched sets allow it, and otherwise about the longest that they do.
     fn next_term(&mut self, peeler: &mut Peeler<'_>) -> Option<(EdgeSet, i64)> {
+        if let Some(term) = self.hub_term(peeler) {
+            return Some(term);
+        }
         let (set, ticks) = peeler.propose()?;
         if self.watched.allowed(&set).ticks() >= ticks {
             return Some((set, ticks));
@@ -183,7 +213,7 @@ impl<'a> ExactPeeling<'a> {
         let (mut aim, mut parts) = (ticks.min(self.longest), FIRST_CUT);
         let mut best = (self.duration(peeler, &set), set);
         while aim > best.0 {
-            let set = self.fullest_matching(peeler, aim);
+            let set = self.fullest_matching(peeler, aim, None);
             let ticks = self.duration(peeler, &set);
             if ticks > best.0 {
                 best = (ticks, set);
@@ -194,6 +224,18 @@ impl<'a> ExactPeeling<'a> {
             }
         }
         (best.0 > 0).then_some((best.1, best.0))
+    }
+
+    /// A term that finishes the lightest open edge of a hub, if there is one.
+    fn hub_term(&mut self, peeler: &mut Peeler<'_>) -> Option<(EdgeSet, i64)> {
+        let amounts = &self.left.amounts;
+        let edge = *self.hubs.light_edges.iter().find(|&&edge| amounts[edge as usize] > 0)?;
+        let (set, ticks) = peeler.propose_around(edge, &self.hubs.nodes)?;
+        if self.watched.allowed(&set).ticks() >= ticks {
+            return Some((set, ticks));
+        }
+        let set = self.fullest_matching(peeler, ticks, Some(edge));
+        (self.duration(peeler, &set) == ticks).then_some((set, ticks))
     }
 
     /// The ticks for which a matching can run: until it finishes an edge, or fills a node or a set.
@@ -212,7 +254,8 @@ impl<'a> ExactPeeling<'a> {
 
     /// Among the edges that can run for `ticks`, a matching that fills each node and set that cannot
     /// wait for so long. No matching exceeds a limit, so the heaviest fills them all if any does.
-    fn fullest_matching(&mut self, peeler: &Peeler<'_>, ticks: i64) -> EdgeSet {
+    /// A `wanted` edge counts as one more of those.
+    fn fullest_matching(&mut self, peeler: &Peeler<'_>, ticks: i64, wanted: Option<u32>) -> EdgeSet {
         let Self { problem, left, watched, matcher, rng, work, .. } = self;
         let usable = peeler.edges_with(ticks);
         *work += Matcher::work(problem) * usable.len() as f64 / problem.edges() as f64;
@@ -225,7 +268,8 @@ impl<'a> ExactPeeling<'a> {
                 u32::from(peeler.slack(u) < ticks) + u32::from(peeler.slack(v) < ticks);
             let finishing = f64::from(left.amounts[edge] == ticks) * FINISH_GAIN;
             let preference = 1.0 + finishing + RANDOM_GAIN * rng.random::<f64>();
-            dominant * f64::from(urgent_ends + urgent_sets(edge)) + preference
+            let is_wanted = u32::from(wanted == Some(edge as u32));
+            dominant * f64::from(urgent_ends + urgent_sets(edge) + is_wanted) + preference
         })
     }
 
@@ -234,7 +278,7 @@ impl<'a> ExactPeeling<'a> {
     fn make_room(&mut self) -> Result<(), Stopped> {
         let (peeler, mut coarsest) = (Peeler::new(self.problem, &self.left, Rule::EXACT), None);
         for _ in 0..TRIES_BEFORE_SUBDIVIDING {
-            let set = self.fullest_matching(&peeler, 1);
+            let set = self.fullest_matching(&peeler, 1, None);
             let (ticks, allowed) = (self.duration(&peeler, &set), self.watched.allowed(&set));
             if ticks > 0 {
                 self.take(set, ticks);

@@ -120,11 +120,30 @@ impl<'a> Peeler<'a> {
         if rule.reserve.is_some() {
             self.repair.fill(&self.open, &self.awake);
         }
+        Some((self.matching(), ticks))
+    }
+
+    /// A term that finishes one edge, unless some node that cannot wait would be left out. Of the
+    /// nodes that could wait, it serves only the `eager` ones.
+    pub fn propose_around(&mut self, edge: u32, eager: &[u32]) -> Option<(EdgeSet, i64)> {
+        let ticks = self.open.left[edge as usize];
+        let limit = std::mem::replace(&mut self.open.limit, ticks);
+        self.repair.clear(&self.awake);
+        self.wake_and_rest();
+        self.repair.pin(self.open.ends(edge), edge);
+        self.repair.serve_others(&self.open, eager);
+        self.repair.serve_urgent(&mut self.open, &self.awake);
+        self.repair.unpin();
+        let is_possible = std::mem::replace(&mut self.open.limit, limit) == ticks;
+        is_possible.then(|| (self.matching(), ticks))
+    }
+
+    fn matching(&self) -> EdgeSet {
         let mut set = EdgeSet::from_iter(self.repair.edges(&self.awake));
         set.sort_unstable();
         set.dedup();
         set.shrink_to_fit();
-        Some((set, ticks))
+        set
     }
 
     /// The greatest duration of any next term, if there is one.

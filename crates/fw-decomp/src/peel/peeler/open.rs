@@ -54,6 +54,10 @@ impl<'a> Open<'a> {
         Self { problem, rule, horizon, limit, left, edges, stars, needs, owned }
     }
 
+    pub fn ends(&self, edge: u32) -> [u32; 2] {
+        <[usize; 2]>::from(self.problem.ends(edge)).map(|node| node as u32)
+    }
+
     pub fn need(&self, node: u32) -> i64 {
         self.needs[node as usize]
     }

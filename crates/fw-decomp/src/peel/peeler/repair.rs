@@ -35,6 +35,8 @@ pub(super) struct Repair {
     /// The tree's outer nodes, in the order in which they are scanned.
     outer: Vec<u32>,
     has_blossom: bool,
+    /// The ends of a matched edge that no search may pass.
+    pinned: Option<[u32; 2]>,
     /// For each scanned node, the limit at which it would offer more. Most searches never lower the
     /// limit, so these are put in order only when one must.
     narrower: Vec<(i64, u32)>,
@@ -52,6 +54,7 @@ impl Repair {
             walk: 0,
             outer: Vec::new(),
             has_blossom: false,
+            pinned: None,
             narrower: Vec::new(),
             frontier: BinaryHeap::new(),
             looked_at: 0,
@@ -86,6 +89,16 @@ impl Repair {
         for &node in nodes {
             self.part(node);
         }
+    }
+
+    /// Matches two idle nodes, and keeps them matched.
+    pub fn pin(&mut self, ends: [u32; 2], edge: u32) {
+        self.join(ends[0], Link { node: ends[1], edge });
+        self.pinned = Some(ends);
+    }
+
+    pub fn unpin(&mut self) {
+        self.pinned = None;
     }
 
     /// Drops the pairs that cannot run for as long as the limit.
@@ -237,6 +250,9 @@ impl Repair {
         self.narrower.clear();
         self.frontier.clear();
         self.reach(root, true);
+        for node in self.pinned.into_iter().flatten() {
+            self.reach(node, false);
+        }
     }
 
     fn reach(&mut self, index: u32, is_outer: bool) {
