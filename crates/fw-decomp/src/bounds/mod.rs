@@ -1,6 +1,7 @@
 //! Proofs that no schedule is shorter, for every job that counts terms.
 
 mod length;
+mod packing;
 mod two_nodes;
 
 pub(crate) use length::{bounded, too_few_levels, too_few_repeats};

@@ -5,18 +5,22 @@
 //! amounts hold at most `g` such groups, there are at least `p + q - g` terms, whatever the weights.
 //! A target's error only makes "equal" looser.
 
+use super::packing::Packing;
 use crate::model::{Goal, Problem, Work, rounding};
 use crate::polytope::least_horizon;
 
-/// What it costs to list one subset, and to prepare one amount.
-const SUBSET_WORK: Work = 30.0;
+/// What it costs to prepare one amount.
 const AMOUNT_WORK: Work = 20.0;
 /// The first sweep over the pairs gives each this much work, and each sweep this many times more.
-const FIRST_PAIR_WORK: Work = 2e4;
-const GROWTH: f64 = 16.0;
+const FIRST_PAIR_WORK: Work = 4e3;
+const GROWTH: f64 = 8.0;
 /// The most for one pair, and for all. A stored bound is proven again within the same.
-const MAX_PAIR_WORK: Work = 1e8;
-const MAX_WORK: Work = 1e9;
+const MAX_PAIR_WORK: Work = 2e8;
+const MAX_WORK: Work = 2e9;
+/// A sweep ends after this much work, so that the most promising pairs get to the later ones.
+const SWEEP_WORK: Work = 3e8;
+/// A pair promises its amounts less its groups, if the groups have about this many amounts.
+const TYPICAL_GROUP: f64 = 5.0;
 /// Only this many nodes, those with the most edges, are paired.
 const MAX_NODES: usize = 128;
 
@@ -26,27 +30,11 @@ pub(crate) struct TwoNodes {
     /// In an exact schedule, whether some node or odd set is busy all the time.
     is_tight: bool,
     waiting: Vec<(usize, usize)>,
-    /// The pairs that ran out of work in this sweep.
-    undecided: Vec<(usize, usize)>,
+    /// The pairs that ran out of work in this sweep, each after the bound that it promises.
+    undecided: Vec<(f64, (usize, usize))>,
     pair_work: Work,
+    sweep_ends_at: Work,
     spent: Work,
-}
-
-/// A search for disjoint groups with equal sums.
-struct Packing {
-    /// The amounts of each node, in ascending order.
-    sides: [Vec<f64>; 2],
-    /// Sums this close may be equal.
-    tolerance: f64,
-    /// Whether every amount is in a group.
-    is_partition: bool,
-    work_left: Work,
-}
-
-#[derive(Clone, Copy)]
-struct Subset {
-    sum: f64,
-    members: u128,
 }
 
 impl TwoNodes {
@@ -66,6 +54,7 @@ impl TwoNodes {
             waiting,
             undecided: Vec::new(),
             pair_work: FIRST_PAIR_WORK,
+            sweep_ends_at: SWEEP_WORK,
             spent: 0.0,
         }
     }
@@ -79,24 +68,28 @@ impl TwoNodes {
     pub fn raise(&mut self, problem: &Problem, bound: &mut usize) -> Work {
         let Some((u, v)) = self.waiting.pop() else { return 0.0 };
         let (mut packing, certain) = self.packing(problem, u, v);
-        let amounts = packing.sides[0].len() + packing.sides[1].len();
+        let amounts = packing.amounts();
         while let Some(groups) =
             (certain + amounts).checked_sub(*bound).filter(|&groups| groups > 0)
         {
-            if packing.may_hold(groups, [0; 2], 1) {
+            if packing.may_hold(groups) {
                 break;
             }
             *bound += 1;
         }
         if packing.work_left <= 0.0 {
-            self.undecided.push((u, v));
+            let promise = (certain + amounts) as f64 - amounts as f64 / TYPICAL_GROUP;
+            self.undecided.push((promise, (u, v)));
         }
         let prepared = problem.stars[u].len() + problem.stars[v].len();
         let work = self.pair_work - packing.work_left + AMOUNT_WORK * prepared as f64;
         self.spent += work;
-        if self.waiting.is_empty() && GROWTH * self.pair_work <= MAX_PAIR_WORK {
-            self.waiting.extend(self.undecided.drain(..).rev());
-            self.pair_work *= GROWTH;
+        let is_over = self.waiting.is_empty() || self.spent > self.sweep_ends_at;
+        if is_over && !self.undecided.is_empty() && GROWTH * self.pair_work <= MAX_PAIR_WORK {
+            self.undecided.sort_by(|a, b| a.0.total_cmp(&b.0));
+            self.waiting = self.undecided.drain(..).map(|(_, pair)| pair).collect();
+            (self.pair_work, self.sweep_ends_at) =
+                (GROWTH * self.pair_work, self.spent + SWEEP_WORK);
         }
         work
     }
@@ -146,77 +139,6 @@ impl TwoNodes {
             tolerance += side.remove(0).abs();
         }
         certain += paired.into_iter().filter(|&amount| amount > tolerance).count();
-        let is_partition = self.is_tight;
-        (Packing { sides, tolerance, is_partition, work_left: self.pair_work }, certain)
-    }
-}
-
-impl Packing {
-    /// Whether the amounts not yet `used` might hold so many groups of at least `least` amounts
-    /// each. Only `false` is a proof.
-    fn may_hold(&mut self, groups: usize, used: [u128; 2], least: usize) -> bool {
-        let free = [0, 1].map(|side| self.sides[side].len() - used[side].count_ones() as usize);
-        let most = (free[0] + free[1]) / groups.max(1);
-        if groups > free[0].min(free[1]) || (groups > 0 && most < least.max(2)) {
-            return false;
-        }
-        let too_many = self.sides.iter().any(|side| side.len() > u128::BITS as usize);
-        if groups <= usize::from(self.is_partition) || too_many {
-            return true;
-        }
-        // The smallest group comes first. Its two sides meet in the middle.
-        for size in least.max(2)..=most {
-            for part in 1..size {
-                let [Some(first), Some(second)] = [(0, part), (1, size - part)]
-                    .map(|(side, size)| self.subsets(side, used[side], size))
-                else {
-                    return true;
-                };
-                let mut from = 0;
-                for a in first {
-                    from += second[from..].partition_point(|b| b.sum < a.sum - self.tolerance);
-                    for b in &second[from..] {
-                        if b.sum > a.sum + self.tolerance {
-                            break;
-                        }
-                        self.work_left -= SUBSET_WORK;
-                        let used = [used[0] | a.members, used[1] | b.members];
-                        if self.work_left <= 0.0 || self.may_hold(groups - 1, used, size) {
-                            return true;
-                        }
-                    }
-                }
-            }
-        }
-        false
-    }
-
-    /// The subsets of one size, in ascending order of their sums, unless they are too many.
-    fn subsets(&mut self, side: usize, used: u128, size: usize) -> Option<Vec<Subset>> {
-        let amounts = &self.sides[side];
-        let free = Vec::from_iter((0..amounts.len()).filter(|place| used >> place & 1 == 0));
-        let choices = (0..size).map(|k| free.len().saturating_sub(k) as f64 / (k + 1) as f64);
-        let work = SUBSET_WORK * (choices.product::<f64>() + free.len() as f64);
-        if work >= self.work_left {
-            self.work_left = self.work_left.min(0.0);
-            return None;
-        }
-        self.work_left -= work;
-        let mut subsets = Vec::new();
-        let mut growing = vec![(Subset { sum: 0.0, members: 0 }, 0, size)];
-        while let Some((Subset { sum, members }, next, missing)) = growing.pop() {
-            for (at, &place) in
-                free.iter().enumerate().take((free.len() + 1).saturating_sub(missing)).skip(next)
-            {
-                let subset = Subset { sum: sum + amounts[place], members: members | 1 << place };
-                if missing == 1 {
-                    subsets.push(subset)
-                } else {
-                    growing.push((subset, at + 1, missing - 1))
-                }
-            }
-        }
-        subsets.sort_unstable_by(|a, b| a.sum.total_cmp(&b.sum));
-        Some(subsets)
+        (Packing::new(sides, tolerance, self.is_tight, self.pair_work), certain)
     }
 }
