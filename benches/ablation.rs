@@ -1,11 +1,11 @@
-//! What is lost without each heuristic, on generated demands.
+//! What is lost without each construction and heuristic, on generated demands.
 //!
 //! `cargo bench --bench ablation -- [EFFORT] [JOB ...]`. With no effort it tries the default.
 
 use fw_decomp::demand::generate::{Topology, mixture, standard_workload, triangular_grid};
 use fw_decomp::demand::{balance, min_horizon};
 use fw_decomp::lottery::Quotas;
-use fw_decomp::{Coverer, Decomposer, Demand, Target};
+use fw_decomp::{Coverer, Decomposer, Demand, Status, Target};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -43,6 +43,15 @@ fn banded(rows: usize) -> Demand {
     let cells = (0..rows).flat_map(|row| [0, 1, 2, 7].map(|step| (row, (row + step) % rows)));
     let cells = cells.map(|(row, column)| (row, column, rng.random_range(-4.0..0.0f64).exp()));
     balance(&Demand::from_cells(rows, rows, cells).unwrap()).unwrap().demand
+}
+
+/// Groups of seven that trade among themselves, in a chain. Odd sets decide their horizon.
+fn villages(nodes: usize, is_whole: bool) -> Demand {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let pairs = (1..nodes).flat_map(|u| ((u - 1).min(u / 7 * 7)..u).map(move |v| (u, v)));
+    let mut amount = || rng.random_range(1.0..1000.0f64);
+    let edges = pairs.map(|(u, v)| (u, v, if is_whole { amount().round() } else { amount() }));
+    fitted(Demand::from_edges(nodes, edges).unwrap())
 }
 
 fn fitted(demand: Demand) -> Demand {
@@ -86,13 +95,14 @@ fn schedules(demands: Vec<Demand>, set: fn(&mut Target)) -> Vec<Case> {
     let case = |demand: Demand| -> Case {
         Box::new(move |without, effort| {
             let found = decomposer(without, effort, target).run(&demand).unwrap();
-            [found.len(), found.lower_bound().unwrap_or(1)].map(|terms| terms as f64)
+            let [length, bound] = [found.len(), found.lower_bound().unwrap_or(1)].map(|n| n as f64);
+            [if found.status() == Status::Converged { length } else { f64::INFINITY }, bound]
         })
     };
     demands.into_iter().map(case).collect()
 }
 
-fn covers(set: fn(Coverer) -> Coverer) -> Vec<Case> {
+fn covers(demands: Vec<Demand>, set: fn(Coverer) -> Coverer) -> Vec<Case> {
     let case = |demand: Demand| -> Case {
         Box::new(move |without, effort| {
             let coverer = set(Coverer::new().rate(demand.horizon()).delay(0.01).without(without));
@@ -102,7 +112,7 @@ fn covers(set: fn(Coverer) -> Coverer) -> Vec<Case> {
             [cover.makespan() / cover.served(), cover.lower_bound().unwrap_or(1.0)]
         })
     };
-    traffic().into_iter().map(case).collect()
+    demands.into_iter().map(case).collect()
 }
 
 /// Each pupil has chances at four schools.
@@ -135,19 +145,19 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     vec![
         (
             "schedule",
-            "drop lightest, recover mix, two-node bound, exact beam, \
-             leave slivers, anneal",
+            "colouring, peeling, coarse grid, drop lightest, recover mix, two-node bound, \
+             exact beam, leave slivers, anneal",
             schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
         ("sparse", "solve forests", schedules(heavy_hex_graphs(), |_| ())),
         (
             "unserved",
-            "drop lightest, fill horizon, anneal service",
+            "colouring, drop lightest, anneal service",
             schedules(traffic(), |target| target.max_unserved = Some(0.01)),
         ),
         (
             "lottery",
-            "drop lightest, recover noisy mix, exact beam, leave slivers, \
+            "coarse grid, drop lightest, recover noisy mix, exact beam, leave slivers, \
              anneal, overserve",
             schedules(chances.collect(), |target| {
                 (target.lottery, target.max_edge_error) = (true, Some(1e-6));
@@ -172,8 +182,23 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         ),
         (
             "cover",
-            "colouring, greedy covers, makespan bound, anneal cover",
-            frames.into_iter().flat_map(covers).collect(),
+            "colouring, greedy cover, peeling, loose peeling, greedy covers, makespan bound, \
+             anneal cover",
+            frames.into_iter().flat_map(|frame| covers(traffic(), frame)).collect(),
+        ),
+        ("window", "window quantiles", covers(traffic(), |c| c.window(0.5))),
+        (
+            "cover of a mix",
+            "exact peeling, recover mix",
+            covers(mixes(&[(Square, 100, 8), (Complete, 100, 8), (Square, 64, 24)]), |c| c),
+        ),
+        ("odd cover", "odd-set bound", covers(vec![villages(21, true), villages(70, true)], |c| c)),
+        (
+            "odd sets",
+            "exact peeling, fine grid",
+            schedules(vec![villages(70, true), villages(70, false)], |target| {
+                target.max_edge_error = Some(1e-9);
+            }),
         ),
         ("quotas", "peel allocations again", [10, 40, 100].map(schools).into()),
     ]

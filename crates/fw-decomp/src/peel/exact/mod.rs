@@ -255,7 +255,12 @@ impl<'a> ExactPeeling<'a> {
     /// Among the edges that can run for `ticks`, a matching that fills each node and set that cannot
     /// wait for so long. No matching exceeds a limit, so the heaviest fills them all if any does.
     /// A `wanted` edge counts as one more of those.
-    fn fullest_matching(&mut self, peeler: &Peeler<'_>, ticks: i64, wanted: Option<u32>) -> EdgeSet {
+    fn fullest_matching(
+        &mut self,
+        peeler: &Peeler<'_>,
+        ticks: i64,
+        wanted: Option<u32>,
+    ) -> EdgeSet {
         let Self { problem, left, watched, matcher, rng, work, .. } = self;
         let usable = peeler.edges_with(ticks);
         *work += Matcher::work(problem) * usable.len() as f64 / problem.edges() as f64;
