@@ -38,24 +38,18 @@
 //! ```
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
-mod allocations;
-mod balance;
-mod birkhoff;
 mod bounds;
-mod call;
 mod construct;
 pub mod cover;
-mod coverer;
-mod decomposer;
+pub mod demand;
 mod error;
 
-#[cfg(any(doc, doctest))]
+#[cfg(all(doc, not(doctest)))]
 #[doc = include_str!("guide.md")]
 pub mod guide {}
 #[cfg(feature = "io")]
 pub mod io;
 mod jobs;
-mod keys;
 pub mod lottery;
 #[cfg(all(doc, not(doctest)))]
 pub mod manual;
@@ -63,43 +57,29 @@ pub mod manual;
 #[cfg_attr(docsrs, doc(cfg(feature = "highs")))]
 pub mod milp;
 mod model;
-mod network;
 mod peel;
 mod polytope;
-mod quotas;
 mod released;
 #[cfg(feature = "report")]
 pub mod report;
+mod result;
 pub mod schedule;
 mod search;
-mod searcher;
-mod settings;
 #[cfg(feature = "serde")]
 mod stored;
-mod target;
 mod weights;
-mod words;
 
 pub use cover::Cover;
-pub use coverer::Coverer;
-pub use decomposer::Decomposer;
+pub use cover::coverer::Coverer;
+pub use demand::{network::Network, reading::Slot};
 pub use error::{Cause, Error};
 pub use lottery::PairLottery;
 pub use matching_core::{BoxError, Demand};
 pub use model::Status;
-pub use network::{Network, Slot};
 pub use released::*;
 pub use schedule::Schedule;
-pub use target::Target;
-
-/// Building, checking and scaling demands.
-pub mod demand {
-    pub use matching_core::{Amount, Error as InputError, Ticks, generate};
-
-    pub use crate::balance::{Balanced, balance};
-    pub use crate::network::{Node, PairError, Timed};
-    pub use crate::polytope::{Overload, min_horizon, overload};
-}
+pub use schedule::decomposer::Decomposer;
+pub use schedule::target::Target;
 
 /// The methods of Pennington et al., [arXiv:2509.10657](https://arxiv.org/abs/2509.10657). Give one to
 /// [`Decomposer::method`]. E-FCFW takes its samplers from `qaoa-sim` and `matching-samplers`.
@@ -108,7 +88,7 @@ pub mod paper {
 
     pub use crate::jobs::paper::Select;
     pub use crate::model::Oracle;
-    pub use crate::settings::Method;
+    pub use crate::schedule::settings::Method;
 }
 
 /// The traits through which other crates plug into a search, and the types that they handle.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// From the bottom up. The files at the crate's root are above all of these.
+/// From the bottom up. The folders of the public API are above all of these.
 const LAYERS: [&str; 13] = [
     "model",
     "weights",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::FileError;
-use crate::coverer::{framed, stated_bound};
+use crate::cover::coverer::{framed, stated_bound};
 use crate::jobs;
 use crate::model::rounding::SAME_TIME;
 use crate::{Cover, Demand, Error, Fabric, Status};

@@ -98,8 +98,8 @@ impl Submission {
             ),
         };
         let (depth, rounds) = (
-            crate::words::count(layers, "layer"),
-            crate::words::count(schedule.rounds().len(), "round"),
+            crate::result::words::count(layers, "layer"),
+            crate::result::words::count(schedule.rounds().len(), "round"),
         );
         let approach = format!(
             "Frank-Wolfe with matchings from QAOA on {problem}: a qubit for each edge, {depth}, {rounds}"

@@ -1,7 +1,7 @@
 //! Numbers, tables and pairs as plain text, in the style of a [`Report`](super::Report).
 
-pub(super) use crate::words::percent_served;
-pub use crate::words::{count, number, service};
+pub(super) use crate::result::words::percent_served;
+pub use crate::result::words::{count, number, service};
 use crate::{Demand, Matching};
 
 /// Columns padded to one width; the last is left as it is.

@@ -8,6 +8,7 @@ mod anneal;
 mod driver;
 mod observer;
 mod run;
+mod setters;
 mod table;
 pub(crate) mod threads;
 
@@ -15,6 +16,7 @@ pub(crate) use anneal::{Cooling, Dice, Heat, Moves, anneal};
 pub(crate) use driver::{Controls, Driver, Effort, Interrupt, Stopwatch};
 pub use observer::{Observer, Progress};
 pub(crate) use run::Run;
+pub(crate) use setters::search_setters;
 pub(crate) use table::{Cost, Entry, Table};
 
 use crate::model::{Objective, Work};

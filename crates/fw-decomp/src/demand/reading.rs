@@ -1,7 +1,7 @@
 //! Reads a result in a network's ids.
 
-use super::Network;
-use crate::keys::{self, Keys};
+use super::network::Network;
+use crate::demand::keys::{self, Keys};
 use crate::model::rounding::FEW_DIGITS;
 use crate::{Cover, Demand, Error, Matching, Schedule};
 

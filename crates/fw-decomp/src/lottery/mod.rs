@@ -21,8 +21,11 @@
 //! The types here are the same lottery on numbered nodes, as files and reports take it.
 //! [`Quotas::draw`] draws once without listing any outcomes, which keeps the probabilities secret.
 
-pub use crate::allocations::{Allocation, Allocations};
-pub use crate::quotas::{Quota, Quotas};
+mod allocations;
+mod quotas;
+
+pub use allocations::{Allocation, Allocations};
+pub use quotas::{Quota, Quotas};
 
 use crate::{Cause, Error, Network, Status};
 

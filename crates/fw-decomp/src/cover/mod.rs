@@ -3,9 +3,11 @@
 //! [`Coverer::run`](crate::Coverer::run) finds one. This module has its parts, and the coverer's
 //! settings as plain data.
 
-pub use crate::settings::CoverSettings;
+pub(crate) mod coverer;
 
-use crate::keys::Keys;
+pub use coverer::CoverSettings;
+
+use crate::demand::keys::Keys;
 use crate::model::Mix;
 use crate::model::rounding::{MARGIN, SAME_TIME, shortfall};
 use crate::schedule::demanded;

@@ -1,15 +1,12 @@
 //! A demand in the user's own ids.
 
-mod reading;
-
 use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
 use std::ops::Deref;
 
-pub use reading::{Slot, Timed};
-
-use crate::{Allocations, Amount, Cause, Demand, Error, InputError, Quotas, keys};
+use super::keys;
+use crate::{Allocations, Amount, Cause, Demand, Error, InputError, Quotas};
 
 /// A [`Demand`] between your own ids: strings, enums, UUIDs, or anything `Eq + Hash + Clone`.
 ///

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::keys::Keys;
+use crate::demand::keys::Keys;
 use crate::model::{EdgeSet, Misfit, Mix, rounding};
 use crate::schedule::drawn_place;
 use crate::{Cause, Error, Quotas, Schedule, Status, Target};
@@ -187,14 +187,18 @@ impl Allocations {
 
 impl fmt::Display for Allocations {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let length =
-            crate::words::length(self.len(), "allocation", self.lower_bound, self.is_optimal());
+        let length = crate::result::words::length(
+            self.len(),
+            "allocation",
+            self.lower_bound,
+            self.is_optimal(),
+        );
         match self.max_edge_error() {
             error if error <= rounding::NO_ERROR => {
                 write!(f, "{length}: every pair gets exactly its probability")?
             }
             error => write!(f, "{length}: every pair gets its probability to within {error:.1e}")?,
         }
-        f.write_str(crate::words::ending(self.status, self.interrupted))
+        f.write_str(crate::result::words::ending(self.status, self.interrupted))
     }
 }

@@ -6,7 +6,7 @@ use matching_core::{Hint, Note};
 
 use crate::jobs::quotas::{self, NOISE, QuotaNetwork};
 use crate::model::rounding::LONG_SUM;
-use crate::words::count;
+use crate::result::words::count;
 use crate::{Allocation, Allocations, Cause, Demand, Error, InputError};
 
 /// Nearly whole sums are worth a warning if they spoil at least this share of draws.

@@ -1,19 +1,48 @@
 //! The settings of a cover, and the change between the user's units and the search's.
 
 use std::fmt;
+use std::time::Duration;
 
 use crate::jobs::cover::{self, Covered};
 use crate::model::rounding::LONG_SUM;
 use crate::model::{Frame, Problem};
 use crate::schedule::matching;
+use crate::search::search_setters;
 use crate::search::{Controls, Driver, Effort};
-use crate::searcher::search_setters;
-use crate::{Cover, CoverSettings, Demand, Error, Fabric, InputError, MatchingSampler, Status};
+use crate::{Cover, Demand, Error, Fabric, InputError, MatchingSampler, Status};
 
 /// The most slots at one node: every count of them is still exact as a float.
 const MAX_SLOTS: f64 = 1e11;
 /// The range of times in which no product or quotient of the search overflows.
 const TIMES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
+
+/// The settings of a [`Coverer`], as data to copy, share between threads, or read from a file.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct CoverSettings {
+    /// The switches, and what a reconfiguration costs.
+    pub fabric: Fabric,
+    /// See [`Coverer::effort`]. With `None`, the search stops once more rounds no longer improve
+    /// the result.
+    pub effort: Option<f64>,
+    /// See [`Coverer::time_limit`]. It is stored in seconds.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::seconds"))]
+    pub time_limit: Option<Duration>,
+    /// The seed from which every random choice follows.
+    pub seed: u64,
+}
+
+impl CoverSettings {
+    /// [`Coverer::run`] with these settings.
+    ///
+    /// # Errors
+    /// For a setting out of range.
+    pub fn run(&self, demand: &Demand) -> Result<Cover, Error> {
+        Coverer::from(*self).run(demand)
+    }
+}
 
 /// Finds covers: schedules that serve *at least* every demand in the least time, when each
 /// matching first costs a delay.

@@ -38,7 +38,7 @@ macro_rules! search_setters {
             }
 
             /// Sets an observer of progress, which may also end the search.
-            pub fn observer(mut self, observer: Box<dyn $crate::plugin::Observer>) -> Self {
+            pub fn observer(mut self, observer: Box<dyn $crate::search::Observer>) -> Self {
                 self.controls.observer = Some(observer).into();
                 self
             }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Cover, Coverer, Decomposer, Demand, Error, Fabric, Oracle, Schedule, Target};
+use crate::{Decomposer, Demand, Error, Oracle, Schedule, Target};
 
 /// A way to find a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -88,33 +88,5 @@ impl Settings {
     /// For a setting out of range, or settings that conflict.
     pub fn run(&self, demand: &Demand) -> Result<Schedule, Error> {
         Decomposer::from(*self).run(demand)
-    }
-}
-
-/// The settings of a [`Coverer`], as data to copy, share between threads, or read from a file.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
-#[non_exhaustive]
-pub struct CoverSettings {
-    /// The switches, and what a reconfiguration costs.
-    pub fabric: Fabric,
-    /// See [`Coverer::effort`]. With `None`, the search stops once more rounds no longer improve
-    /// the result.
-    pub effort: Option<f64>,
-    /// See [`Coverer::time_limit`]. It is stored in seconds.
-    #[cfg_attr(feature = "serde", serde(with = "crate::stored::seconds"))]
-    pub time_limit: Option<Duration>,
-    /// The seed from which every random choice follows.
-    pub seed: u64,
-}
-
-impl CoverSettings {
-    /// [`Coverer::run`] with these settings.
-    ///
-    /// # Errors
-    /// For a setting out of range.
-    pub fn run(&self, demand: &Demand) -> Result<Cover, Error> {
-        Coverer::from(*self).run(demand)
     }
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::time::Instant;
 
-use crate::call::Call;
+use super::call::Call;
 use crate::error::conflict;
 use crate::jobs::paper::Parts;
 use crate::jobs::{lottery, quotas, schedule::curve};
 use crate::model::{Goal, Mix, Problem, rounding};
+use crate::search::search_setters;
 use crate::search::{Controls, Driver, Effort};
-use crate::searcher::search_setters;
 use crate::{
     Allocations, Demand, Error, InputError, MatchingSampler, Method, Network, Oracle, PairLottery,
     Quotas, Schedule, Settings, Status, Target, WeightSolver, bounds, polytope,

@@ -3,12 +3,18 @@
 //! [`Decomposer::run`](crate::Decomposer::run) finds one. This module has its parts, and the
 //! decomposer's [`Settings`] as plain data.
 
-pub use crate::birkhoff::{Birkhoff, birkhoff};
-pub use crate::settings::Settings;
+mod birkhoff;
+mod call;
+pub(crate) mod decomposer;
+pub(crate) mod settings;
+pub(crate) mod target;
+
+pub use birkhoff::{Birkhoff, birkhoff};
+pub use settings::Settings;
 
 use matching_core::Round;
 
-use crate::keys::{self, Keys};
+use crate::demand::keys::{self, Keys};
 use crate::model::rounding::{LONG_SUM, MARGIN};
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
 use crate::{Cause, Demand, Error, Matching, Overload, Status, Target};

@@ -1,0 +1,3 @@
+//! What the results of all jobs share.
+
+pub(crate) mod words;
