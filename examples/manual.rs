@@ -1,8 +1,13 @@
-//! Runs the Rust code in the README as a test, and checks the manual's links.
+//! Runs the Rust code in the README and the guide as tests, and checks the manual's links.
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+/// It is tested here, so that `fw-decomp` need not build the simulators for its own example.
+#[cfg(doctest)]
+#[doc = include_str!("../crates/fw-decomp/src/guide.md")]
+struct Guide;
 
 /// On docs.rs, a relative link works only as a reference that `links.md` defines.
 #[test]
@@ -15,8 +20,13 @@ fn every_link_of_the_manual_works_in_the_rendered_docs() {
         if path.extension().is_none_or(|extension| extension != "md") {
             continue;
         }
-        assert!(manual.join("pages").join(&name).exists(), "{name:?} is not rendered");
         let text = std::fs::read_to_string(path).unwrap();
+        let rendered = std::fs::read_to_string(manual.join("pages").join(&name));
+        assert!(
+            rendered.is_ok_and(|page| page == text),
+            "{name:?} is not rendered. If its page holds only a path, this checkout has no symbolic \
+             links: clone again with `git clone -c core.symlinks=true`"
+        );
         for target in text.split("](").skip(1) {
             assert!(target.starts_with(['#', 'h']), "{name:?} has the inline link {target:.30}");
         }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use fw_decomp::io::Checkpoint;
 use fw_decomp::{BoxError, Graph};
-use qaoa_sim::{Backend, Circuit};
+use qaoa_sim::{Backend, Circuit, Selection};
 use qiskit_runtime_client::{
     Client, Credentials, Device, IbmBackend, JobRequest, Journal, Mode, Noisy, Program, Route,
     Timing,
@@ -18,7 +18,7 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::input::read_text;
 use crate::output::tell;
-use crate::sampling::{Sampling, valid_shots};
+use crate::sampling::Sampling;
 use crate::search::seconds;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -120,7 +120,7 @@ impl Hardware {
     }
 
     /// The device in the files, for the noisy backend.
-    pub fn calibrated(&self) -> Result<Device, Failure> {
+    fn calibrated(&self) -> Result<Device, Failure> {
         read_device(
             Path::new(self.device.as_deref().unwrap_or_default()),
             self.properties.as_deref(),
@@ -142,13 +142,21 @@ impl Hardware {
         Ok(Client::new(credentials)?.timing(timing))
     }
 
-    pub fn backend(
+    /// The backend of a real or noisy device, if the flags ask for one.
+    pub fn device(
         &self,
+        sampling: &Sampling,
         cancel: Arc<AtomicBool>,
         checkpoint: Option<&Checkpoint>,
         meter: Meter,
         seed: u64,
-    ) -> Result<Box<dyn Backend>, Failure> {
+    ) -> Result<Option<Box<dyn Backend>>, Failure> {
+        if sampling.is_noisy() {
+            return Ok(Some(sampling.noisy(self.calibrated()?, seed)));
+        }
+        if !sampling.on_hardware() {
+            return Ok(None);
+        }
         let mode = match self.mode {
             Some(ModeName::Batch) => Mode::Batch,
             Some(ModeName::Session) => Mode::Session,
@@ -175,7 +183,7 @@ impl Hardware {
         if let Some(checkpoint) = checkpoint {
             backend = backend.journal(Box::new(InCheckpoint(checkpoint.clone())))?;
         }
-        Ok(Box::new(backend))
+        Ok(Some(Box::new(backend)))
     }
 
     /// What up to `jobs` jobs like this circuit would cost.
@@ -288,7 +296,8 @@ fn forecast(
         .draws(draws)
         .sample(circuit, FORECAST_SHOTS, 0)
         .map_err(|error| Failure::classify(&*error))?;
-    Ok(Some(valid_shots(graph, &samples) as f64 / FORECAST_SHOTS as f64))
+    let (_, counts) = Selection::new().select_counting(graph, &samples.bits, 0)?;
+    Ok(Some(counts.valid as f64 / FORECAST_SHOTS as f64))
 }
 
 struct InCheckpoint(Checkpoint);

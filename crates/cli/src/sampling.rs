@@ -1,40 +1,19 @@
 //! The flags that choose a sampler, and the boxing of its parts.
 
 use clap::ValueEnum;
-use fw_decomp::{BoxError, Graph, Matching, MatchingSampler};
-use matching_samplers::{AnnealSampler, BestSampler, BitStrings, RandomSampler, UniformSampler};
-use qaoa_sim::{
-    Angles, Backend, Circuit, ConstrainedSampler, Mps, Precision, QaoaSampler, Samples, Selection,
-    Simulator, StateVector,
-};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use fw_decomp::BoxError;
+use fw_decomp::plugin::Graph;
+use qaoa_sim::front::{Recipe, SAMPLERS, Sampler};
+use qaoa_sim::{Backend, Circuit, Mps, Precision, Samples, Simulator, StateVector};
 use qiskit_runtime_client::{Device, Noisy};
 
 use crate::failure::Failure;
 use crate::output::tell;
 use crate::search::name;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum SamplerName {
-    /// Each edge by a fair coin
-    Random,
-    /// Simulated annealing on the matching QUBO
-    Anneal,
-    /// An imitation of the annealer in the paper's code, as a control
-    AnnealUnscaled,
-    /// QAOA on the matching QUBO
-    Qaoa,
-    /// QAOA with a mixer that keeps to matchings, simulated exactly
-    Constrained,
-    /// Every matching with the same probability, as a control
-    Uniform,
-    /// The heaviest matchings, exactly
-    Best,
-}
-
-impl SamplerName {
-    fn anneals(self) -> bool {
-        matches!(self, Self::Anneal | Self::AnnealUnscaled)
-    }
+pub fn sampler_names() -> PossibleValuesParser {
+    SAMPLERS.map(|(name, help)| PossibleValue::new(name).help(help)).into()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -67,43 +46,13 @@ pub struct AngleFlags {
 }
 
 impl AngleFlags {
-    pub fn sampler(&self) -> Result<QaoaSampler, Failure> {
-        let sampler = QaoaSampler::new().penalty(self.penalty());
-        Ok(match self.fixed()? {
-            Some(angles) => sampler.angles(angles),
-            None => sampler.layers(self.layers.map_or(1, usize::from)),
-        })
+    fn recipe(&self) -> Recipe {
+        let (angles, layers) = (self.angles.clone(), self.layers.map(usize::from));
+        Recipe { angles, layers, penalty: self.penalty, ..Recipe::default() }
     }
 
-    fn constrained(&self) -> Result<ConstrainedSampler, Failure> {
-        Ok(match (self.fixed()?, self.layers) {
-            (Some(angles), _) => ConstrainedSampler::new().angles(angles),
-            (None, Some(layers)) => ConstrainedSampler::new().layers(layers.into()),
-            (None, None) => ConstrainedSampler::new(),
-        })
-    }
-
-    fn penalty(&self) -> f64 {
-        self.penalty.unwrap_or(matching_core::Qubo::PENALTY_FACTOR)
-    }
-
-    /// The angles of each layer, unless they are to be trained.
-    fn fixed(&self) -> Result<Option<Vec<Angles>>, Failure> {
-        let layers = self.layers.map(usize::from);
-        let (pairs, odd) = self.angles.as_chunks::<2>();
-        let angles: Vec<Angles> =
-            pairs.iter().map(|&[beta, gamma]| Angles { beta, gamma }).collect();
-        match (angles.len(), layers) {
-            _ if !odd.is_empty() => {
-                Err(Failure::usage("--angles takes pairs: BETA,GAMMA for each layer"))
-            }
-            (0, _) => Ok(None),
-            (1, _) => Ok(Some(angles.repeat(layers.unwrap_or(1)))),
-            (given, Some(layers)) if given != layers => {
-                Err(Failure::usage(format!("--angles has {given} pairs, but --layers is {layers}")))
-            }
-            _ => Ok(Some(angles)),
-        }
+    pub fn circuit(&self, graph: &Graph) -> Result<Circuit, Failure> {
+        Ok(self.recipe().qaoa().map_err(Failure::usage)?.circuit(graph)?)
     }
 }
 
@@ -114,7 +63,7 @@ pub struct Sampling {
     #[arg(long)]
     backend: Option<BackendName>,
     #[command(flatten)]
-    angles: AngleFlags,
+    pub angles: AngleFlags,
     /// Bit strings per round [default: 10000, or 1000 for anneal]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     shots: Option<u32>,
@@ -150,39 +99,6 @@ fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
     numbers.ok_or("expected two numbers, as in 1,0.01")
 }
 
-pub enum Sampler {
-    Uniform(UniformSampler),
-    Constrained(ConstrainedSampler),
-    Random(RandomSampler),
-    Anneal(AnnealSampler),
-    Qaoa(QaoaSampler),
-    Best,
-}
-
-impl Sampler {
-    pub fn boxed(self) -> Box<dyn MatchingSampler> {
-        match self {
-            Self::Random(sampler) => Box::new(sampler),
-            Self::Anneal(sampler) => Box::new(sampler),
-            Self::Qaoa(sampler) => Box::new(sampler),
-            Self::Uniform(sampler) => Box::new(sampler),
-            Self::Constrained(sampler) => Box::new(sampler),
-            Self::Best => Box::new(BestSampler::new()),
-        }
-    }
-
-    pub fn measure(&mut self, graph: &Graph, seed: u64) -> Result<Samples, BoxError> {
-        match self {
-            Self::Random(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
-            Self::Anneal(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
-            Self::Qaoa(sampler) => sampler.measure(graph, seed),
-            Self::Uniform(sampler) => Ok(sampler.bit_strings(graph, seed)?.into()),
-            Self::Constrained(sampler) => Ok(sampler.measure(graph, seed)?.0.into()),
-            Self::Best => Ok(BitStrings::new(graph.edge_count()).into()),
-        }
-    }
-}
-
 impl Sampling {
     pub fn on_hardware(&self) -> bool {
         self.backend == Some(BackendName::Ibm)
@@ -202,58 +118,39 @@ impl Sampling {
         Box::new(Warnings::on(Box::new(noisy)))
     }
 
-    pub fn shots(&self, sampler: SamplerName) -> usize {
-        self.shots.map_or(if sampler.anneals() { 1000 } else { 10_000 }, |shots| shots as usize)
-    }
-
-    pub fn selection(&self) -> Selection {
-        Selection::new().repair(self.repair).overlap_penalty(self.overlap_penalty)
+    pub fn recipe(&self) -> Recipe {
+        let backend_options = [
+            self.backend.map(|_| "backend"),
+            self.precision.map(|_| "precision"),
+            self.max_bond.map(|_| "max_bond"),
+        ];
+        Recipe {
+            backend_options: backend_options.into_iter().flatten().collect(),
+            shots: self.shots.map(|shots| shots as usize),
+            sweeps: self.sweeps,
+            temperatures: self.temperatures,
+            repair: self.repair,
+            overlap_penalty: self.overlap_penalty,
+            ..self.angles.recipe()
+        }
     }
 
     /// The sampler that is named, or that the other flags imply, or else `usual`.
     /// A flag that would have no effect is refused.
-    pub fn choose(
+    pub fn choose<'a>(
         &self,
-        named: Option<SamplerName>,
-        usual: Option<SamplerName>,
-    ) -> Result<Option<SamplerName>, Failure> {
-        let tuned = self.precision.is_some() || self.max_bond.is_some();
-        let quantum = tuned
-            || self.backend.is_some()
-            || !self.angles.angles.is_empty()
-            || self.angles.layers.is_some();
-        let chosen = named.or(quantum.then_some(SamplerName::Qaoa)).or(usual);
+        named: Option<&'a str>,
+        usual: Option<&'a str>,
+    ) -> Result<Option<&'a str>, Failure> {
+        let recipe = self.recipe();
+        let chosen = named.or(recipe.implied()).or(usual);
+        if let Some((option, takers)) = recipe.unused_by(chosen) {
+            let (flag, takers) = (option.replace('_', "-"), takers.join(" or "));
+            return Err(Failure::usage(format!("--{flag} needs --sampler {takers}")));
+        }
         let only_on =
             |backend| self.backend.is_none_or(|chosen| chosen == backend) || self.is_noisy();
-        self.selection().validate()?;
         Err(Failure::usage(match chosen {
-            None if self.shots.is_some() || self.selection() != Selection::new() => {
-                "--shots, --repair and --overlap-penalty need --sampler"
-            }
-            Some(SamplerName::Best)
-                if self.shots.is_some() || self.selection() != Selection::new() =>
-            {
-                "--sampler best takes no --shots, --repair or --overlap-penalty"
-            }
-            Some(SamplerName::Constrained) if tuned || self.backend.is_some() => {
-                "--sampler constrained has its own simulator, with one amplitude for each of up to 12 million matchings; --backend, --precision and --max-bond need --sampler qaoa"
-            }
-            _ if self.angles.penalty.is_some()
-                && !chosen.is_some_and(|name| name.anneals() || name == SamplerName::Qaoa) =>
-            {
-                "--penalty needs --sampler qaoa, anneal or anneal-unscaled"
-            }
-            _ if self.sweeps.is_some() && !chosen.is_some_and(SamplerName::anneals) => {
-                "--sweeps needs --sampler anneal or anneal-unscaled"
-            }
-            _ if self.temperatures.is_some() && chosen != Some(SamplerName::Anneal) => {
-                "--temperatures needs --sampler anneal"
-            }
-            Some(name)
-                if quantum && !matches!(name, SamplerName::Qaoa | SamplerName::Constrained) =>
-            {
-                "--backend, --angles, --layers, --precision and --max-bond need --sampler qaoa"
-            }
             _ if !self.is_noisy() && (self.noise_scale.is_some() || self.noise_draws.is_some()) => {
                 "--noise-scale and --noise-draws need --backend noisy"
             }
@@ -272,50 +169,14 @@ impl Sampling {
     /// `device` is the backend of a real or noisy device, for the commands that have one.
     pub fn build(
         &self,
-        sampler: SamplerName,
+        sampler: &str,
         device: Option<Box<dyn Backend>>,
     ) -> Result<Sampler, Failure> {
-        let (shots, selection) = (self.shots(sampler), self.selection());
-        Ok(match sampler {
-            SamplerName::Random => {
-                Sampler::Random(RandomSampler::new().shots(shots).selection(selection))
-            }
-            SamplerName::Anneal | SamplerName::AnnealUnscaled => {
-                let mut annealer = match (sampler, self.temperatures) {
-                    (SamplerName::AnnealUnscaled, _) => AnnealSampler::unscaled(),
-                    (_, Some((first, last))) => AnnealSampler::new().temperatures(first, last),
-                    _ => AnnealSampler::new(),
-                };
-                if let Some(sweeps) = self.sweeps {
-                    annealer = annealer.sweeps(sweeps);
-                }
-                Sampler::Anneal(
-                    annealer.penalty(self.angles.penalty()).shots(shots).selection(selection),
-                )
-            }
-            SamplerName::Uniform => {
-                Sampler::Uniform(UniformSampler::new().shots(shots).selection(selection))
-            }
-            SamplerName::Constrained => {
-                Sampler::Constrained(self.angles.constrained()?.shots(shots).selection(selection))
-            }
-            SamplerName::Best => Sampler::Best,
-            SamplerName::Qaoa => {
-                let backend = match device {
-                    None if self.is_noisy() => {
-                        return Err(Failure::usage("only solve and sample take --backend noisy"));
-                    }
-                    device => device.unwrap_or_else(|| Box::new(Warnings::on(self.simulator()))),
-                };
-                Sampler::Qaoa(
-                    self.angles.sampler()?.backend(backend).shots(shots).selection(selection),
-                )
-            }
-        })
-    }
-
-    pub fn circuit(&self, graph: &Graph) -> Result<Circuit, Failure> {
-        Ok(self.angles.sampler()?.circuit(graph)?)
+        if device.is_none() && self.is_noisy() && sampler == "qaoa" {
+            return Err(Failure::usage("only solve and sample take --backend noisy"));
+        }
+        let backend = device.unwrap_or_else(|| Box::new(Warnings::on(self.simulator())));
+        self.recipe().build(sampler, backend).map_err(Failure::usage)
     }
 
     fn state_vector(&self) -> StateVector {
@@ -343,11 +204,11 @@ impl Sampling {
     }
 
     /// The flags that shape the samples. Checkpoints are matched by this text, so it must not change.
-    pub fn describe(&self, sampler: SamplerName) -> String {
+    pub fn describe(&self, sampler: &str) -> String {
         let angles = self.angles.angles.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
         let flags = [
-            ("sampler", Some(name(sampler))),
-            ("shots", Some(self.shots(sampler).to_string())),
+            ("sampler", Some(sampler.to_owned())),
+            ("shots", Some(self.recipe().shots(sampler).to_string())),
             ("backend", self.backend.map(name)),
             ("angles", Some(angles).filter(|angles| !angles.is_empty())),
             ("layers", self.angles.layers.map(|layers| layers.to_string())),
@@ -369,16 +230,6 @@ impl Sampling {
             .filter_map(|(flag, value)| Some(format!("--{flag} {}", value?).trim_end().to_owned()));
         given.collect::<Vec<_>>().join(" ")
     }
-}
-
-/// The number of shots that are matchings of the graph.
-pub fn valid_shots(graph: &Graph, samples: &Samples) -> usize {
-    samples
-        .bits
-        .iter()
-        .map(|ones| Matching::new(ones.map(|edge| graph.edges()[edge])))
-        .filter(Result::is_ok)
-        .count()
 }
 
 /// A smaller discarded weight is rounding.

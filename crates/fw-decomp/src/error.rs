@@ -1,21 +1,23 @@
-use std::fmt;
-
 use crate::{BoxError, Cover, Demand, InputError, Schedule};
 
 /// Bad input, or a failed component. Missing a target is not an error: see [`Status`](crate::Status).
 ///
 /// To act on what went wrong, match on [`cause`](Self::cause). A component's own error is the
 /// [`source`](std::error::Error::source), and is also in the message.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The demand or a setting is invalid.
-    Input(InputError),
+    #[error(transparent)]
+    Input(#[from] InputError),
     /// Two settings cannot be used together.
+    #[error("{0}")]
     Conflict(&'static str),
     /// No scaling of its rows and columns makes the matrix doubly stochastic.
+    #[error("the matrix cannot be balanced: {0}")]
     Unbalanceable(String),
     /// A schedule does not belong to its demand.
+    #[error("term {term} of the schedule {cause}")]
     #[non_exhaustive]
     InvalidTerm {
         /// The number of the term, from 1.
@@ -26,6 +28,7 @@ pub enum Error {
         kind: Cause,
     },
     /// A cell of a matrix of chances is above 1.
+    #[error("{cell} is {chance}, but a chance is at most 1")]
     #[non_exhaustive]
     NotAChance {
         /// Its row and column, as nodes of the demand.
@@ -36,6 +39,7 @@ pub enum Error {
         chance: f64,
     },
     /// A row or column was put into two groups.
+    #[error("{name} is in two groups, {:?} and {:?}", groups[0], groups[1])]
     #[non_exhaustive]
     TwoGroups {
         /// The node.
@@ -46,12 +50,14 @@ pub enum Error {
         groups: [String; 2],
     },
     /// A [`Lottery`](crate::Lottery) was asked for, and none with these chances was found.
+    #[error("{}", no_lottery(best))]
     #[non_exhaustive]
     NoLottery {
         /// The closest schedule, whose status and overload say why.
         best: Box<Schedule>,
     },
     /// The call was refused, as when a result is read against another demand than it was made for.
+    #[error("{message}")]
     #[non_exhaustive]
     Refused {
         /// The cause, to match on.
@@ -60,6 +66,7 @@ pub enum Error {
         message: String,
     },
     /// A plugged-in component failed. The work done so far is not lost.
+    #[error("the {component} failed: {source}")]
     #[non_exhaustive]
     Component {
         /// Which kind of component.
@@ -70,6 +77,7 @@ pub enum Error {
         best: Box<Schedule>,
     },
     /// The sampler of a [`Coverer`](crate::Coverer) failed. The work done so far is not lost.
+    #[error("the sampler failed: {source}")]
     #[non_exhaustive]
     CoverSampler {
         /// Its own error.
@@ -140,57 +148,41 @@ pub enum Cause {
     OtherDemand,
 }
 
-/// The conflicts. [`Error::Conflict`] has no room for a kind, so these constants stand for theirs.
-pub(crate) mod conflict {
-    pub const EXACT_WITH_TARGET: &str = "an exact schedule takes no tolerance or other target";
-    pub const EXACT_METHOD: &str =
-        "an exact schedule has its own method, and takes no other and no sampler";
-    pub const LOTTERY_METHOD: &str =
-        "a lottery has its own method, and takes no other and no sampler";
-    pub const EXACT_REFINED: &str = "refinement is approximate, so it cannot be exact";
-    pub const LOTTERY_REFINED: &str = "a lottery is made afresh: it has no curve and no refinement";
-    pub const NEEDS_SAMPLER: &str = "E-FCFW needs a sampler";
-    pub const UNUSED_SAMPLER: &str = "only the methods auto and E-FCFW use a sampler";
-    pub const NOT_SQUARE: &str = "permutations need a square bipartite matrix";
-    pub const NOT_EXACT: &str =
-        "a QOBLIB solution is an exact schedule of a doubly stochastic matrix";
+/// [`Error::Conflict`] and [`Error::Unbalanceable`] were released with no room for a cause. So each
+/// of their texts is written once, here, beside the cause that it stands for.
+macro_rules! texts {
+    ($($name:ident, $cause:ident: $text:literal;)*) => {
+        pub(crate) mod text {
+            $(pub const $name: &str = $text;)*
+        }
+        const CAUSES: &[(&str, Cause)] = &[$((text::$name, Cause::$cause)),*];
+    };
 }
 
-/// The reasons that a matrix cannot be balanced, with which their messages end.
-pub(crate) mod unbalanceable {
-    pub const EMPTY: &str = "is empty";
-    pub const NO_PERMUTATION: &str =
-        "and the rows like it share too few columns for any permutation";
-    pub const VANISHES: &str = "is in no permutation, so it would have to vanish";
-    pub const TOO_WIDE: &str = "its entries span too many orders of magnitude";
+texts! {
+    EXACT_WITH_TARGET, ExactWithTarget: "an exact schedule takes no tolerance or other target";
+    EXACT_METHOD, OwnMethod: "an exact schedule has its own method, and takes no other and no sampler";
+    LOTTERY_METHOD, OwnMethod: "a lottery has its own method, and takes no other and no sampler";
+    EXACT_REFINED, CannotRefine: "refinement is approximate, so it cannot be exact";
+    LOTTERY_REFINED, CannotRefine: "a lottery is made afresh: it has no curve and no refinement";
+    NEEDS_SAMPLER, NeedsSampler: "E-FCFW needs a sampler";
+    UNUSED_SAMPLER, UnusedSampler: "only the methods auto and E-FCFW use a sampler";
+    NOT_SQUARE, NotSquare: "permutations need a square bipartite matrix";
+    NOT_EXACT, NotExact: "a QOBLIB solution is an exact schedule of a doubly stochastic matrix";
+    EMPTY, EmptyLine: "is empty";
+    NO_PERMUTATION, NoPermutation: "and the rows like it share too few columns for any permutation";
+    VANISHES, EntryInNoPermutation: "is in no permutation, so it would have to vanish";
+    TOO_WIDE, RangeTooWide: "its entries span too many orders of magnitude";
 }
 
 impl Error {
     /// What went wrong, to match on.
     pub fn cause(&self) -> Cause {
+        let listed = |text: &str| CAUSES.iter().find(|row| text.ends_with(row.0)).map(|row| row.1);
         match self {
             Self::Input(_) => Cause::Input,
-            Self::Conflict(message) => match *message {
-                conflict::EXACT_WITH_TARGET => Cause::ExactWithTarget,
-                conflict::EXACT_METHOD | conflict::LOTTERY_METHOD => Cause::OwnMethod,
-                conflict::EXACT_REFINED | conflict::LOTTERY_REFINED => Cause::CannotRefine,
-                conflict::NEEDS_SAMPLER => Cause::NeedsSampler,
-                conflict::UNUSED_SAMPLER => Cause::UnusedSampler,
-                conflict::NOT_SQUARE => Cause::NotSquare,
-                conflict::NOT_EXACT => Cause::NotExact,
-                _ => Cause::Input,
-            },
-            Self::Unbalanceable(why) if why.ends_with(unbalanceable::EMPTY) => Cause::EmptyLine,
-            Self::Unbalanceable(why) if why.ends_with(unbalanceable::NO_PERMUTATION) => {
-                Cause::NoPermutation
-            }
-            Self::Unbalanceable(why) if why.ends_with(unbalanceable::VANISHES) => {
-                Cause::EntryInNoPermutation
-            }
-            Self::Unbalanceable(why) if why.ends_with(unbalanceable::TOO_WIDE) => {
-                Cause::RangeTooWide
-            }
-            Self::Unbalanceable(_) => Cause::NotSquare,
+            Self::Conflict(text) => listed(text).unwrap_or(Cause::Input),
+            Self::Unbalanceable(text) => listed(text).unwrap_or(Cause::NotSquare),
             Self::InvalidTerm { kind, .. } | Self::Refused { kind, .. } => *kind,
             Self::NotAChance { .. } => Cause::NotAChance,
             Self::TwoGroups { .. } => Cause::TwoGroups,
@@ -217,51 +209,9 @@ impl Error {
     }
 }
 
-impl From<InputError> for Error {
-    fn from(error: InputError) -> Self {
-        Self::Input(error)
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Input(error) => error.fmt(f),
-            Self::Conflict(message) => f.write_str(message),
-            Self::Refused { message, .. } => f.write_str(message),
-            Self::Unbalanceable(why) => write!(f, "the matrix cannot be balanced: {why}"),
-            Self::InvalidTerm { term, cause, .. } => {
-                write!(f, "term {term} of the schedule {cause}")
-            }
-            Self::NotAChance { cell, chance, .. } => {
-                write!(f, "{cell} is {chance}, but a chance is at most 1")
-            }
-            Self::TwoGroups { name, groups: [a, b], .. } => {
-                write!(f, "{name} is in two groups, {a:?} and {b:?}")
-            }
-            Self::NoLottery { best } => match best.overload() {
-                Some(part) => write!(
-                    f,
-                    "no lottery has these chances: some sum to {}, which needs quotas",
-                    part.min_horizon()
-                ),
-                None => {
-                    write!(f, "no lottery with these chances was found; the closest has {best}")
-                }
-            },
-            Self::Component { component, source, .. } => {
-                write!(f, "the {component} failed: {source}")
-            }
-            Self::CoverSampler { source, .. } => write!(f, "the sampler failed: {source}"),
-        }
-    }
-}
-
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Component { source, .. } | Self::CoverSampler { source, .. } => Some(&**source),
-            _ => None,
-        }
+fn no_lottery(best: &Schedule) -> String {
+    match best.overload().map(|part| part.min_horizon()) {
+        Some(sum) => format!("no lottery has these chances: some sum to {sum}, which needs quotas"),
+        None => format!("no lottery with these chances was found; the closest has {best}"),
     }
 }

@@ -1,4 +1,5 @@
 //! Paths of earlier releases. They keep working, and the docs show each item in its module.
+#![allow(deprecated, reason = "this is where they live")]
 
 #[doc(hidden)]
 pub use crate::cover::{CoverSettings, CoverTerm, Fabric};
@@ -25,6 +26,7 @@ use crate::{Decomposer, Demand, Error, Network, Schedule, Status};
 
 /// A lottery over the assignments of rows to columns, which can be drawn from.
 #[doc(hidden)]
+#[deprecated(since = "0.1.3", note = "use `PairLottery`, from `Decomposer::make_lottery`")]
 #[derive(Debug, Clone, PartialEq)]
 pub struct Lottery {
     pub(crate) schedule: Schedule,
@@ -38,6 +40,7 @@ pub struct Lottery {
 /// # Errors
 /// If the rows differ in length, a cell is negative or not finite, or no lottery has these chances.
 #[doc(hidden)]
+#[deprecated(since = "0.1.3", note = "use `Decomposer::make_lottery` on `Network::from_rows`")]
 pub fn lottery<A: Amount>(rows: &[impl AsRef<[A]>]) -> Result<Lottery, Error> {
     let chances = Network::from_rows(rows.iter().map(AsRef::as_ref))?;
     Lottery::new(&chances, Decomposer::new().lottery(true).run(&chances)?)
@@ -74,5 +77,11 @@ impl Lottery {
     /// The schedule, with its terms, error and lower bound.
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
+    }
+}
+
+impl std::fmt::Display for Lottery {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.schedule().fmt(f)
     }
 }

@@ -118,8 +118,9 @@ proptest! {
         let short = |(row, power): (&Vec<f64>, f64)| {
             Vec::from_iter(row.iter().map(|chance| chance * (1.0 - 10f64.powf(power))))
         };
-        let lottery = fw_decomp::lottery(&Vec::from_iter(rows.iter().zip(powers).map(short)));
-        prop_assert!(lottery.unwrap().schedule().max_edge_error() <= 1e-6);
+        let chances = fw_decomp::Network::from_rows(rows.iter().zip(powers).map(short)).unwrap();
+        let lottery = Decomposer::new().make_lottery(&chances).unwrap();
+        prop_assert!(lottery.draw(0).is_ok() && lottery.allocations().max_edge_error() <= 1e-6);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Networks in the user's ids, and what is stored with serde.
 
+use fw_decomp::Schedule;
+use fw_decomp::lottery::Quotas;
 use fw_decomp::{Coverer, Decomposer, Network, Node, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,16 +42,61 @@ fn faults_come_back_in_the_ids() {
 fn every_route_to_a_lottery_keeps_each_probability() {
     let rows = [[0.999, 0.0007, 0.0003], [0.001, 0.6, 0.399], [0.0, 0.3993, 0.6007]];
     let chances = Network::from_rows(rows).unwrap();
-    let mut drawn = [[0.0; 3]; 3];
-    for (probability, pairs) in Decomposer::new().make_lottery(&chances).unwrap().outcomes() {
-        for (row, column) in pairs {
-            drawn[row][column] += probability;
+    let quotas = Quotas::new(&chances).unwrap();
+    let by_ids = Decomposer::new().make_lottery(&chances).unwrap();
+    assert_eq!(by_ids.allocations(), &Decomposer::new().allocate(&quotas).unwrap());
+
+    let in_ids = |pairs: &[(usize, usize)]| chances.pairs(pairs);
+    let of_schedule = |schedule: &Schedule| {
+        Vec::from_iter(schedule.terms().iter().map(|t| (t.weight(), in_ids(t.matching().edges()))))
+    };
+    // One group for each row changes no quota, and takes the other engine.
+    let grouped = chances.clone().with_groups(|node| Some(format!("{node:?}")));
+    #[allow(deprecated, reason = "it must keep working")]
+    let routes = [
+        Vec::from_iter(by_ids.outcomes()),
+        Vec::from_iter(Decomposer::new().make_lottery(&grouped).unwrap().outcomes()),
+        of_schedule(&Decomposer::new().lottery(true).run(&chances).unwrap()),
+        of_schedule(&Decomposer::new().lottery(true).exact(true).run(&chances).unwrap()),
+        of_schedule(fw_decomp::lottery(&rows).unwrap().schedule()),
+    ];
+    for (route, outcomes) in routes.into_iter().enumerate() {
+        let mut drawn = [[0.0; 3]; 3];
+        for (probability, pairs) in outcomes {
+            for (row, column) in pairs {
+                drawn[row][column] += probability;
+            }
+        }
+        for (drawn, wanted) in drawn.as_flattened().iter().zip(rows.as_flattened()) {
+            assert!(f64::abs(drawn - wanted) <= 1e-6, "route {route}: {drawn} for {wanted}");
         }
     }
-    for (drawn, wanted) in drawn.as_flattened().iter().zip(rows.as_flattened()) {
-        assert!(f64::abs(drawn - wanted) <= 1e-6, "{drawn} for {wanted}");
+}
+
+/// Stored results hold these fingerprints. If a new compiler hashes such ids otherwise, this fails
+/// before a user's stored result does.
+#[test]
+fn the_usual_ids_keep_their_fingerprints() {
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    enum Place {
+        Hub,
+        Charger(u16),
     }
-    assert!(Decomposer::new().lottery(true).run(&chances).unwrap().max_edge_error() <= 1e-6);
+    fn keys<Id: Clone + Eq + std::hash::Hash>(a: Id, b: Id) -> [u64; 2] {
+        let keys = Network::from_pairs([(a, b, 1.0)]).ok().unwrap().keys().unwrap();
+        [keys[0], keys[1]]
+    }
+    // The keys of nodes start from 1, and take in each whole number that an id's hash writes.
+    let key =
+        |words: &[u64]| words.iter().fold(1, |key, &word| matching_core::derive_seed(key, word));
+    assert_eq!(key(&[7]), 0x7716_da39_cba2_75b2);
+    assert_eq!(keys(7u32, 900), [key(&[7]), key(&[900])]);
+    assert_eq!(keys("a", "é"), [key(&[97, 0xff]), key(&[0xc3, 0xa9, 0xff])]);
+    assert_eq!(keys(String::from("a"), String::from("é")), keys("a", "é"));
+    assert_eq!(keys((0i64, 'a'), (-1, 'b')), [key(&[0, 97]), key(&[u64::MAX, 98])]);
+    assert_eq!(keys(Place::Hub, Place::Charger(2)), [key(&[0]), key(&[1, 2])]);
+    let array = |byte: u64| key(&[[16].as_slice(), &[byte; 16]].concat());
+    assert_eq!(keys([1u8; 16], [2; 16]), [array(1), array(2)]);
 }
 
 #[test]

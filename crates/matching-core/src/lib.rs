@@ -36,6 +36,9 @@ mod circulation;
 mod convert;
 mod demand;
 mod error;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is no part of the API")]
+pub mod front;
 mod gaps;
 pub mod generate;
 mod graph;

@@ -28,5 +28,9 @@ mod _core {
     use super::search::{cover, decompose};
 
     #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const DRAW_ERROR: f64 = fw_decomp::lottery::Quotas::DRAW_ERROR;
+    #[pymodule_export]
     const MAX_BYTES: u64 = matching_core::io::MAX_BYTES;
 }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use fw_decomp::io::Loaded;
-use matching_core::{Aim, Assigner, Error as InputError, Graph, Hint};
+use matching_core::front::{self, aim};
+use matching_core::{Assigner, Error as InputError, Graph, Hint};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -22,14 +23,6 @@ thread_local! {
 
 type Pairs = Vec<(usize, usize)>;
 type Indices<'py> = Bound<'py, PyArray1<isize>>;
-
-fn aim(minimize: bool, largest: bool) -> Aim {
-    match (minimize, largest) {
-        (true, _) => Aim::LightestOfLargest,
-        (_, true) => Aim::HeaviestOfLargest,
-        _ => Aim::Heaviest,
-    }
-}
 
 /// The rows and the columns of the best pairs of a dense matrix, which is read where it lies.
 #[pyfunction]
@@ -81,21 +74,21 @@ impl Weighted {
         Ok((Self { graph, rows }, Demand::new(names, rows, Vec::new(), None)?, notes, summary))
     }
 
-    /// The best pairs, when each node has a least and a greatest number of partners. If the
+    /// The best pairs, given the minimum and capacity of each node and of its side. If the
     /// minimums cannot be met, they come with the nodes that compete.
     fn best(
         &self,
         py: Python<'_>,
         minimize: bool,
         largest: bool,
-        loads: Option<Vec<(usize, usize)>>,
+        loads: Option<Vec<[[Option<usize>; 2]; 2]>>,
     ) -> PyResult<(Pairs, Vec<usize>)> {
         let aim = aim(minimize, largest);
         contained(py, || {
             let Some(loads) = loads else {
                 return Ok((self.graph.best_matching(aim).edges().to_vec(), Vec::new()));
             };
-            let loads = Vec::from_iter(loads.into_iter().map(|(least, most)| least..=most));
+            let loads = Vec::from_iter(loads.into_iter().map(|[own, side]| front::load(own, side)));
             match self.graph.best_pairs_within(&loads, aim) {
                 Ok(pairs) => Ok((pairs, Vec::new())),
                 Err(InputError::MinimumNotMet { nodes, best, .. }) => Ok((best, nodes)),
@@ -120,11 +113,8 @@ impl Weighted {
 
     /// The assignment whose lightest pair is heaviest, or whose dearest is cheapest, if there is any.
     fn widest(&self, py: Python<'_>, minimize: bool) -> PyResult<Option<Pairs>> {
-        let rows = self.rows.ok_or(InputError::NotRowsAndColumns).map_err(value_error)?;
-        let sign = if minimize { -1.0 } else { 1.0 };
-        let widths = self.graph.weights().iter().map(|weight| sign * weight).collect();
-        let graph = self.graph.with_weights(widths).map_err(value_error)?;
-        let found = contained(py, || graph.widest_matching(rows))?.map_err(value_error)?;
+        let found = contained(py, || front::bottleneck(&self.graph, self.rows, minimize))?
+            .map_err(value_error)?;
         Ok(found.map(|matching| matching.edges().to_vec()))
     }
 }

@@ -4,15 +4,11 @@ use std::sync::Arc;
 
 use fw_decomp::BoxError;
 use fw_decomp::plugin::{Graph, Matching, MatchingSampler};
-use matching_core::Qubo;
-use matching_samplers::{AnnealSampler, BestSampler, RandomSampler, UniformSampler};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use qaoa_sim::{
-    Angles, Backend, BitStrings, Circuit, ConstrainedSampler, Mps, QaoaSampler, Samples, Selection,
-    Simulator, StateVector,
-};
+use qaoa_sim::front::Recipe;
+use qaoa_sim::{Backend, BitStrings, Circuit, Mps, Samples, Simulator, StateVector};
 
 use crate::words::{named, value_error};
 use crate::worker::Caller;
@@ -26,85 +22,61 @@ enum Part {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Sampling {
-    sampler: Part,
+    sampler: Option<Part>,
+    /// The sampler to take if the options imply none.
+    usual: Option<String>,
     backend: Option<Part>,
-    shots: usize,
-    layers: usize,
+    shots: Option<usize>,
+    layers: Option<usize>,
     penalty: Option<f64>,
     sweeps: Option<usize>,
     temperatures: Option<(f64, f64)>,
-    angles: Option<Vec<(f64, f64)>>,
+    angles: Vec<f64>,
     max_bond: Option<usize>,
     repair: bool,
     overlap_penalty: f64,
 }
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Random,
-    Uniform,
-    Anneal,
-    AnnealUnscaled,
-    Best,
-    Qaoa,
-    Constrained,
-}
-
-const KINDS: [(&str, Kind); 7] = [
-    ("random", Kind::Random),
-    ("uniform", Kind::Uniform),
-    ("anneal", Kind::Anneal),
-    ("anneal-unscaled", Kind::AnnealUnscaled),
-    ("best", Kind::Best),
-    ("qaoa", Kind::Qaoa),
-    ("constrained", Kind::Constrained),
-];
-
 impl Sampling {
-    pub fn build(self, caller: &Caller) -> PyResult<Box<dyn MatchingSampler>> {
-        let kind = match self.sampler {
-            Part::Named(ref name) => named("sampler", name, &KINDS)?,
-            Part::Callable(code) => return Ok(Box::new(Callback::new(code, caller))),
+    pub fn build(self, caller: &Caller) -> PyResult<Option<Box<dyn MatchingSampler>>> {
+        let Self {
+            shots,
+            layers,
+            angles,
+            penalty,
+            sweeps,
+            temperatures,
+            repair,
+            overlap_penalty,
+            ..
+        } = self;
+        let given = [self.backend.as_ref().map(|_| "backend"), self.max_bond.map(|_| "max_bond")];
+        let backend_options = given.into_iter().flatten().collect();
+        let recipe = Recipe {
+            backend_options,
+            shots,
+            layers,
+            angles,
+            penalty,
+            sweeps,
+            temperatures,
+            repair,
+            overlap_penalty,
         };
-        let selection = Selection::new().repair(self.repair).overlap_penalty(self.overlap_penalty);
-        selection.validate().map_err(value_error)?;
-        let (shots, penalty) = (self.shots, self.penalty.unwrap_or(Qubo::PENALTY_FACTOR));
-        let angles = self.angles.map(|pairs| {
-            Vec::from_iter(pairs.into_iter().map(|(beta, gamma)| Angles { beta, gamma }))
-        });
-        Ok(match kind {
-            Kind::Random => Box::new(RandomSampler::new().shots(shots).selection(selection)),
-            Kind::Uniform => Box::new(UniformSampler::new().shots(shots).selection(selection)),
-            Kind::Best => Box::new(BestSampler::new()),
-            Kind::Anneal | Kind::AnnealUnscaled => {
-                let mut annealer = match (kind, self.temperatures) {
-                    (Kind::AnnealUnscaled, _) => AnnealSampler::unscaled(),
-                    (_, Some((first, last))) => AnnealSampler::new().temperatures(first, last),
-                    _ => AnnealSampler::new(),
-                };
-                if let Some(sweeps) = self.sweeps {
-                    annealer = annealer.sweeps(sweeps);
-                }
-                Box::new(annealer.penalty(penalty).shots(shots).selection(selection))
-            }
-            Kind::Qaoa => {
-                let sampler = match angles {
-                    Some(angles) => QaoaSampler::new().angles(angles),
-                    None => QaoaSampler::new().layers(self.layers),
-                };
-                let backend = backend(self.backend, self.max_bond, caller)?;
-                Box::new(
-                    sampler.backend(backend).penalty(penalty).shots(shots).selection(selection),
-                )
-            }
-            Kind::Constrained => {
-                let sampler = match angles {
-                    Some(angles) => ConstrainedSampler::new().angles(angles),
-                    None => ConstrainedSampler::new().layers(self.layers),
-                };
-                Box::new(sampler.shots(shots).selection(selection))
-            }
-        })
+        let name = match &self.sampler {
+            Some(Part::Named(name)) => Some(name.as_str()),
+            Some(Part::Callable(_)) => None,
+            None => recipe.implied().or(self.usual.as_deref()),
+        };
+        if let Some((option, takers)) = recipe.unused_by(name) {
+            return Err(value_error(format!("{option} needs sampler='{}'", takers.join("' or '"))));
+        }
+        if let Some(name) = name {
+            let backend = backend(self.backend, self.max_bond, caller)?;
+            return Ok(Some(recipe.build(name, backend).map_err(value_error)?.boxed()));
+        }
+        let Some(Part::Callable(code)) = self.sampler else { return Ok(None) };
+        Ok(Some(Box::new(Callback::new(code, caller))))
     }
 }
 

@@ -24,6 +24,23 @@ const QUICK_PAIRS: usize = 3000;
 
 pub type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
 
+/// Gives a `Decomposer` or a `Coverer` its cancel flag, and whatever else `running` has.
+macro_rules! attach {
+    ($searcher:expr, $running:ident, $caller:expr) => {{
+        let mut searcher = $searcher.cancel_flag(Arc::clone(&$caller.cancel));
+        if let Some(limit) = duration("stop_after", $running.stop_after)? {
+            searcher = searcher.stop_after(limit);
+        }
+        if let Some(show) = $running.progress {
+            searcher = searcher.observer(observer(show, $caller));
+        }
+        match $running.sampling.map_or(Ok(None), |sampling| sampling.build($caller))? {
+            Some(sampler) => searcher.sampler(sampler),
+            None => searcher,
+        }
+    }};
+}
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Options {
@@ -62,23 +79,12 @@ impl Options {
         (target.exact, target.lottery) = (self.exact, self.lottery);
         (settings.effort, settings.seed) = (self.effort, self.seed);
         (settings.samples, settings.max_iterations) = (self.samples, self.max_iterations);
-        settings.time_limit = running.time_limit()?;
+        settings.time_limit = duration("time_limit", running.time_limit)?;
         settings.method = named("method", &self.method, &methods)?;
         settings.oracle = named("oracle", &self.oracle, &oracles)?;
         let rules = [("heaviest", Select::Heaviest), ("useful", Select::Useful)];
-        let mut decomposer = Decomposer::from(settings)
-            .select(named("select", &self.select, &rules)?)
-            .cancel_flag(Arc::clone(&caller.cancel));
-        if let Some(limit) = running.stop_after()? {
-            decomposer = decomposer.stop_after(limit);
-        }
-        if let Some(show) = running.progress {
-            decomposer = decomposer.observer(observer(show, caller));
-        }
-        if let Some(sampling) = running.sampling {
-            decomposer = decomposer.sampler(sampling.build(caller)?);
-        }
-        Ok(decomposer)
+        let decomposer = Decomposer::from(settings).select(named("select", &self.select, &rules)?);
+        Ok(attach!(decomposer, running, caller))
     }
 }
 
@@ -91,16 +97,6 @@ pub struct Running {
     pub threads: Option<usize>,
     progress: Option<Py<PyAny>>,
     sampling: Option<Sampling>,
-}
-
-impl Running {
-    fn time_limit(&self) -> PyResult<Option<Duration>> {
-        duration("time_limit", self.time_limit)
-    }
-
-    fn stop_after(&self) -> PyResult<Option<Duration>> {
-        duration("stop_after", self.stop_after)
-    }
 }
 
 fn duration(option: &str, seconds: Option<f64>) -> PyResult<Option<Duration>> {
@@ -175,18 +171,10 @@ pub fn cover(
     }
 
     let (running, worker) = (running.unwrap_or_default(), Worker::new());
-    settings.time_limit = running.time_limit()?;
-    let mut coverer = Coverer::from(settings).cancel_flag(Arc::clone(&worker.caller.cancel));
-    if let Some(limit) = running.stop_after()? {
-        coverer = coverer.stop_after(limit);
-    }
-    if let Some(show) = running.progress {
-        coverer = coverer.observer(observer(show, &worker.caller));
-    }
-    if let Some(sampling) = running.sampling {
-        coverer = coverer.sampler(sampling.build(&worker.caller)?);
-    }
-    let (cover, raised) = match worker.run(py, running.threads, || coverer.run(&demand))? {
+    settings.time_limit = duration("time_limit", running.time_limit)?;
+    let threads = running.threads;
+    let mut coverer = attach!(Coverer::from(settings), running, &worker.caller);
+    let (cover, raised) = match worker.run(py, threads, || coverer.run(&demand))? {
         (Ok(cover), raised) => (cover, raised),
         (Err(Error::CoverSampler { best, source, .. }), raised) => {
             (*best, raised.or(Some(value_error(source))))

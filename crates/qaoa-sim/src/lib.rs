@@ -22,6 +22,10 @@ mod cones;
 mod constrained;
 mod descent;
 mod error;
+#[cfg(feature = "front")]
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is no part of the API")]
+pub mod front;
 mod ising;
 mod mps;
 mod sampler;

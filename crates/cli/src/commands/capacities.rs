@@ -64,11 +64,9 @@ impl CapacityFlags {
             }
         }
         let mut loads = Loads::new();
-        for (node, [least, most]) in stated.into_iter().enumerate() {
-            let [usual_least, usual_most] = sides[usize::from(node >= rows)];
-            // A node's own capacity, such as 0 for one that is away, also limits its side's minimum.
-            let least = least.unwrap_or(usual_least.unwrap_or(0).min(most.unwrap_or(usize::MAX)));
-            let most = most.or(usual_most).unwrap_or(least.max(1));
+        for (node, own) in stated.into_iter().enumerate() {
+            let load = matching_core::front::load(own, sides[usize::from(node >= rows)]);
+            let (least, most) = load.into_inner();
             if least > most {
                 let node = named.describe(node);
                 return Err(Failure::usage(format!(

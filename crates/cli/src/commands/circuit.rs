@@ -36,7 +36,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
             "the demand has no edges, so the circuit has no qubits",
         ));
     }
-    let circuit = args.angles.sampler()?.circuit(demand.graph())?;
+    let circuit = args.angles.circuit(demand.graph())?;
     let qasm = match &args.device {
         Some(path) => {
             Route::new(&read_device(path, args.properties.as_deref())?, circuit.ising(), seed)?

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use fw_decomp::io::csv_text;
 use fw_decomp::report::{Series, error_against_length, text};
 use fw_decomp::{Schedule, Status};
+use qaoa_sim::front::SAMPLERS;
 use serde_json::json;
 
 use super::summary::{Summary, mean};
@@ -14,7 +15,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{HorizonFlag, Input};
 use crate::output::{Destination, save, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
-use crate::sampling::{SamplerName, Sampling};
+use crate::sampling::Sampling;
 use crate::search::{MethodName, Search, TargetFlags};
 
 #[derive(Debug, clap::Args)]
@@ -52,21 +53,22 @@ pub struct Args {
 struct Entrant {
     label: String,
     method: MethodName,
-    sampler: Option<SamplerName>,
+    sampler: Option<&'static str>,
 }
 
 fn entrant(label: &str) -> Result<Entrant, String> {
     let (method, sampler) =
         label.split_once('+').map_or((label, None), |(method, sampler)| (method, Some(sampler)));
-    let sampler = sampler.map(|sampler| SamplerName::from_str(sampler, true)).transpose()?;
-    let method =
-        MethodName::from_str(method, true).map_err(|error| {
-            match SamplerName::from_str(method, true) {
-                Ok(_) => format!("{method} is a sampler, not a method; try efcfw+{method}"),
-                Err(_) => error,
-            }
-        })?;
-    let sampler = sampler.or((method == MethodName::Efcfw).then_some(SamplerName::Anneal));
+    let known = |name: &str| {
+        SAMPLERS.iter().map(|known| known.0).find(|known| known.eq_ignore_ascii_case(name))
+    };
+    let sampler =
+        sampler.map(|name| known(name).ok_or(format!("{name} is no sampler"))).transpose()?;
+    let method = MethodName::from_str(method, true).map_err(|error| match known(method) {
+        Some(_) => format!("{method} is a sampler, not a method; try efcfw+{method}"),
+        None => error,
+    })?;
+    let sampler = sampler.or((method == MethodName::Efcfw).then_some("anneal"));
     Ok(Entrant { label: label.to_owned(), method, sampler })
 }
 

@@ -6,7 +6,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::output::{Destination, tell};
 use crate::progress::{ProgressLine, interrupt_flag};
-use crate::sampling::{SamplerName, Sampling};
+use crate::sampling::{Sampling, sampler_names};
 use crate::search::EffortFlags;
 
 #[derive(Debug, clap::Args)]
@@ -31,8 +31,8 @@ pub struct Args {
     #[arg(long, value_name = "R", default_value_t = 1.0)]
     rate: f64,
     /// One more source of matchings
-    #[arg(long)]
-    sampler: Option<SamplerName>,
+    #[arg(long, value_parser = sampler_names())]
+    sampler: Option<String>,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -50,7 +50,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
-    let sampler = args.sampling.choose(args.sampler, None)?;
+    let sampler = args.sampling.choose(args.sampler.as_deref(), None)?;
     if args.sampling.on_hardware() {
         return Err(Failure::usage("cover samples on simulators only; solve takes --backend ibm"));
     }

@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use fw_decomp::io::csv_text;
+use fw_decomp::lottery::Quotas;
 use fw_decomp::report::text;
 use fw_decomp::{Demand, Schedule};
 use serde_json::json;
@@ -12,9 +13,6 @@ use crate::hints::tell_note;
 use crate::input::{HorizonFlag, Input, MAX_NOISE, Stored};
 use crate::output::{Destination, tell};
 
-/// With no limit given, a draw mends only a solver's noise.
-const USUAL_EDGE_ERROR: f64 = 2e-5;
-
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// Print the draw as JSON
@@ -24,7 +22,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     /// With no stored lottery: move each chance by up to this much, to make nearly whole sums whole
-    #[arg(long, value_name = "ERROR", conflicts_with = "schedule", default_value_t = USUAL_EDGE_ERROR)]
+    #[arg(long, value_name = "ERROR", conflicts_with = "schedule", default_value_t = Quotas::DRAW_ERROR)]
     max_edge_error: f64,
     #[command(flatten)]
     input: Input,

@@ -3,8 +3,9 @@ use std::time::Instant;
 use fw_decomp::Demand;
 use fw_decomp::demand::InputError;
 use fw_decomp::io::csv_text;
-use fw_decomp::plugin::{Aim, Graph};
+use fw_decomp::plugin::Graph;
 use fw_decomp::report::text::{self, count, number};
+use matching_core::front;
 use serde_json::json;
 
 use super::capacities::{CapacityFlags, Loads};
@@ -227,19 +228,12 @@ impl Args {
         named: &Demand,
         loads: Option<&Loads>,
     ) -> Result<Vec<Pairs>, InputError> {
-        let aim = match (self.minimize, self.max_cardinality) {
-            (true, _) => Aim::LightestOfLargest,
-            (_, true) => Aim::HeaviestOfLargest,
-            _ => Aim::Heaviest,
-        };
+        let aim = front::aim(self.minimize, self.max_cardinality);
         let matchings = match (loads, self.best) {
             (Some(loads), _) => return Ok(vec![graph.best_pairs_within(loads, aim)?]),
             _ if self.bottleneck => {
-                let (rows, _) = named.sides().ok_or(InputError::NotRowsAndColumns)?;
-                let sign = if self.minimize { -1.0 } else { 1.0 };
-                let widths = graph
-                    .with_weights(graph.weights().iter().map(|weight| sign * weight).collect())?;
-                Vec::from_iter(widths.widest_matching(rows)?)
+                let rows = named.sides().map(|sides| sides.0);
+                Vec::from_iter(front::bottleneck(graph, rows, self.minimize)?)
             }
             (_, Some(count)) => graph.best_matchings(aim).take(count as usize).collect(),
             _ => vec![graph.best_matching(aim)],

@@ -1,3 +1,4 @@
+use fw_decomp::paper::Round;
 use fw_decomp::report::text;
 use serde_json::json;
 
@@ -6,13 +7,13 @@ use crate::hardware::{Hardware, Meter};
 use crate::input::Input;
 use crate::output::Destination;
 use crate::progress::interrupt_flag;
-use crate::sampling::{SamplerName, Sampling, valid_shots};
+use crate::sampling::{Sampling, sampler_names};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The sampler [default: qaoa]
-    #[arg(long)]
-    sampler: Option<SamplerName>,
+    #[arg(long, value_parser = sampler_names())]
+    sampler: Option<String>,
     /// The number of best matchings to list
     #[arg(long, value_name = "D", default_value_t = 5)]
     samples: usize,
@@ -30,9 +31,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
-    let name =
-        args.sampling.choose(args.sampler, Some(SamplerName::Qaoa))?.unwrap_or(SamplerName::Qaoa);
-    if name == SamplerName::Best {
+    let name = args.sampling.choose(args.sampler.as_deref(), Some("qaoa"))?.unwrap_or("qaoa");
+    if name == "best" {
         return Err(Failure::usage("the best matchings are no shots; match --best K lists them"));
     }
     args.hardware.check(&args.sampling)?;
@@ -41,26 +41,21 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if args.hardware.dry_run {
         let estimate = args.hardware.estimate(
             graph,
-            &args.sampling.circuit(graph)?,
-            args.sampling.shots(name),
+            &args.sampling.angles.circuit(graph)?,
+            args.sampling.recipe().shots(name),
             1,
             seed,
             args.json,
         )?;
         return args.destination.write(&estimate).map(|()| Outcome::Met);
     }
-    let device = if args.sampling.is_noisy() {
-        Some(args.sampling.noisy(args.hardware.calibrated()?, seed))
-    } else {
-        args.sampling
-            .on_hardware()
-            .then(|| args.hardware.backend(interrupt_flag(), None, Meter::default(), seed))
-            .transpose()?
-    };
+    let device =
+        args.hardware.device(&args.sampling, interrupt_flag(), None, Meter::default(), seed)?;
     let mut sampler = args.sampling.build(name, device)?;
     let samples = sampler.measure(graph, seed).map_err(|error| Failure::classify(&*error))?;
-    let best = args.sampling.selection().select(graph, &samples.bits, args.samples)?;
-    let (shots, valid) = (samples.bits.len(), valid_shots(graph, &samples));
+    let selection = args.sampling.recipe().selection();
+    let (best, Round { shots, valid, .. }) =
+        selection.select_counting(graph, &samples.bits, args.samples)?;
 
     args.destination.write(&if args.json {
         let matchings = best.iter().map(|matching| json!({"weight": graph.weight_of(matching), "edges": matching.edges()}));

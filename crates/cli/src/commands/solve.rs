@@ -17,7 +17,7 @@ use crate::hints::tell_note;
 use crate::input::{Given, HorizonFlag, Input, noise};
 use crate::output::{Destination, tell, writable};
 use crate::progress::{ProgressLine, interrupt_flag};
-use crate::sampling::{SamplerName, Sampling};
+use crate::sampling::{Sampling, sampler_names};
 use crate::search::{MethodName, Search, TargetFlags, name};
 
 /// A note names another target if that needs at most this fraction of the terms.
@@ -31,8 +31,8 @@ pub struct Args {
     #[arg(long, default_value = "auto")]
     method: MethodName,
     /// The source of sampled matchings, for efcfw [default: anneal] or auto [default: none]
-    #[arg(long)]
-    sampler: Option<SamplerName>,
+    #[arg(long, value_parser = sampler_names())]
+    sampler: Option<String>,
     /// Refine and shorten the method's result
     #[arg(long, conflicts_with = "exact")]
     refine: bool,
@@ -77,7 +77,7 @@ pub struct Args {
 pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     let sampler = args
         .sampling
-        .choose(args.sampler, (args.method == MethodName::Efcfw).then_some(SamplerName::Anneal))?;
+        .choose(args.sampler.as_deref(), (args.method == MethodName::Efcfw).then_some("anneal"))?;
     args.hardware.check(&args.sampling)?;
     if args.prove.is_some() && !cfg!(feature = "highs") {
         return Err(Failure::usage(
@@ -245,7 +245,7 @@ impl Args {
 
     fn boxed_sampler(
         &self,
-        sampler: Option<SamplerName>,
+        sampler: Option<&str>,
         demand: &Demand,
         settings: &str,
         cancel: &Arc<AtomicBool>,
@@ -270,14 +270,9 @@ impl Args {
             }
             _ => {}
         }
-        let hardware = || {
-            self.hardware.backend(Arc::clone(cancel), checkpoint.as_ref(), Arc::clone(meter), seed)
-        };
-        let device = if self.sampling.is_noisy() {
-            Some(self.sampling.noisy(self.hardware.calibrated()?, seed))
-        } else {
-            self.sampling.on_hardware().then(hardware).transpose()?
-        };
+        let (cancel, meter) = (Arc::clone(cancel), Arc::clone(meter));
+        let device =
+            self.hardware.device(&self.sampling, cancel, checkpoint.as_ref(), meter, seed)?;
         let boxed = self.sampling.build(sampler, device)?.boxed();
         Ok(Some(match checkpoint {
             Some(checkpoint) => checkpoint.record(boxed),
@@ -293,7 +288,7 @@ impl Args {
         }
         let jobs = decomposer.run(demand)?.len().min(self.search.max_iterations);
         let (circuit, shots) =
-            (self.sampling.circuit(demand.graph())?, self.sampling.shots(SamplerName::Qaoa));
+            (self.sampling.angles.circuit(demand.graph())?, self.sampling.recipe().shots("qaoa"));
         self.destination.write(&self.hardware.estimate(
             demand.graph(),
             &circuit,

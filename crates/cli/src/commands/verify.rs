@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
-use fw_decomp::report::Report;
-use fw_decomp::{Allocations, Cover, Demand, Quotas, Schedule};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
+use crate::hints::tell_note;
 use crate::input::{HorizonFlag, Input, Stored};
 use crate::output::print;
 use crate::search::TargetFlags;
@@ -29,83 +28,53 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Failure> {
     let (given, stored) = args.input.with_stored(&args.schedule, args.horizon)?;
     let about = |error| crate::input::mismatch(&args.schedule, error);
-    match stored {
-        Stored::Schedule(file) => show_schedule(args, &file.verify(&given.demand).map_err(about)?),
+    let (demand, stated) = (&given.demand, args.target.stated());
+    let judged = |result: &dyn std::fmt::Display, met: bool| {
+        format!("{result}; it {} the target", if met { "meets" } else { "misses" })
+    };
+    let (met, text, mut fields) = match stored {
+        Stored::Schedule(file) => {
+            let schedule = file.verify(demand).map_err(about)?;
+            let met = stated.unwrap_or(schedule.target()).is_met_by(&schedule)?;
+            let fields = json!({
+                "length": schedule.len(), "error": schedule.error(), "optimal": schedule.is_optimal(),
+                "max_edge_error": schedule.max_edge_error(), "total_weight": schedule.total_weight(),
+                "unserved": schedule.unserved(), "unserved_pairs": schedule.unserved_pairs(),
+                "lower_bound": schedule.lower_bound(), "claimed_lower_bound": schedule.claimed_bound(),
+            });
+            (met, format!("valid: {}", judged(&schedule, met)), fields)
+        }
         Stored::Allocations(file) => {
-            let (quotas, lottery) = file.verify(&given.demand).map_err(about)?;
-            show_allocations(args, &quotas, &lottery)
+            let (quotas, lottery) = file.verify(demand).map_err(about)?;
+            quotas.warning(&lottery).iter().for_each(tell_note);
+            let met = lottery.meets(&quotas, stated.unwrap_or(lottery.target()))?;
+            let fields = json!({
+                "kind": "allocations", "length": lottery.len(), "max_edge_error": lottery.max_edge_error(),
+                "lower_bound": lottery.lower_bound(), "claimed_bound": lottery.claimed_bound(),
+            });
+            (met, format!("valid, and every quota is kept: {}", judged(&lottery, met)), fields)
         }
-        Stored::Cover(_) if args.target.stated().is_some() => Err(Failure::usage(
-            "a cover takes no target: it serves everything, or fills its window",
-        )),
+        Stored::Cover(_) if stated.is_some() => {
+            let refusal = "a cover takes no target: it serves everything, or fills its window";
+            return Err(Failure::usage(refusal));
+        }
         Stored::Cover(file) => {
-            show_cover(args, &given.demand, &file.verify(&given.demand).map_err(about)?)
+            let cover = file.verify(demand).map_err(about)?;
+            let met = cover.is_complete() || cover.fabric().window.is_some();
+            let fields = json!({
+                "kind": "cover", "length": cover.len(), "makespan": cover.makespan(),
+                "served": cover.served(), "unserved_pairs": cover.unserved_pairs(),
+                "lower_bound": cover.lower_bound(), "upper_bound": cover.upper_bound(),
+                "claimed_bound": cover.claimed_bound(), "optimal": cover.is_optimal(),
+            });
+            (
+                met,
+                format!("{}: {cover}", if met { "valid" } else { "valid, but incomplete" }),
+                fields,
+            )
         }
-    }
-}
-
-fn show_allocations(
-    args: &Args,
-    quotas: &Quotas,
-    lottery: &Allocations,
-) -> Result<Outcome, Failure> {
-    if let Some(warning) = quotas.warning(lottery) {
-        crate::hints::tell_note(&warning);
-    }
-    let met = lottery.meets(quotas, args.target.stated().unwrap_or(lottery.target()))?;
-    print(&if args.json {
-        let result = json!({
-            "kind": "allocations", "format": 1, "valid": true, "target_met": met, "length": lottery.len(),
-            "max_edge_error": lottery.max_edge_error(), "lower_bound": lottery.lower_bound(),
-        });
-        format!("{result}\n")
-    } else {
-        format!(
-            "valid, and every quota is kept: {lottery}; it {} the target\n",
-            if met { "meets" } else { "misses" }
-        )
-    })?;
-    Ok(Outcome::met_if(met))
-}
-
-fn show_cover(args: &Args, demand: &Demand, cover: &Cover) -> Result<Outcome, Failure> {
-    let met = cover.is_complete() || cover.fabric().window.is_some();
-    print(&if args.json {
-        let result = json!({
-            "kind": "cover", "format": 1, "valid": true, "target_met": met, "length": cover.len(),
-            "makespan": cover.makespan(), "served": cover.served(), "unserved_pairs": cover.unserved_pairs(),
-            "lower_bound": cover.lower_bound(), "upper_bound": cover.upper_bound(),
-            "claimed_bound": cover.claimed_bound(), "optimal": cover.is_optimal(),
-        });
-        format!("{result}\n")
-    } else {
-        format!(
-            "{}: {}\n",
-            if met { "valid" } else { "valid, but incomplete" },
-            Report::of_cover(demand, cover)?.summary()
-        )
-    })?;
-    Ok(Outcome::met_if(met))
-}
-
-fn show_schedule(args: &Args, schedule: &Schedule) -> Result<Outcome, Failure> {
-    let met = args.target.stated().unwrap_or(schedule.target()).is_met_by(schedule)?;
-    let (length, error, worst) = (schedule.len(), schedule.error(), schedule.max_edge_error());
-    print(&if args.json {
-        let result = json!({
-            "format": 1, "valid": true, "target_met": met, "length": length, "error": error,
-            "max_edge_error": worst, "total_weight": schedule.total_weight(),
-            "unserved": schedule.unserved(), "unserved_pairs": schedule.unserved_pairs(),
-            "lower_bound": schedule.lower_bound(), "claimed_lower_bound": schedule.claimed_bound(), "optimal": schedule.is_optimal(),
-        });
-        format!("{result}\n")
-    } else {
-        let verdict = if met { "meets" } else { "misses" };
-        let claim = schedule.claimed_bound().map_or(String::new(), |claim| {
-            let proven = schedule.lower_bound().unwrap_or(0);
-            format!("the lower bound {claim} is only the file's claim: {proven} is proven here\n")
-        });
-        format!("valid: {schedule}; it {verdict} the target\n{claim}")
-    })?;
+    };
+    (fields["format"], fields["valid"], fields["target_met"]) = (1.into(), true.into(), met.into());
+    print(&format!("{}\n", if args.json { fields.to_string() } else { text }))?;
     Ok(Outcome::met_if(met))
 }

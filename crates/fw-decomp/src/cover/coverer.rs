@@ -1,6 +1,5 @@
 //! The settings of a cover, and the change between the user's units and the search's.
 
-use std::fmt;
 use std::time::Duration;
 
 use crate::jobs::cover::{self, Covered};
@@ -72,18 +71,6 @@ pub struct Coverer {
 impl From<CoverSettings> for Coverer {
     fn from(settings: CoverSettings) -> Self {
         Self { settings, sampler: None, controls: Controls::default() }
-    }
-}
-
-impl Default for Coverer {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl fmt::Debug for Coverer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Coverer").field("fabric", &self.settings.fabric).finish_non_exhaustive()
     }
 }
 
@@ -165,13 +152,13 @@ impl Coverer {
         }
         let (terms, makespan) = crate::cover::placed(fabric, terms)?;
         let mut cover = Cover::measured(demand, fabric, &rota.mix, terms, makespan);
-        (cover.bound, cover.seed) = (Some(stated_bound(demand, &problem, &cover, bound)), seed);
-        cover.interrupted = driver.is_cancelled();
-        cover.status = match fault {
+        let bound = stated_bound(demand, &problem, &cover, bound);
+        let status = match fault {
             Some(_) => Status::Failed,
             None if cover.keeps_its_rules() => Status::Converged,
             None => Status::Stalled,
         };
+        cover.record.end_run(&driver, status, Some(bound));
         match fault {
             None => Ok(cover),
             Some(source) => Err(Error::CoverSampler { source, best: Box::new(cover) }),

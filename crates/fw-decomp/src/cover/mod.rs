@@ -7,11 +7,11 @@ pub(crate) mod coverer;
 
 pub use coverer::CoverSettings;
 
-use crate::demand::keys::Keys;
 use crate::model::Mix;
 use crate::model::rounding::{MARGIN, SAME_TIME, shortfall};
+use crate::result::{Record, record_getters};
 use crate::schedule::demanded;
-use crate::{Cause, Demand, Error, InputError, Matching, Status};
+use crate::{Cause, Demand, Error, InputError, Matching};
 
 /// The switches on which a cover runs. Times are in the demand's units, divided by the rate.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -83,14 +83,11 @@ pub struct Cover {
     pub(crate) left: Vec<f64>,
     pub(crate) served: f64,
     pub(crate) unserved_pairs: usize,
-    pub(crate) status: Status,
-    pub(crate) interrupted: bool,
-    /// The least makespan or, in a window, the largest share served.
-    pub(crate) bound: Option<f64>,
-    pub(crate) claimed_bound: Option<f64>,
-    pub(crate) seed: u64,
-    pub(crate) keys: Keys,
+    /// Its bound is the least makespan or, in a window, the largest share served.
+    pub(crate) record: Record<f64>,
 }
+
+record_getters!(Cover, f64);
 
 impl Cover {
     /// Checks terms from elsewhere, each a switch, a matching and a duration, and works out what they
@@ -142,14 +139,9 @@ impl Cover {
             terms,
             makespan,
             served: if is_complete { 1.0 } else { share },
-            status: Status::Given,
-            interrupted: false,
             unserved_pairs: mix.unseated(left.len()),
             left,
-            bound: None,
-            claimed_bound: None,
-            seed: 0,
-            keys: demand.keys(),
+            record: Record::given(demand),
         }
     }
 
@@ -200,17 +192,12 @@ impl Cover {
 
     /// Without a window, a proven bound on the makespan of any cover.
     pub fn lower_bound(&self) -> Option<f64> {
-        self.bound.filter(|_| self.fabric.window.is_none())
+        self.record.bound.filter(|_| self.fabric.window.is_none())
     }
 
     /// With a window, a proven bound on the share that any cover serves.
     pub fn upper_bound(&self) -> Option<f64> {
-        self.bound.filter(|_| self.fabric.window.is_some())
-    }
-
-    /// For a cover from a file, a stored bound that is tighter than could be proven again.
-    pub fn claimed_bound(&self) -> Option<f64> {
-        self.claimed_bound
+        self.record.bound.filter(|_| self.fabric.window.is_some())
     }
 
     /// Whether the bound is met, to ten digits.
@@ -218,22 +205,6 @@ impl Cover {
         let least = |bound: f64| self.is_complete() && self.makespan <= bound * (1.0 + SAME_TIME);
         self.lower_bound().is_some_and(least)
             || self.upper_bound().is_some_and(|bound| self.served() >= bound * (1.0 - SAME_TIME))
-    }
-
-    /// The seed of the run.
-    pub fn seed(&self) -> u64 {
-        self.seed
-    }
-
-    /// [`Status::Converged`] if a run served all the demand, or filled its window.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// Whether the observer or the cancel flag ended the search, so that a better cover may have
-    /// been within its effort.
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupted
     }
 
     pub(crate) fn keeps_its_rules(&self) -> bool {

@@ -4,7 +4,7 @@
 //! Newton's method with conjugate gradients finds them where Sinkhorn's iteration crawls
 //! (Knight and Ruiz, 2013).
 
-use crate::error::unbalanceable::{EMPTY, NO_PERMUTATION, TOO_WIDE, VANISHES};
+use crate::error::text::{EMPTY, NO_PERMUTATION, TOO_WIDE, VANISHES};
 use crate::model::{Matcher, Problem};
 use crate::{Demand, Error};
 
@@ -38,7 +38,7 @@ pub struct Balanced {
 ///
 /// ```
 /// let matrix = fw_decomp::Demand::from_bipartite(&[[1.0, 2.0], [8.0, 1.0]])?;
-/// let balanced = fw_decomp::balance(&matrix)?;
+/// let balanced = fw_decomp::demand::balance(&matrix)?;
 /// assert!((balanced.demand.graph().weights()[0] - 0.2).abs() < 1e-9);
 /// # Ok::<(), fw_decomp::Error>(())
 /// ```

@@ -15,7 +15,8 @@ use crate::{Cause, Demand, Error};
 /// One for each node, unless the demand has no ids.
 pub(crate) type Keys = Option<Arc<[u64]>>;
 
-/// Stored results depend on this hash, so it is the same on every platform and in every release.
+/// Stored results depend on this hash. It is the same on every platform, but what an id feeds it is
+/// up to the id's `Hash`, which Rust may change. `tests/own_ids.rs` pins that for the usual types.
 struct StableHasher(u64);
 
 /// Whole numbers of every width count by their value, which has no byte order.
@@ -77,15 +78,4 @@ pub(crate) fn places(keys: &Keys, demand: &Demand) -> Option<Vec<Option<usize>>>
     let (theirs, ours) = (keys.as_ref()?, demand.keys()?);
     let numbers: HashMap<u64, usize> = ours.iter().copied().zip(0..).collect();
     Some(theirs.iter().map(|key| numbers.get(key).copied()).collect())
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn keys_are_those_that_results_were_stored_with() {
-        let keys = super::of(&["a"], &[7u32]).unwrap();
-        assert_eq!(keys[1], matching_core::derive_seed(1, 7));
-        let letter = matching_core::derive_seed(0, u64::from(b'a'));
-        assert_eq!(keys[0], matching_core::derive_seed(letter, 0xff));
-    }
 }

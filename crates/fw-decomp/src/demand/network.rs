@@ -293,10 +293,6 @@ impl<A: Clone, B: Clone> Network<A, B> {
         Quotas::new(&self.demand)?.with_groups(self.groups.iter().cloned())
     }
 
-    pub(crate) fn has_groups(&self) -> bool {
-        !self.groups.is_empty()
-    }
-
     fn members(
         &self,
         mut group: impl FnMut(Node<&A, &B>) -> Option<String>,

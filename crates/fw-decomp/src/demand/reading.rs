@@ -58,7 +58,7 @@ impl Timed for Schedule {
     }
 
     fn keys(&self) -> Keys {
-        self.keys.clone()
+        self.record.keys.clone()
     }
 
     fn lacking(&self, demand: &Demand) -> (Vec<f64>, f64) {
@@ -75,7 +75,7 @@ impl Timed for Cover {
     }
 
     fn keys(&self) -> Keys {
-        self.keys.clone()
+        self.record.keys.clone()
     }
 
     fn lacking(&self, _: &Demand) -> (Vec<f64>, f64) {

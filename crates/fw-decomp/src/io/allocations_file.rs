@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::FileError;
+use super::header::Header;
+use super::{FileError, counted};
 use crate::model::Problem;
-use crate::{Allocations, Demand, Error, Quotas, Status, Target, jobs};
+use crate::{Allocations, Demand, Error, Quotas, Target, bounds, jobs};
 
 const KIND: &str = "allocations";
 
@@ -12,23 +13,13 @@ const KIND: &str = "allocations";
 /// are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct AllocationsFile {
-    kind: String,
-    format: u64,
-    status: Option<Status>,
-    nodes: Vec<String>,
-    rows: Option<usize>,
+    #[serde(flatten)]
+    header: Header,
     /// Each node that is in a group, with the group's name.
     #[serde(default)]
     groups: Vec<(usize, String)>,
-    length: Option<usize>,
     max_edge_error: Option<f64>,
     lower_bound: Option<usize>,
-    #[serde(default)]
-    optimal: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    interrupted: bool,
-    #[serde(default)]
-    seed: u64,
     #[serde(default, with = "crate::stored::TargetFields")]
     target: Target,
     /// The index of the term that the seed draws.
@@ -47,19 +38,12 @@ impl AllocationsFile {
     pub fn new(quotas: &Quotas, lottery: &Allocations) -> Self {
         let (demand, nodes) = (quotas.chances(), 0..quotas.chances().node_count());
         let terms = lottery.terms().iter();
+        let record = &lottery.record;
         Self {
-            kind: KIND.into(),
-            format: 1,
-            status: Some(lottery.status()),
-            nodes: nodes.clone().map(|node| demand.name(node).into_owned()).collect(),
-            rows: demand.sides().map(|sides| sides.0),
+            header: Header::new(Some(KIND), demand, record, lottery.len(), lottery.is_optimal()),
             groups: nodes.filter_map(|node| Some((node, quotas.group(node)?.to_owned()))).collect(),
-            length: Some(lottery.len()),
             max_edge_error: Some(lottery.max_edge_error()),
-            lower_bound: lottery.lower_bound(),
-            optimal: lottery.is_optimal(),
-            interrupted: lottery.is_interrupted(),
-            seed: lottery.seed(),
+            lower_bound: lottery.claimed_bound().or(lottery.lower_bound()),
             target: lottery.target(),
             drawn: Some(lottery.draw_index(lottery.seed())),
             terms: terms
@@ -75,8 +59,7 @@ impl AllocationsFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        let file: Self = super::parse_versioned(bytes)?;
-        super::check_kind(&file.kind, KIND).map(|()| file)
+        super::parse_kind(bytes, KIND)
     }
 
     /// One line of JSON.
@@ -91,11 +74,12 @@ impl AllocationsFile {
 
     /// The quotas of a matrix with the file's groups, and the lottery. Nodes are matched by name.
     /// Every term is checked against every quota, and the error and the bound are worked out afresh.
+    /// A higher bound in the file becomes the [claimed bound](Allocations::claimed_bound).
     ///
     /// # Errors
-    /// If a term is not valid, or a figure or a claim in the file is wrong.
+    /// If a term is not valid, or a figure in the file is wrong.
     pub fn verify(&self, chances: &Demand) -> Result<(Quotas, Allocations), FileError> {
-        let places = super::nodes::Places::new(chances, &self.nodes, self.rows);
+        let places = self.header.places(chances);
         let member = |(node, group): &(usize, String)| Ok((places.of(*node)?, group.clone()));
         let groups: Result<Vec<_>, String> = self.groups.iter().map(member).collect();
         let groups = groups.map_err(|cause| FileError::Mismatch(format!("a group {cause}")))?;
@@ -105,30 +89,22 @@ impl AllocationsFile {
             terms.push((places.pairs(terms.len() + 1, &term.edges)?, term.weight));
         }
         let mut lottery = Allocations::from_terms(&quotas, terms)?;
-        (lottery.target, lottery.seed, lottery.interrupted) =
-            (self.target(), self.seed, self.interrupted);
-        lottery.status = match self.status {
-            Some(Status::Converged) if !lottery.meets(&quotas, lottery.target)? => Status::Given,
-            stored => stored.unwrap_or(Status::Given),
-        };
-        if let Some(stored) = self.lower_bound.max(self.optimal.then_some(lottery.len())) {
-            let (problem, goal) = (
-                Problem::new(quotas.chances()).map_err(Error::from)?,
-                lottery.target.goal(chances),
-            );
-            let proven = jobs::quotas::lower_bound(&problem, &quotas.network(), &goal);
-            if stored > proven {
-                return Err(FileError::Mismatch(format!(
-                    "the file claims a lower bound of {stored}, but {proven} is proven"
-                )));
+        lottery.target = self.target();
+        let is_met = lottery.meets(&quotas, lottery.target)?;
+        self.header.restore(&mut lottery.record, is_met);
+        if let Some(stored) = self.header.length_bound(self.lower_bound, lottery.len()) {
+            let problem = Problem::new(quotas.chances()).map_err(Error::from)?;
+            let goal = lottery.target.goal(chances);
+            let mut proven = jobs::quotas::lower_bound(&problem, &quotas.network(), &goal);
+            if proven < stored && quotas.are_of_matchings() {
+                proven = proven.max(bounds::proven_part(&problem, goal, stored));
             }
-            lottery.lower_bound = Some(stored);
+            lottery.record.take_stored_bound(stored, proven, stored > proven);
         }
-        let count = |count: Option<usize>| count.map(|count| count as f64);
         super::check_figures([
-            ("length", count(self.length), lottery.len() as f64, 0.0),
+            counted("length", self.header.length, lottery.len()),
             ("max_edge_error", self.max_edge_error, lottery.max_edge_error(), 1e-12),
-            ("drawn", count(self.drawn), lottery.draw_index(self.seed) as f64, 0.0),
+            counted("drawn", self.drawn, lottery.draw_index(lottery.seed())),
         ])?;
         Ok((quotas, lottery))
     }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::FileError;
+use super::header::Header;
+use super::{FileError, counted};
 use crate::cover::coverer::{framed, stated_bound};
 use crate::jobs;
 use crate::model::rounding::SAME_TIME;
@@ -13,27 +14,16 @@ const KIND: &str = "cover";
 /// A cover as it is stored: JSON, format 1. Only `kind`, `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CoverFile {
-    kind: String,
-    format: u64,
-    status: Option<Status>,
-    nodes: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rows: Option<usize>,
+    #[serde(flatten)]
+    header: Header,
     #[serde(flatten, with = "crate::stored::FabricFields")]
     fabric: Fabric,
-    length: Option<usize>,
     makespan: Option<f64>,
     served: Option<f64>,
     unserved_pairs: Option<usize>,
     lower_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     upper_bound: Option<f64>,
-    #[serde(default)]
-    optimal: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    interrupted: bool,
-    #[serde(default)]
-    seed: u64,
     /// What each pair still lacks, as (u, v, amount).
     #[serde(default)]
     leftover: Vec<(usize, usize, f64)>,
@@ -60,22 +50,15 @@ impl CoverFile {
             edges: term.matching.edges().to_vec(),
         });
         let or_claimed = |bound: f64| cover.claimed_bound().unwrap_or(bound);
+        let record = &cover.record;
         Self {
-            kind: KIND.into(),
-            format: 1,
-            nodes: (0..demand.node_count()).map(|node| demand.name(node).into_owned()).collect(),
-            rows: demand.sides().map(|sides| sides.0),
+            header: Header::new(Some(KIND), demand, record, cover.len(), cover.is_optimal()),
             fabric: cover.fabric(),
-            length: Some(cover.len()),
             makespan: Some(cover.makespan()),
             served: Some(cover.served()),
             unserved_pairs: Some(cover.unserved_pairs()),
             lower_bound: cover.lower_bound().map(or_claimed),
             upper_bound: cover.upper_bound().map(or_claimed),
-            optimal: cover.is_optimal(),
-            interrupted: cover.is_interrupted(),
-            status: Some(cover.status()),
-            seed: cover.seed(),
             leftover: left.map(|(&(u, v), &left)| (u, v, left)).collect(),
             terms: terms.collect(),
         }
@@ -88,8 +71,7 @@ impl CoverFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        let file: Self = super::parse_versioned(bytes)?;
-        super::check_kind(&file.kind, KIND).map(|()| file)
+        super::parse_kind(bytes, KIND)
     }
 
     /// One line of JSON.
@@ -99,7 +81,7 @@ impl CoverFile {
 
     /// Whether the cover was made for a bipartite matrix.
     pub fn is_bipartite(&self) -> bool {
-        self.rows.is_some()
+        self.header.rows.is_some()
     }
 
     /// The cover for a demand, whose nodes are matched to the file's by name. The terms are checked
@@ -107,17 +89,16 @@ impl CoverFile {
     /// file becomes the [claimed bound](Cover::claimed_bound).
     pub fn to_cover(&self, demand: &Demand) -> Result<Cover, FileError> {
         let edges = self.terms.iter().map(|term| &term.edges[..]);
-        let matchings = super::nodes::matchings(demand, &self.nodes, self.rows, edges)?;
+        let matchings = self.header.places(demand).matchings(edges)?;
         let terms = self
             .terms
             .iter()
             .zip(matchings)
             .map(|(term, pairs)| (term.switch, pairs, term.duration));
         let mut cover = Cover::from_terms(demand, self.fabric, terms)?;
-        (cover.seed, cover.interrupted) = (self.seed, self.interrupted);
-        if cover.keeps_its_rules() {
-            cover.status = self.status.unwrap_or(Status::Converged);
-        }
+        let is_met = cover.keeps_its_rules();
+        cover.record.status = if is_met { Status::Converged } else { Status::Given };
+        self.header.restore(&mut cover.record, is_met);
         // To say that it is optimal is to claim its own figure as a bound.
         let in_window = self.fabric.window.is_some();
         let (stated, own) = if in_window {
@@ -125,9 +106,10 @@ impl CoverFile {
         } else {
             (self.lower_bound, cover.makespan())
         };
-        let says_more = |stated: f64| self.optimal && (stated - own).abs() > 2.0 * SAME_TIME * own;
+        let says_more =
+            |stated: f64| self.header.optimal && (stated - own).abs() > 2.0 * SAME_TIME * own;
         if let Some(stored) =
-            stated.filter(|&stated| !says_more(stated)).or(self.optimal.then_some(own))
+            stated.filter(|&stated| !says_more(stated)).or(self.header.optimal.then_some(own))
         {
             let (problem, frame) = framed(demand, self.fabric).map_err(Error::from)?;
             let makespan = cover.makespan() / self.fabric.slot.unwrap_or(1.0);
@@ -138,8 +120,7 @@ impl CoverFile {
                 jobs::cover::bound(&problem, frame, makespan),
             );
             let overreach = if in_window { proven - stored } else { stored - proven };
-            cover.claimed_bound = (overreach > SAME_TIME * proven).then_some(stored);
-            cover.bound = Some(if cover.claimed_bound.is_some() { proven } else { stored });
+            cover.record.take_stored_bound(stored, proven, overreach > SAME_TIME * proven);
         }
         Ok(cover)
     }
@@ -147,12 +128,11 @@ impl CoverFile {
     /// As [`to_cover`](Self::to_cover), and also refuses a file whose own figures are wrong.
     pub fn verify(&self, demand: &Demand) -> Result<Cover, FileError> {
         let cover = self.to_cover(demand)?;
-        let count = |count: Option<usize>| count.map(|count| count as f64);
         let figures = [
-            ("length", count(self.length), cover.len() as f64, 0.0),
+            counted("length", self.header.length, cover.len()),
             ("makespan", self.makespan, cover.makespan(), 0.0),
             ("served", self.served, cover.served(), 0.0),
-            ("unserved_pairs", count(self.unserved_pairs), cover.unserved_pairs() as f64, 0.0),
+            counted("unserved_pairs", self.unserved_pairs, cover.unserved_pairs()),
         ];
         let starts = self.terms.iter().zip(cover.terms());
         let starts = starts.map(|(stored, term)| ("start", stored.start, term.start, 0.0));

@@ -14,6 +14,7 @@
 mod allocations_file;
 mod checkpoint;
 mod cover_file;
+mod header;
 mod nodes;
 mod qoblib;
 mod schedule_file;
@@ -30,11 +31,12 @@ pub use qoblib::{Submission, qoblib_solution};
 pub use schedule_file::ScheduleFile;
 pub use timetable::{cover_timetable, csv_text, timetable};
 
-/// A schedule file or checkpoint that cannot be used.
-#[derive(Debug)]
+/// A schedule file or checkpoint that cannot be used. Each message includes that of its cause.
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum FileError {
     /// The file could not be read or written.
+    #[error("{}: {source}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -43,37 +45,18 @@ pub enum FileError {
         source: std::io::Error,
     },
     /// The content is not what the format describes.
+    #[error("not a valid file of its kind: {0}")]
     Malformed(String),
     /// The file was written by a later release.
+    #[error("the file has format {0}, which is of a later release")]
     Version(u64),
     /// The file belongs to another demand or run, or makes a false claim.
+    #[error("{0}")]
     Mismatch(String),
     /// The schedule is not valid for the demand.
-    Schedule(crate::Error),
+    #[error(transparent)]
+    Schedule(#[from] crate::Error),
 }
-
-impl From<crate::Error> for FileError {
-    fn from(error: crate::Error) -> Self {
-        Self::Schedule(error)
-    }
-}
-
-impl std::fmt::Display for FileError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Io { path, source } => write!(f, "{}: {source}", path.display()),
-            Self::Malformed(cause) => write!(f, "not a valid file of its kind: {cause}"),
-            Self::Version(later) => {
-                write!(f, "the file has format {later}, and this release reads only format 1")
-            }
-            Self::Mismatch(cause) => f.write_str(cause),
-            Self::Schedule(error) => error.fmt(f),
-        }
-    }
-}
-
-/// Each message includes that of its cause, so there is no source to print again.
-impl std::error::Error for FileError {}
 
 /// Replaces a file so that a reader, or a crash, sees either all of the old or all of the new.
 /// A device or pipe is simply written to, and a link is followed.
@@ -121,13 +104,20 @@ fn kind(bytes: &[u8]) -> Option<String> {
     serde_json::from_str(&text).ok().map(|Kind { kind }| kind)
 }
 
-fn check_kind(kind: &str, expected: &str) -> Result<(), FileError> {
-    let other = || FileError::Malformed(format!("its kind is {kind:?}, not {expected:?}"));
-    if kind == expected { Ok(()) } else { Err(other()) }
+/// Parses a result that must say its kind.
+fn parse_kind<T: serde::de::DeserializeOwned>(bytes: &[u8], wanted: &str) -> Result<T, FileError> {
+    let (file, kind) = (parse_versioned(bytes)?, kind(bytes).unwrap_or_default());
+    let other = || FileError::Malformed(format!("its kind is {kind:?}, not {wanted:?}"));
+    if kind == wanted { Ok(file) } else { Err(other()) }
 }
 
 /// A figure's name, what the file says, what it is, and how far rounding may set them apart.
 type Figure = (&'static str, Option<f64>, f64, f64);
+
+/// The same for a count.
+fn counted(name: &'static str, claimed: Option<usize>, actual: usize) -> Figure {
+    (name, claimed.map(|count| count as f64), actual as f64, 0.0)
+}
 
 fn check_figures(figures: impl IntoIterator<Item = Figure>) -> Result<(), FileError> {
     for (name, claimed, actual, rounding) in figures {

@@ -32,23 +32,19 @@ impl<'a> Places<'a> {
             edges.iter().map(|&(u, v)| Ok((self.of(u)?, self.of(v)?))).collect();
         pairs.map_err(|cause| Error::invalid_term(term, Cause::NoDemand, cause))
     }
-}
 
-/// The stored terms as matchings of the demand.
-pub(super) fn matchings<'a>(
-    demand: &Demand,
-    names: &[String],
-    rows: Option<usize>,
-    terms: impl Iterator<Item = &'a [(usize, usize)]>,
-) -> Result<Vec<Matching>, Error> {
-    let places = Places::new(demand, names, rows);
-    let matching = |(edges, term)| {
-        let invalid = |error| {
-            Error::invalid_term(term, Cause::NotAMatching, format!("is not a matching: {error}"))
+    /// The stored terms as matchings of the demand.
+    pub fn matchings<'t>(
+        &self,
+        terms: impl Iterator<Item = &'t [(usize, usize)]>,
+    ) -> Result<Vec<Matching>, Error> {
+        let matching = |(edges, term)| {
+            let cause = |error| format!("is not a matching: {error}");
+            let invalid = |error| Error::invalid_term(term, Cause::NotAMatching, cause(error));
+            Matching::new(self.pairs(term, edges)?).map_err(invalid)
         };
-        Matching::new(places.pairs(term, edges)?).map_err(invalid)
-    };
-    terms.zip(1..).map(matching).collect()
+        terms.zip(1..).map(matching).collect()
+    }
 }
 
 /// The demand's number for each of the file's nodes. A row and a column may share a name.

@@ -17,7 +17,7 @@ pub fn qoblib_solution(id: &str, demand: &Demand, schedule: &Schedule) -> Result
     let perfect = schedule.terms().iter().all(|term| term.matching().len() == n);
     let scale = schedule.scale().filter(|&scale| scale == weights.iter().sum::<u64>());
     let Some(scale) = scale.filter(|_| perfect && schedule.max_edge_error() == 0.0) else {
-        return Err(Error::Conflict(crate::error::conflict::NOT_EXACT));
+        return Err(Error::Conflict(crate::error::text::NOT_EXACT));
     };
     let mut matrix = vec![0; n * n];
     for (permutation, weight) in birkhoff.permutations().iter().zip(&weights) {

@@ -2,31 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::FileError;
+use super::header::Header;
+use super::{FileError, counted};
 use crate::model::Problem;
 use crate::{Balanced, CurvePoint, Demand, Error, Overload, Schedule, Status, Target, bounds};
 
 /// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ScheduleFile {
-    format: u64,
-    status: Option<Status>,
-    nodes: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rows: Option<usize>,
-    length: Option<usize>,
+    #[serde(flatten)]
+    header: Header,
     error: Option<f64>,
     max_edge_error: Option<f64>,
     total_weight: Option<f64>,
     unserved: Option<f64>,
     unserved_pairs: Option<usize>,
     lower_bound: Option<usize>,
-    #[serde(default)]
-    optimal: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    interrupted: bool,
-    #[serde(default)]
-    seed: u64,
     horizon: Option<f64>,
     #[serde(default, with = "crate::stored::TargetFields")]
     target: Target,
@@ -77,21 +68,15 @@ impl ScheduleFile {
             ticks: term.ticks(),
             edges: term.matching().edges().to_vec(),
         });
+        let record = &schedule.record;
         Self {
-            format: 1,
-            status: Some(schedule.status()),
-            nodes: (0..demand.node_count()).map(name).collect(),
-            rows: demand.sides().map(|sides| sides.0),
-            length: Some(schedule.len()),
+            header: Header::new(None, demand, record, schedule.len(), schedule.is_optimal()),
             error: Some(schedule.error()),
             max_edge_error: Some(schedule.max_edge_error()),
             total_weight: Some(schedule.total_weight()),
             unserved: Some(schedule.unserved()),
             unserved_pairs: Some(schedule.unserved_pairs()),
             lower_bound: schedule.claimed_bound().or(schedule.lower_bound()),
-            optimal: schedule.is_optimal(),
-            interrupted: schedule.is_interrupted(),
-            seed: schedule.seed(),
             horizon: Some(demand.horizon()),
             target: schedule.target(),
             scale: schedule.scale(),
@@ -151,7 +136,7 @@ impl ScheduleFile {
 
     /// Whether the schedule was made for a bipartite matrix.
     pub fn is_bipartite(&self) -> bool {
-        self.rows.is_some()
+        self.header.rows.is_some()
     }
 
     /// The schedule for a demand, whose nodes are matched to the file's by name. The terms are
@@ -161,7 +146,7 @@ impl ScheduleFile {
     /// the [claimed bound](Schedule::claimed_bound).
     pub fn to_schedule(&self, demand: &Demand) -> Result<Schedule, FileError> {
         let edges = self.terms.iter().map(|term| &term.edges[..]);
-        let matchings = super::nodes::matchings(demand, &self.nodes, self.rows, edges)?;
+        let matchings = self.header.places(demand).matchings(edges)?;
         let ticks: Option<Vec<u64>> = self.terms.iter().map(|term| term.ticks).collect();
         let mut schedule = match self.scale.zip(ticks) {
             Some((scale, ticks)) => {
@@ -172,27 +157,22 @@ impl ScheduleFile {
                 matchings.into_iter().zip(self.terms.iter().map(|t| t.weight)),
             )?,
         };
-        (schedule.seed, schedule.target) = (self.seed, self.target.or_default());
-        (schedule.interrupted, schedule.rounds) = (self.interrupted, self.rounds.clone());
-        schedule.status = match self.status {
-            Some(Status::Converged) if !schedule.target.is_met_by(&schedule)? => Status::Given,
-            stored => stored.unwrap_or(Status::Given),
-        };
-        // To say that it is optimal is to claim its own length as a bound.
-        if let Some(stored) = self.lower_bound.max(self.optimal.then_some(schedule.len())) {
+        (schedule.target, schedule.rounds) = (self.target.or_default(), self.rounds.clone());
+        let is_met = schedule.target.is_met_by(&schedule)?;
+        self.header.restore(&mut schedule.record, is_met);
+        if let Some(stored) = self.header.length_bound(self.lower_bound, schedule.len()) {
             let problem = Problem::new(demand).map_err(Error::from)?;
             let proven = bounds::proven_part(&problem, schedule.target.goal(demand), stored);
-            schedule.lower_bound = Some(proven);
-            schedule.claimed_bound = (stored > proven).then_some(stored);
+            schedule.record.take_stored_bound(stored, proven, stored > proven);
         }
         if !self.history.is_empty() {
             schedule.history.clone_from(&self.history);
         }
-        if self.min_horizon.is_some() || schedule.status == Status::Infeasible {
+        if self.min_horizon.is_some() || schedule.status() == Status::Infeasible {
             schedule.overload = crate::overload(demand)?;
         }
-        if schedule.status == Status::Infeasible && schedule.overload.is_none() {
-            schedule.status = Status::Given;
+        if schedule.status() == Status::Infeasible && schedule.overload.is_none() {
+            schedule.record.status = Status::Given;
         }
         Ok(schedule)
     }
@@ -201,17 +181,12 @@ impl ScheduleFile {
     pub fn verify(&self, demand: &Demand) -> Result<Schedule, FileError> {
         let schedule = self.to_schedule(demand)?;
         let figures = [
-            ("length", self.length.map(|length| length as f64), schedule.len() as f64, 0.0),
+            counted("length", self.header.length, schedule.len()),
             ("error", self.error, schedule.error(), 1e-18),
             ("max_edge_error", self.max_edge_error, schedule.max_edge_error(), 1e-12),
             ("total_weight", self.total_weight, schedule.total_weight(), 0.0),
             ("unserved", self.unserved, schedule.unserved(), 1e-12),
-            (
-                "unserved_pairs",
-                self.unserved_pairs.map(|pairs| pairs as f64),
-                schedule.unserved_pairs() as f64,
-                0.0,
-            ),
+            counted("unserved_pairs", self.unserved_pairs, schedule.unserved_pairs()),
         ];
         let weights = self.terms.iter().zip(schedule.terms());
         let weights =

@@ -8,53 +8,42 @@ const COLUMNS: [&str; 5] = ["slot", "start", "end", "from", "to"];
 /// the units of [`Demand::horizon`], to 12 significant digits. A matrix also gets `row,column`:
 /// the places of the two ends in it, from 0.
 pub fn timetable(demand: &Demand, schedule: &Schedule) -> String {
-    let mut rows = vec![header(demand, &[])];
-    let mut elapsed = 0.0;
-    for (index, term) in schedule.terms().iter().enumerate() {
+    let (mut terms, mut elapsed) = (Vec::new(), 0.0);
+    for term in schedule.terms() {
         let times = [elapsed, elapsed + term.weight()].map(|share| share * demand.horizon());
-        rows.extend(connections(demand, index, times, term.matching()));
+        terms.push((times, None, term.matching()));
         elapsed += term.weight();
     }
-    csv_text(rows)
+    table(demand, None, terms)
 }
 
 /// As [`timetable`], with a last column `switch`. Each start is after its term's delay.
 pub fn cover_timetable(demand: &Demand, cover: &Cover) -> String {
-    let mut rows = vec![header(demand, &["switch"])];
-    for (index, term) in cover.terms().iter().enumerate() {
-        for mut row in
-            connections(demand, index, [term.start, term.start + term.duration], &term.matching)
-        {
-            row.push(term.switch.to_string());
-            rows.push(row);
+    let terms = cover.terms().iter();
+    let terms = terms.map(|t| ([t.start, t.start + t.duration], Some(t.switch), &t.matching));
+    table(demand, Some("switch"), terms.collect())
+}
+
+/// Each term has its start and end, its switch if that has a column, and its pairs.
+fn table(
+    demand: &Demand,
+    last: Option<&str>,
+    terms: Vec<([f64; 2], Option<usize>, &Matching)>,
+) -> String {
+    let places = demand.sides().iter().flat_map(|_| ["row", "column"]).collect::<Vec<_>>();
+    let mut rows =
+        vec![Vec::from_iter(COLUMNS.into_iter().chain(places).chain(last).map(String::from))];
+    for (number, (times, switch, matching)) in (1usize..).zip(terms) {
+        let times = times.map(|time| format!("{time:.11e}").parse().unwrap_or(time).to_string());
+        for &(u, v) in matching.edges() {
+            let ends =
+                <[_; 2]>::from(demand.directed((u, v))).map(|node| demand.name(node).into_owned());
+            let places = demand.sides().into_iter().flat_map(|(rows, _)| [u, v - rows]);
+            let numbers = Vec::from_iter(places.chain(switch).map(|place| place.to_string()));
+            rows.push([&[number.to_string()][..], &times, &ends, &numbers].concat());
         }
     }
     csv_text(rows)
-}
-
-fn header(demand: &Demand, last: &[&str]) -> Vec<String> {
-    let places: &[&str] = if demand.sides().is_some() { &["row", "column"] } else { &[] };
-    [&COLUMNS, places, last].concat().into_iter().map(String::from).collect()
-}
-
-fn connections(
-    demand: &Demand,
-    index: usize,
-    times: [f64; 2],
-    matching: &Matching,
-) -> Vec<Vec<String>> {
-    let [start, end] = times.map(|time| format!("{time:.11e}").parse().unwrap_or(time).to_string());
-    let row = |&(u, v): &(usize, usize)| {
-        let mut row = vec![(index + 1).to_string(), start.clone(), end.clone()];
-        row.extend(
-            <[_; 2]>::from(demand.directed((u, v))).map(|node| demand.name(node).into_owned()),
-        );
-        if let Some((rows, _)) = demand.sides() {
-            row.extend([u.to_string(), (v - rows).to_string()]);
-        }
-        row
-    };
-    matching.edges().iter().map(row).collect()
 }
 
 /// Writes rows as CSV that is safe to open: a cell that a spreadsheet would run as a formula gets

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::demand::keys::Keys;
 use crate::model::{EdgeSet, Misfit, Mix, rounding};
+use crate::result::{Record, record_getters};
 use crate::schedule::drawn_place;
 use crate::{Cause, Error, Quotas, Schedule, Status, Target};
 
-/// One outcome of a lottery with [`Quotas`].
+/// One outcome of a lottery with [`Quotas`]. The whole lottery is an [`Allocations`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Allocation {
@@ -23,13 +23,11 @@ pub struct Allocation {
 pub struct Allocations {
     pub(crate) terms: Vec<Allocation>,
     pub(crate) residual: Vec<f64>,
-    pub(crate) status: Status,
-    pub(crate) lower_bound: Option<usize>,
+    pub(crate) record: Record<usize>,
     pub(crate) target: Target,
-    pub(crate) seed: u64,
-    pub(crate) interrupted: bool,
-    pub(crate) keys: Keys,
 }
+
+record_getters!(Allocations, usize);
 
 impl Allocations {
     /// The error in any pair's probability that is allowed if no target is set.
@@ -85,29 +83,23 @@ impl Allocations {
         Ok(Self {
             terms: listed,
             residual: mix.residual(graph.weights()),
-            status: Status::Given,
-            lower_bound: None,
+            record: Record::given(demand),
             target: Target::default().or_allocating(),
-            seed: 0,
-            interrupted: false,
-            keys: demand.keys(),
         })
     }
 
     /// The same lottery as a schedule that was asked to be one.
     pub(crate) fn of_schedule(schedule: Schedule) -> Result<Self, Error> {
-        if !schedule.is_lottery() || schedule.status == Status::Infeasible {
+        if !schedule.is_lottery() || schedule.status() == Status::Infeasible {
             return Err(Error::NoLottery { best: Box::new(schedule) });
         }
-        let Schedule {
-            terms, residual, status, lower_bound, target, seed, interrupted, keys, ..
-        } = schedule;
+        let Schedule { terms, residual, record, target, .. } = schedule;
         let outcome = |term: crate::Term| Allocation {
             weight: term.weight,
             pairs: term.matching.edges().to_vec(),
         };
         let terms = terms.into_iter().map(outcome).collect();
-        Ok(Self { terms, residual, status, lower_bound, target, seed, interrupted, keys })
+        Ok(Self { terms, residual, record, target })
     }
 
     /// The allocations. A run lists the likeliest first.
@@ -154,34 +146,19 @@ impl Allocations {
             && (goal.least_error || goal.is_met(Misfit::of(&self.residual))))
     }
 
-    /// Why the run ended.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// Whether the observer or the cancel flag ended the search. The target may be met all the same.
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupted
-    }
-
     /// A proven bound on the length of any lottery that meets the same target.
     pub fn lower_bound(&self) -> Option<usize> {
-        self.lower_bound
+        self.record.bound
     }
 
     /// Whether the target is met and no shorter lottery can meet it.
     pub fn is_optimal(&self) -> bool {
-        self.status == Status::Converged && self.lower_bound == Some(self.len())
+        self.status() == Status::Converged && self.lower_bound() == Some(self.len())
     }
 
     /// What the run was asked for.
     pub fn target(&self) -> Target {
         self.target
-    }
-
-    /// The seed of the run.
-    pub fn seed(&self) -> u64 {
-        self.seed
     }
 }
 
@@ -190,7 +167,7 @@ impl fmt::Display for Allocations {
         let length = crate::result::words::length(
             self.len(),
             "allocation",
-            self.lower_bound,
+            self.lower_bound(),
             self.is_optimal(),
         );
         match self.max_edge_error() {
@@ -199,6 +176,7 @@ impl fmt::Display for Allocations {
             }
             error => write!(f, "{length}: every pair gets its probability to within {error:.1e}")?,
         }
-        f.write_str(crate::result::words::ending(self.status, self.interrupted))
+        let claim = self.claimed_bound().map(|claim| claim as f64);
+        f.write_str(&crate::result::words::ending(&self.record, claim))
     }
 }

@@ -21,6 +21,7 @@
 //! The types here are the same lottery on numbered nodes, as files and reports take it.
 //! [`Quotas::draw`] draws once without listing any outcomes, which keeps the probabilities secret.
 
+mod allocate;
 mod allocations;
 mod quotas;
 
@@ -38,10 +39,6 @@ pub struct PairLottery<A, B = A> {
 }
 
 impl<A: Clone, B: Clone> PairLottery<A, B> {
-    pub(crate) fn new(chances: Network<A, B>, allocations: Allocations) -> Self {
-        Self { chances, allocations }
-    }
-
     /// Draws an outcome. One lottery and one seed give one outcome, on any platform and in every
     /// later release.
     ///

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use matching_core::{Hint, Note};
 
 use crate::jobs::quotas::{self, NOISE, QuotaNetwork};
-use crate::model::rounding::LONG_SUM;
+use crate::model::rounding::{LONG_SUM, SOLVER_NOISE};
 use crate::result::words::count;
 use crate::{Allocation, Allocations, Cause, Demand, Error, InputError};
 
@@ -61,6 +61,10 @@ pub struct Quota {
 }
 
 impl Quotas {
+    /// What [`draw`](Self::draw) may move a probability by. It is here for the command and Python.
+    #[doc(hidden)]
+    pub const DRAW_ERROR: f64 = NOISE;
+
     /// The quotas of a matrix.
     ///
     /// # Errors
@@ -243,6 +247,19 @@ impl Quotas {
             Some(error) => note.with(Hint::MaxEdgeError(error)),
             None => note,
         })
+    }
+
+    /// Whether every allocation is a matching, and no sum has to be made whole.
+    pub(crate) fn are_of_matchings(&self) -> bool {
+        let (network, chances) = (self.network(), self.chances.graph().weights());
+        let sums = network.flows(chances.iter().copied().enumerate());
+        let is_plain = |(sum, gap): (f64, f64)| {
+            sum <= 1.0 + SOLVER_NOISE && (gap <= SOLVER_NOISE || gap.is_infinite())
+        };
+        let figures = sums.into_iter().zip(network.gaps(chances)).skip(network.cells());
+        self.names.is_empty()
+            && chances.iter().sum::<f64>() >= 1.0
+            && figures.take(self.chances.node_count()).all(is_plain)
     }
 
     pub(crate) fn network(&self) -> QuotaNetwork {

@@ -40,7 +40,7 @@ pub fn fewest_terms(
             schedule = refitted;
         }
     }
-    schedule.status = match (outcome.certain, target.is_met_by(&schedule)?) {
+    schedule.record.status = match (outcome.certain, target.is_met_by(&schedule)?) {
         (false, _) => Status::TimeLimit,
         (true, true) => Status::Converged,
         (true, false) => Status::Stalled,
@@ -85,13 +85,13 @@ pub fn prove(
         outcome.mix.iter().flat_map(|mix| [Pool::refit(problem.demand(), mix), mix.tidied()]);
     for mut shorter in candidates.filter_map(|mix| as_schedule(demand, &mix, schedule.scale())) {
         if shorter.len() < best.len() && target.is_met_by(&shorter)? {
-            (shorter.status, shorter.target, shorter.seed) =
+            (shorter.record.status, shorter.target, shorter.record.seed) =
                 (Status::Converged, target, schedule.seed());
             best = shorter;
         }
     }
     let proven = outcome.certain.then(|| outcome.mix.map_or(schedule.len(), |mix| mix.len()));
-    best.lower_bound = schedule.lower_bound().max(proven.map(|bound| bound.min(best.len())));
+    best.record.bound = schedule.lower_bound().max(proven.map(|bound| bound.min(best.len())));
     Ok(best)
 }
 

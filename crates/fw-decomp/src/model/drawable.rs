@@ -48,12 +48,8 @@ fn completed(problem: &Problem, mix: &Mix) -> Vec<(EdgeSet, f64)> {
 /// The nearest lottery. Spare time stretches the terms or, if the goal forbids that, splits some.
 pub(super) fn nearest(problem: &Problem, goal: &Goal, mix: &Mix) -> Mix {
     let mut terms = completed(problem, mix);
-    let total = |terms: &[(EdgeSet, f64)]| terms.iter().map(|term| term.1).sum::<f64>();
-    let stretched = |terms: &[(EdgeSet, f64)]| -> Mix {
-        let total = total(terms);
-        terms.iter().map(|(set, weight)| (set.clone(), weight / total)).collect()
-    };
-    let (whole, spare) = (stretched(&terms), 1.0 - total(&terms));
+    let stretched = |terms: &[(EdgeSet, f64)]| Mix::from_iter(terms.iter().cloned()).stretched();
+    let (whole, spare) = (stretched(&terms), 1.0 - terms.iter().map(|term| term.1).sum::<f64>());
     let may_split = spare > rounding::SHORT_SUM && !problem.full.contains(&true);
     if !may_split || goal.is_met(whole.misfit(problem.demand())) {
         return whole;

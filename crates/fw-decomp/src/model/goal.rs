@@ -17,6 +17,8 @@ pub(crate) struct Goal {
     pub length: usize,
     /// Whether the length is the only target, so that the error is to be as small as it can be.
     pub least_error: bool,
+    /// Whether the terms are allocations, which may be empty and whose weights sum to 1.
+    pub has_quotas: bool,
     /// No schedule with fewer terms meets this goal.
     pub lower_bound: usize,
 }
@@ -54,6 +56,7 @@ impl Goal {
         lacking: f64::INFINITY,
         length: usize::MAX,
         least_error: false,
+        has_quotas: false,
         lower_bound: 0,
     };
 
@@ -67,15 +70,6 @@ impl Goal {
             || (misfit.squares <= self.squares
                 && misfit.worst <= self.worst
                 && misfit.lacking <= self.lacking)
-    }
-
-    /// How a mix stands. One that cannot be used, as an empty lottery cannot, is worse than any.
-    pub fn fit(&self, problem: &Problem, mix: &Mix, is_usable: bool) -> Fit {
-        let misfit = mix.misfit(problem.demand());
-        let error = misfit.squares * problem.error_factor;
-        let is_met = is_usable && self.is_met(misfit);
-        let misfit = if is_usable { misfit } else { Misfit::of(&[f64::INFINITY]) };
-        Fit { length: mix.len(), misfit, error, is_met }
     }
 
     /// Whether an edge may be served for any time beyond its demand.
@@ -149,10 +143,19 @@ impl Objective for Goal {
     type Score = Fit;
 
     fn assess(&self, problem: &Problem, mix: &Mix) -> (Mix, Fit) {
-        let is_lottery = !problem.full.is_empty();
-        let mix =
-            if is_lottery { drawable::nearest(problem, self, mix).tidied() } else { mix.tidied() };
-        let fit = self.fit(problem, &mix, !is_lottery || mix.len() > 0);
+        let is_lottery = self.has_quotas || !problem.full.is_empty();
+        let mix = match is_lottery {
+            true if self.has_quotas => mix.first(self.length).stretched(),
+            true => drawable::nearest(problem, self, mix).tidied(),
+            false => mix.tidied(),
+        };
+        let misfit = mix.misfit(problem.demand());
+        let error = misfit.squares * problem.error_factor;
+        // An empty lottery cannot be drawn from, so it is worse than any other.
+        let misfit =
+            if is_lottery && mix.len() == 0 { Misfit::of(&[f64::INFINITY]) } else { misfit };
+        let is_met = misfit.worst.is_finite() && self.is_met(misfit);
+        let fit = Fit { length: mix.len(), misfit, error, is_met };
         (mix, fit)
     }
 

@@ -47,6 +47,12 @@ impl Mix {
         self.terms().take(count).map(|(set, weight)| (set.clone(), weight)).collect()
     }
 
+    /// The same terms, with weights that sum to 1.
+    pub fn stretched(self) -> Self {
+        let total: f64 = self.weights.iter().sum();
+        Self { weights: self.weights.iter().map(|weight| weight / total).collect(), ..self }
+    }
+
     /// Per edge, the time that it gets. Unlike a residual, this keeps a short time beside a huge demand.
     pub fn service(&self, edges: usize) -> Vec<f64> {
         let mut service = vec![0.0; edges];

@@ -47,7 +47,7 @@ impl Overload {
 /// and Rao, 1982), and these stay local unless large odd sets are nearly full.
 ///
 /// ```
-/// use fw_decomp::{Demand, overload};
+/// use fw_decomp::{Demand, demand::overload};
 ///
 /// // Each node of this 5-cycle is just full, but only two of its five edges can run at once.
 /// let cycle = Demand::from_edges(5, (0..5).map(|v| (v, (v + 1) % 5, 0.5)))?;

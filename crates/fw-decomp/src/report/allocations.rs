@@ -22,7 +22,7 @@ impl<'a> AllocationsReport<'a> {
     /// # Errors
     /// If the lottery does not keep these quotas.
     pub fn new(quotas: &'a Quotas, lottery: &'a Allocations) -> Result<Self, Error> {
-        crate::demand::keys::check_same(&lottery.keys, quotas.chances())?;
+        crate::demand::keys::check_same(&lottery.record.keys, quotas.chances())?;
         Allocations::from_terms(
             quotas,
             lottery.terms().iter().map(|term| (term.pairs.clone(), term.weight)),

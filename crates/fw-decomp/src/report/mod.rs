@@ -88,8 +88,8 @@ impl<'a> Report<'a> {
     /// One line: what is served, the length or the makespan, and its bound.
     pub fn summary(&self) -> String {
         match self.subject {
-            Subject::Schedule(schedule) => sentences::summary(schedule),
-            Subject::Cover(cover) => sentences::cover_summary(cover),
+            Subject::Schedule(schedule) => schedule.to_string(),
+            Subject::Cover(cover) => cover.to_string(),
         }
     }
 
@@ -102,11 +102,13 @@ impl<'a> Report<'a> {
     }
 
     /// The text of each [remark](Self::remarks) that is no warning.
+    #[deprecated(since = "0.1.3", note = "use `remarks`, which also has the hints")]
     pub fn notes(&self) -> Vec<String> {
         self.remarks().into_iter().filter(|note| !note.is_warning).map(|note| note.text).collect()
     }
 
     /// A warning if the target is met although more than 1% of the demand is unserved.
+    #[deprecated(since = "0.1.3", note = "use `remarks`, which also has the hints")]
     pub fn warning(&self) -> Option<String> {
         self.remarks().into_iter().find(|note| note.is_warning).map(|note| note.text)
     }

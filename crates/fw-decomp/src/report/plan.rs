@@ -39,7 +39,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn of_cover(demand: &'a Demand, cover: &'a Cover) -> Result<Self, Error> {
-        crate::demand::keys::check_same(&cover.keys, demand)?;
+        crate::demand::keys::check_same(&cover.record.keys, demand)?;
         let (fabric, terms) = (cover.fabric(), cover.terms().iter());
         Cover::from_terms(
             demand,

@@ -25,13 +25,6 @@ pub(super) fn lenient_target(schedule: &Schedule) -> Option<Note> {
     })
 }
 
-pub(super) fn summary(schedule: &Schedule) -> String {
-    let claim = schedule
-        .claimed_bound()
-        .map(|claim| format!("; the file's claim that {claim} are needed is not proven"));
-    format!("{schedule}{}", claim.unwrap_or_default())
-}
-
 /// Whether a matrix looks like chances whose sums are well above 1.
 fn has_quotas(demand: &Demand, overload: &Overload) -> bool {
     let are_chances = demand.graph().weights().iter().all(|&chance| chance <= 1.0 + FEW_DIGITS);
@@ -105,13 +98,6 @@ pub(super) fn shortfalls(demand: &Demand, schedule: &Schedule) -> Vec<Note> {
         sentences.push(note.with(Hint::MaxUnserved).with(Hint::ShortestHorizon));
     }
     sentences
-}
-
-pub(super) fn cover_summary(cover: &Cover) -> String {
-    let claim = cover
-        .claimed_bound()
-        .map(|claim| format!("; the file's claim of a bound of {} is not proven", number(claim)));
-    format!("{cover}{}", claim.unwrap_or_default())
 }
 
 fn overloaded(demand: &Demand, overload: &Overload) -> String {

@@ -1,3 +1,6 @@
 //! What the results of all jobs share.
 
+mod record;
 pub(crate) mod words;
+
+pub(crate) use record::{Record, record_getters};

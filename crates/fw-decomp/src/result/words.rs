@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::Record;
 use crate::model::rounding::{LONG_SUM, NO_ERROR};
-use crate::{Birkhoff, Cover, Lottery, Schedule, Status};
+use crate::{Birkhoff, Cover, Schedule, Status};
 
 /// Six significant digits, without trailing zeros.
 pub fn number(value: f64) -> String {
@@ -52,8 +53,14 @@ pub(crate) fn length(length: usize, noun: &str, bound: Option<usize>, is_optimal
     }
 }
 
-/// What there is to add about how a run ended.
-pub(crate) fn ending(status: Status, interrupted: bool) -> &'static str {
+/// What there is to add about how a run ended, and about a bound that a file only claims.
+pub(crate) fn ending(record: &Record<impl Copy>, claim: Option<f64>) -> String {
+    let claim = claim
+        .map(|claim| format!("; the file's claim of a bound of {} is not proven", number(claim)));
+    status_words(record.status, record.interrupted).to_owned() + &claim.unwrap_or_default()
+}
+
+fn status_words(status: Status, interrupted: bool) -> &'static str {
     match status {
         Status::Converged | Status::Rounded if interrupted => "; the search was interrupted",
         Status::Converged | Status::Given => "",
@@ -72,12 +79,12 @@ impl fmt::Display for Schedule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let length = length(self.len(), "matching", self.lower_bound(), self.is_optimal());
         write!(f, "{length}: {}, ", service(self.unserved(), self.unserved_pairs()))?;
-        if self.max_edge_error() <= NO_ERROR * self.largest_demand() {
+        if self.max_edge_error() <= NO_ERROR * self.largest_demand {
             f.write_str("with no error")?;
         } else {
             write!(f, "with error {:.1e}", self.error())?;
         }
-        f.write_str(ending(self.status(), self.is_interrupted()))
+        f.write_str(&ending(&self.record, self.claimed_bound().map(|claim| claim as f64)))
     }
 }
 
@@ -103,17 +110,11 @@ impl fmt::Display for Cover {
             }
             None => write!(f, "makespan {time}{bound} with {terms}: {service}")?,
         }
-        f.write_str(ending(self.status(), self.is_interrupted()))
+        f.write_str(&ending(&self.record, self.claimed_bound()))
     }
 }
 
 impl fmt::Display for Birkhoff {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.schedule().fmt(f)
-    }
-}
-
-impl fmt::Display for Lottery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.schedule().fmt(f)
     }

@@ -13,7 +13,7 @@ pub struct Birkhoff {
 /// For other settings, pass the result of a [`Decomposer`] to [`Birkhoff::new`].
 ///
 /// ```
-/// let found = fw_decomp::birkhoff(&[[0.7, 0.3, 0.0], [0.0, 0.7, 0.3], [0.3, 0.0, 0.7]])?;
+/// let found = fw_decomp::schedule::birkhoff(&[[0.7, 0.3, 0.0], [0.0, 0.7, 0.3], [0.3, 0.0, 0.7]])?;
 /// assert_eq!(found.permutations(), [[0, 1, 2], [1, 2, 0]]);
 /// assert_eq!(found.weights(), [0.7, 0.3]);
 /// # Ok::<(), fw_decomp::Error>(())
@@ -30,7 +30,7 @@ pub fn birkhoff(rows: &[impl AsRef<[f64]>]) -> Result<Birkhoff, Error> {
 
 fn side(demand: &Demand) -> Result<usize, Error> {
     let square = demand.sides().filter(|(rows, columns)| rows == columns);
-    square.map(|sides| sides.0).ok_or(Error::Conflict(crate::error::conflict::NOT_SQUARE))
+    square.map(|sides| sides.0).ok_or(Error::Conflict(crate::error::text::NOT_SQUARE))
 }
 
 impl Birkhoff {

@@ -57,16 +57,15 @@ impl Call<'_> {
         for (set, ticks) in &whole.terms {
             terms.push((matching(self.demand, set)?, *ticks as u64));
         }
-        let mut schedule = Schedule::from_ticks(self.demand, whole.scale, terms)?;
-        schedule.status = whole.status;
+        let schedule = Schedule::from_ticks(self.demand, whole.scale, terms)?;
         self.note_beginnings(&Mix::of_ticks(&whole.terms, whole.scale as f64));
-        self.checked(schedule, whole.lower_bound)
+        self.checked(schedule, whole.status, whole.lower_bound)
     }
 
     /// The best schedule of an approximate job, with the status that it has earned.
     fn finish(self, ending: Ending, method: Method) -> Result<Schedule, Error> {
         let Ending { best, mut outcome, lower_bound } = ending;
-        let mut schedule = Schedule::from_mix(self.demand, &best)?;
+        let schedule = Schedule::from_mix(self.demand, &best)?;
         // A backend that is interrupted while it waits reports that as its failure.
         if outcome.is_err() && self.driver.is_cancelled() {
             outcome = Ok(Status::Cancelled);
@@ -78,7 +77,7 @@ impl Call<'_> {
             _ => true,
         };
         let met = self.goal.is_met(Misfit::of(schedule.residual()));
-        schedule.status = match outcome {
+        let status = match outcome {
             Err(_) => Status::Failed,
             Ok(status) if met || (self.goal.least_error && searched(status)) => Status::Converged,
             Ok(status) => status,
@@ -86,7 +85,7 @@ impl Call<'_> {
         if method == Method::Auto {
             self.note_beginnings(&best);
         }
-        let best = self.checked(schedule, lower_bound)?;
+        let best = self.checked(schedule, status, lower_bound)?;
         match outcome {
             Ok(_) => Ok(best),
             Err(Fault { component, source }) => {
@@ -97,24 +96,29 @@ impl Call<'_> {
 
     /// The final check. The schedule has been built anew from its matchings, so its figures owe
     /// nothing to the search, and it has converged only if they meet the target as it was stated.
-    fn checked(self, mut schedule: Schedule, lower_bound: usize) -> Result<Schedule, Error> {
-        if schedule.status == Status::Converged && !self.target.is_met_by(&schedule)? {
-            schedule.status = self.driver.stop_reason().unwrap_or(Status::Stalled);
+    fn checked(
+        self,
+        mut schedule: Schedule,
+        mut status: Status,
+        lower_bound: usize,
+    ) -> Result<Schedule, Error> {
+        if status == Status::Converged && !self.target.is_met_by(&schedule)? {
+            status = self.driver.stop_reason().unwrap_or(Status::Stalled);
         }
-        let is_met = schedule.status == Status::Converged;
+        let is_met = status == Status::Converged;
         let forgiven = is_met && self.fit.load() < rounding::SLIVER && !self.target.exact;
-        if self.fit.overload().is_some() && !forgiven && schedule.status != Status::Failed {
-            schedule.status = Status::Infeasible;
+        if self.fit.overload().is_some() && !forgiven && status != Status::Failed {
+            status = Status::Infeasible;
         }
-        let is_bounded = !self.goal.least_error
-            && !matches!(schedule.status, Status::Infeasible | Status::Rounded);
+        let is_bounded =
+            !self.goal.least_error && !matches!(status, Status::Infeasible | Status::Rounded);
         let is_refuted = is_met && lower_bound > schedule.len();
         debug_assert!(!is_bounded || !is_refuted, "a false bound");
-        schedule.lower_bound = (is_bounded && !is_refuted).then_some(lower_bound);
+        let bound = (is_bounded && !is_refuted).then_some(lower_bound);
+        schedule.record.end_run(self.driver, status, bound);
         schedule.history = self.history(&schedule);
         schedule.rounds = self.driver.rounds.take();
-        schedule.interrupted = self.driver.is_cancelled();
-        (schedule.seed, schedule.overload) = (self.driver.seed, self.fit.overload().cloned());
+        schedule.overload = self.fit.overload().cloned();
         schedule.target = self.target.or_default();
         Ok(schedule)
     }
@@ -143,7 +147,7 @@ impl Call<'_> {
                 points.push(point);
             }
         }
-        points.push(schedule.fit());
+        points.push(schedule.fit);
         points
     }
 }

@@ -1,18 +1,17 @@
 //! The settings of a run, and its start and end.
 
-use std::fmt;
 use std::time::Instant;
 
 use super::call::Call;
-use crate::error::conflict;
+use crate::error::text;
 use crate::jobs::paper::Parts;
-use crate::jobs::{lottery, quotas, schedule::curve};
-use crate::model::{Goal, Mix, Problem, rounding};
+use crate::jobs::{lottery, schedule::curve};
+use crate::model::{Mix, Problem, rounding};
 use crate::search::search_setters;
 use crate::search::{Controls, Driver, Effort};
 use crate::{
-    Allocations, Demand, Error, InputError, MatchingSampler, Method, Network, Oracle, PairLottery,
-    Quotas, Schedule, Settings, Status, Target, WeightSolver, bounds, polytope,
+    Demand, Error, InputError, MatchingSampler, Method, Oracle, Schedule, Settings, Status, Target,
+    WeightSolver, bounds, polytope,
 };
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
@@ -36,26 +35,14 @@ use crate::{
 /// ```
 #[must_use]
 pub struct Decomposer {
-    settings: Settings,
-    parts: Parts,
-    controls: Controls,
+    pub(crate) settings: Settings,
+    pub(crate) parts: Parts,
+    pub(crate) controls: Controls,
 }
 
 impl From<Settings> for Decomposer {
     fn from(settings: Settings) -> Self {
         Self { settings, parts: Parts::default(), controls: Controls::default() }
-    }
-}
-
-impl Default for Decomposer {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl fmt::Debug for Decomposer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decomposer").field("settings", &self.settings).finish_non_exhaustive()
     }
 }
 
@@ -140,6 +127,7 @@ impl Decomposer {
     }
 
     /// Sets how many matchings are kept from each round of sampling: the paper's d, 5 by default.
+    /// Where they come from is set by [`sampler`](Self::sampler).
     pub fn samples(mut self, count: usize) -> Self {
         self.settings.samples = count;
         self
@@ -179,7 +167,7 @@ impl Decomposer {
     /// As [`run`](Self::run), and if the schedule does not belong to the demand.
     pub fn refine(&mut self, demand: &Demand, schedule: &Schedule) -> Result<Schedule, Error> {
         if self.settings.target.exact {
-            return Err(Error::Conflict(conflict::EXACT_REFINED));
+            return Err(Error::Conflict(text::EXACT_REFINED));
         }
         self.refuse_lottery()?;
         self.execute(demand, Some(&schedule.to_mix(demand)?), self.deadline(1)?)
@@ -203,10 +191,10 @@ impl Decomposer {
         let fit = polytope::Feasibility::new(demand, &problem, &|| true);
         for mix in curve::every_length(&driver, &fit, &full.to_mix(demand)?) {
             let mut schedule = Schedule::from_mix(demand, &mix)?;
-            let is_met = full.status == Status::Converged && full.target.is_met_by(&schedule)?;
-            schedule.status = if is_met { Status::Converged } else { Status::LengthLimit };
-            (schedule.target, schedule.seed) = (full.target, full.seed);
-            schedule.lower_bound = full.lower_bound;
+            let is_met = full.status() == Status::Converged && full.target.is_met_by(&schedule)?;
+            let status = if is_met { Status::Converged } else { Status::LengthLimit };
+            schedule.record.end_run(&driver, status, full.lower_bound());
+            schedule.target = full.target;
             if curve
                 .last()
                 .is_none_or(|last| schedule.len() > last.len() && schedule.error() < last.error())
@@ -214,38 +202,9 @@ impl Decomposer {
                 curve.push(schedule);
             }
         }
-        full.history = curve.iter().chain([&full]).map(Schedule::fit).collect();
+        full.history = curve.iter().chain([&full]).map(|schedule| schedule.fit).collect();
         curve.push(full);
         Ok(curve)
-    }
-
-    /// Finds a lottery that gives each pair its amount as its probability, with few outcomes. With
-    /// no target set, each probability is kept to within 1e-6.
-    ///
-    /// A node's probabilities may sum to any amount, which becomes its quota: every outcome gives it
-    /// that many partners, rounded down or up. The [`lottery`](mod@crate::lottery) module has an example.
-    ///
-    /// # Errors
-    /// For a probability above 1, a setting out of range, another method, or a sampler.
-    #[doc(alias = "random_assignment", alias = "birkhoff")]
-    pub fn make_lottery<A: Clone, B: Clone>(
-        &mut self,
-        chances: &Network<A, B>,
-    ) -> Result<PairLottery<A, B>, Error> {
-        let problem = Problem::new(chances)?;
-        let is_of_matchings = problem.largest_load() <= 1.0 + rounding::SOLVER_NOISE
-            && problem.total_demand() >= 1.0
-            && !chances.has_groups();
-        let allocations = if is_of_matchings || chances.sides().is_none() {
-            // Where no node takes two partners, the schedule's heuristics find fewer outcomes.
-            let stated = std::mem::replace(&mut self.settings.target.lottery, true);
-            let schedule = self.run(chances);
-            self.settings.target.lottery = stated;
-            Allocations::of_schedule(schedule?)?
-        } else {
-            self.allocate(&chances.own_quotas()?)?
-        };
-        Ok(PairLottery::new(chances.clone(), allocations))
     }
 
     /// The demand with the shortest horizon in which it fits. That may take long on a large graph
@@ -262,48 +221,8 @@ impl Decomposer {
         Ok(if is_kept { demand } else { demand.with_horizon(horizon)? })
     }
 
-    /// As [`make_lottery`](Self::make_lottery), on numbered nodes: few allocations whose weighted
-    /// sum is the matrix. With no target set, each pair gets its probability to within 1e-6.
-    ///
-    /// Each allocation costs some ten flows in a network with an arc for each pair. Memory is linear
-    /// in the pairs, for each allocation.
-    ///
-    /// # Errors
-    /// For a setting out of range, another method, or a sampler.
-    pub fn allocate(&mut self, quotas: &Quotas) -> Result<Allocations, Error> {
-        let (deadline, effort, seed) = (self.deadline(1)?, self.validate()?, self.settings.seed);
-        if self.parts.sampler.is_some() || self.settings.method != Method::Auto {
-            return Err(Error::Conflict(conflict::LOTTERY_METHOD));
-        }
-        let (demand, target) = (quotas.chances(), self.settings.target.or_allocating());
-        let (problem, network, goal) =
-            (Problem::new(demand)?, quotas.network(), target.goal(demand));
-        let bound = (!goal.least_error).then(|| quotas::lower_bound(&problem, &network, &goal));
-        let driver = Driver::new(&problem, seed, effort, deadline, &self.controls);
-        let goal = Goal { lower_bound: bound.unwrap_or(1), ..goal };
-        let mix = quotas::solve(
-            &driver,
-            &network,
-            goal,
-            demand.ticks().map(|ticks| ticks.scale() as i64),
-        );
-
-        // The final check: each term against each quota, and the mix against the target.
-        let pairs =
-            |set: &[u32]| set.iter().map(|&cell| demand.graph().edges()[cell as usize]).collect();
-        let mut lottery =
-            Allocations::from_terms(quotas, mix.terms().map(|(set, weight)| (pairs(set), weight)))?;
-        let missed = if mix.len() >= goal.length { Status::LengthLimit } else { Status::Stalled };
-        let is_met = lottery.meets(quotas, target)?;
-        lottery.status =
-            if is_met { Status::Converged } else { driver.stop_reason().unwrap_or(missed) };
-        (lottery.lower_bound, lottery.target, lottery.seed) = (bound, target, seed);
-        lottery.interrupted = driver.is_cancelled();
-        Ok(lottery)
-    }
-
     /// The time at which `1 / parts` of the time limit will have passed.
-    fn deadline(&self, parts: u32) -> Result<Option<Instant>, InputError> {
+    pub(crate) fn deadline(&self, parts: u32) -> Result<Option<Instant>, InputError> {
         self.controls.deadline(self.settings.time_limit, parts)
     }
 
@@ -351,21 +270,19 @@ impl Decomposer {
     }
 
     fn refuse_lottery(&self) -> Result<(), Error> {
-        let conflict = Error::Conflict(conflict::LOTTERY_REFINED);
+        let conflict = Error::Conflict(text::LOTTERY_REFINED);
         if self.settings.target.lottery { Err(conflict) } else { Ok(()) }
     }
 
-    fn validate(&self) -> Result<Effort, Error> {
+    pub(crate) fn validate(&self) -> Result<Effort, Error> {
         let Settings { method, target, effort, time_limit, .. } = self.settings;
         let has_sampler = self.parts.sampler.is_some();
         target.validate()?;
         Err(Error::Conflict(match method {
-            _ if target.exact && (has_sampler || method != Method::Auto) => conflict::EXACT_METHOD,
-            _ if target.lottery && (has_sampler || method != Method::Auto) => {
-                conflict::LOTTERY_METHOD
-            }
-            Method::Efcfw if !has_sampler => conflict::NEEDS_SAMPLER,
-            Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => conflict::UNUSED_SAMPLER,
+            _ if target.exact && (has_sampler || method != Method::Auto) => text::EXACT_METHOD,
+            _ if target.lottery && (has_sampler || method != Method::Auto) => text::LOTTERY_METHOD,
+            Method::Efcfw if !has_sampler => text::NEEDS_SAMPLER,
+            Method::Fcfw | Method::Fw | Method::Greedy if has_sampler => text::UNUSED_SAMPLER,
             _ => return Ok(Effort::new(effort, time_limit)?),
         }))
     }

@@ -14,9 +14,10 @@ pub use settings::Settings;
 
 use matching_core::Round;
 
-use crate::demand::keys::{self, Keys};
+use crate::demand::keys;
 use crate::model::rounding::{LONG_SUM, MARGIN};
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
+use crate::result::{Record, record_getters};
 use crate::{Cause, Demand, Error, Matching, Overload, Status, Target};
 
 /// Keeps draws apart from the searches' own random numbers.
@@ -77,23 +78,21 @@ pub struct Schedule {
     pub(crate) unserved_pairs: usize,
     pub(crate) largest_demand: f64,
     pub(crate) is_lottery: bool,
-    pub(crate) status: Status,
-    pub(crate) lower_bound: Option<usize>,
-    pub(crate) claimed_bound: Option<usize>,
+    pub(crate) record: Record<usize>,
     pub(crate) target: Target,
-    pub(crate) seed: u64,
-    pub(crate) interrupted: bool,
     pub(crate) history: Vec<CurvePoint>,
     pub(crate) overload: Option<Overload>,
-    pub(crate) keys: Keys,
     pub(crate) rounds: Vec<Round>,
 }
+
+record_getters!(Schedule, usize);
 
 impl Schedule {
     /// Checks a schedule from elsewhere against a demand, and works out its error.
     ///
     /// ```
-    /// use fw_decomp::{Demand, Matching, Schedule};
+    /// use fw_decomp::plugin::Matching;
+    /// use fw_decomp::{Demand, Schedule};
     ///
     /// let demand = Demand::from_edges(3, [(0, 1, 0.5), (1, 2, 0.25)])?;
     /// let schedule = Schedule::from_terms(&demand, [(Matching::new([(0, 1)])?, 0.5)])?;
@@ -147,7 +146,6 @@ impl Schedule {
         let (misfit, wanted) = (Misfit::of(&residual), demand.graph().weights());
         let fit = CurvePoint::new(terms.len(), misfit, demand);
         let unserved = misfit.lacking / wanted.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let (status, history) = (Status::Given, vec![fit]);
         Ok(Self {
             terms,
             scale,
@@ -157,15 +155,10 @@ impl Schedule {
             unserved_pairs: mix.unseated(wanted.len()),
             largest_demand: wanted.iter().copied().fold(0.0, f64::max),
             is_lottery: is_lottery(demand, mix),
-            claimed_bound: None,
-            status,
-            lower_bound: None,
+            record: Record::given(demand),
             target: Target::default().or_default(),
-            seed: 0,
-            interrupted: false,
-            history,
+            history: vec![fit],
             overload: None,
-            keys: demand.keys(),
             rounds: Vec::new(),
         })
     }
@@ -180,7 +173,7 @@ impl Schedule {
 
     /// The terms as a mix, after checking that they belong to this demand.
     pub(crate) fn to_mix(&self, demand: &Demand) -> Result<Mix, Error> {
-        keys::check_same(&self.keys, demand)?;
+        keys::check_same(&self.record.keys, demand)?;
         mix_of(demand, &self.terms)
     }
 
@@ -235,39 +228,19 @@ impl Schedule {
         }
     }
 
-    /// Why the run ended.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// Whether the observer or the cancel flag ended the search. The target may be met all the same.
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupted
-    }
-
     /// A proven bound on the length of any schedule that meets the same error target.
     pub fn lower_bound(&self) -> Option<usize> {
-        self.lower_bound
-    }
-
-    /// For a schedule from a file, a stored bound that is higher than could be proven again.
-    pub fn claimed_bound(&self) -> Option<usize> {
-        self.claimed_bound
+        self.record.bound
     }
 
     /// Whether the target is met and no shorter schedule can meet it.
     pub fn is_optimal(&self) -> bool {
-        self.status == Status::Converged && self.lower_bound == Some(self.len())
+        self.status() == Status::Converged && self.lower_bound() == Some(self.len())
     }
 
     /// What the run was asked for.
     pub fn target(&self) -> Target {
         self.target
-    }
-
-    /// The seed of the run.
-    pub fn seed(&self) -> u64 {
-        self.seed
     }
 
     /// Error against length, as seen during the run and ending with this schedule.
@@ -308,14 +281,6 @@ impl Schedule {
     /// The node or odd set whose demand does not fit in the horizon, if any.
     pub fn overload(&self) -> Option<&Overload> {
         self.overload.as_ref()
-    }
-
-    pub(crate) fn largest_demand(&self) -> f64 {
-        self.largest_demand
-    }
-
-    pub(crate) fn fit(&self) -> CurvePoint {
-        self.fit
     }
 }
 

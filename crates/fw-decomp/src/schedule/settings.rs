@@ -28,7 +28,7 @@ pub enum Method {
 /// The settings of a [`Decomposer`], as data to copy, share between threads, or read from a file.
 ///
 /// ```
-/// use fw_decomp::{Demand, Settings};
+/// use fw_decomp::{Demand, schedule::Settings};
 /// use rayon::prelude::*;
 ///
 /// let mut settings = Settings::default();

@@ -1,4 +1,4 @@
-use crate::error::conflict;
+use crate::error::text;
 use crate::model::Goal;
 use crate::model::rounding::{LONG_SUM, NO_ERROR, just_below};
 use crate::{Demand, Error, InputError, Schedule};
@@ -39,7 +39,7 @@ impl Target {
         self.validate()?;
         let Self { tolerance, max_edge_error, max_unserved, max_length, exact, lottery } =
             self.or_default();
-        let rounding = NO_ERROR * schedule.largest_demand();
+        let rounding = NO_ERROR * schedule.largest_demand;
         let only_rounding = schedule.max_edge_error() <= rounding;
         let never_short = schedule.residual().iter().all(|&left| left <= rounding);
         Ok(tolerance.is_none_or(|limit| schedule.error() <= limit || only_rounding)
@@ -100,7 +100,7 @@ impl Target {
             rounding,
             length: max_length.unwrap_or(usize::MAX),
             least_error,
-            lower_bound: 0,
+            ..Goal::EXACT
         }
     }
 
@@ -121,7 +121,7 @@ impl Target {
         )?;
         InputError::check_setting(self.max_length != Some(0), "the max length", 0, "at least 1")?;
         if self.exact && !(Self { exact: false, ..*self }).is_unset() {
-            return Err(Error::Conflict(conflict::EXACT_WITH_TARGET));
+            return Err(Error::Conflict(text::EXACT_WITH_TARGET));
         }
         Ok(())
     }

@@ -3,6 +3,19 @@
 /// Implements the shared setters on a type whose fields are `settings` and `controls`.
 macro_rules! search_setters {
     ($searcher:ty) => {
+        impl Default for $searcher {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
+        impl std::fmt::Debug for $searcher {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let mut shown = f.debug_struct(stringify!($searcher));
+                shown.field("settings", &self.settings).finish_non_exhaustive()
+            }
+        }
+
         impl $searcher {
             /// Fixes the work of the search. At 1 it is thorough and takes a few seconds. At 0 it
             /// only constructs a first result, on the calling thread. For one seed, more effort

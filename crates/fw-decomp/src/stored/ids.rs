@@ -4,14 +4,12 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use matching_core::{Version, stored_as};
+use matching_core::Version;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::require;
-use crate::{
-    Allocations, Demand, Error, InputError, Lottery, Network, PairLottery, Schedule, Slot,
-};
+use crate::{Allocations, Demand, Error, Network, PairLottery, Slot};
 
 #[derive(Serialize, Deserialize)]
 struct StoredNetwork<'a, A: Clone, B: Clone> {
@@ -119,27 +117,4 @@ fn check_chances(chances: &Demand, lottery: &Allocations) -> Result<(), Error> {
     let is_sound =
         left.len() == lottery.residual().len() && left.iter().zip(lottery.residual()).all(agrees);
     Ok(require(is_sound, "a lottery whose figures agree with its outcomes")?)
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredLottery {
-    format: Version,
-    rows: usize,
-    schedule: Schedule,
-}
-
-stored_as!(Lottery, StoredLottery);
-
-impl StoredLottery {
-    fn of(lottery: &Lottery) -> Self {
-        Self { format: Version, rows: lottery.rows, schedule: lottery.schedule.clone() }
-    }
-
-    fn open(self) -> Result<Lottery, InputError> {
-        let Self { rows, schedule, .. } = self;
-        let mut pairs = schedule.terms().iter().flat_map(|term| term.matching().edges());
-        let joins_sides = pairs.all(|&(row, column)| row < rows && rows <= column);
-        let is_sound = joins_sides && rows <= crate::Graph::MAX_NODES && schedule.is_lottery();
-        require(is_sound, "a lottery of rows and columns").map(|()| Lottery { schedule, rows })
-    }
 }

@@ -3,6 +3,7 @@
 
 mod ids;
 mod keyed;
+mod released;
 mod results;
 mod settings;
 

@@ -9,6 +9,7 @@ use super::keyed::{Format, stored_with_keys};
 use super::require;
 use crate::model::Misfit;
 use crate::model::rounding::MARGIN;
+use crate::result::Record;
 use crate::{
     Allocation, Allocations, Cover, CoverTerm, CurvePoint, Error, Fabric, Matching, Overload,
     Schedule, Status, Target, Term,
@@ -56,7 +57,7 @@ impl StoredSchedule {
             error: schedule.error(),
             unserved: schedule.unserved(),
             unserved_pairs: schedule.unserved_pairs(),
-            largest_demand: schedule.largest_demand(),
+            largest_demand: schedule.largest_demand,
             is_lottery: schedule.is_lottery(),
             status: schedule.status(),
             interrupted: schedule.is_interrupted(),
@@ -67,7 +68,7 @@ impl StoredSchedule {
             history: schedule.history().to_vec(),
             rounds: schedule.rounds.clone(),
             overload: schedule.overload().map(|part| (part.nodes().to_vec(), part.min_horizon())),
-            keys: schedule.keys.as_deref().map(Vec::from),
+            keys: schedule.record.keys.as_deref().map(Vec::from),
         }
     }
 
@@ -99,6 +100,9 @@ impl StoredSchedule {
         require(is_sound, "one whose figures agree with its residual")?;
         let is_odd = |(nodes, horizon): &(Vec<usize>, f64)| nodes.len() % 2 == 1 && *horizon > 0.0;
         require(self.overload.as_ref().is_none_or(is_odd), "overloaded at a node or an odd set")?;
+        let Self { status, interrupted, lower_bound: bound, claimed_bound, seed, .. } = self;
+        let keys = self.keys.map(Into::into);
+        let record = Record { status, interrupted, bound, claimed_bound, seed, keys };
         let schedule = Schedule {
             fit: CurvePoint {
                 length: terms.len(),
@@ -112,16 +116,11 @@ impl StoredSchedule {
             unserved_pairs: self.unserved_pairs,
             largest_demand: self.largest_demand,
             is_lottery: self.is_lottery,
-            status: self.status,
-            interrupted: self.interrupted,
-            lower_bound: self.lower_bound,
-            claimed_bound: self.claimed_bound,
+            record,
             target: self.target,
-            seed: self.seed,
             history: self.history,
             rounds: self.rounds,
             overload: self.overload.map(|(nodes, min_horizon)| Overload { nodes, min_horizon }),
-            keys: self.keys.map(Into::into),
         };
         let is_earned =
             self.target.is_met_by(&schedule)? && self.lower_bound <= Some(schedule.len());
@@ -155,6 +154,7 @@ stored_with_keys!(Cover, StoredCover, added: 1);
 impl StoredCover {
     fn of(cover: &Cover) -> Self {
         let term = |term: &CoverTerm| (term.switch, term.matching.clone(), term.duration);
+        let Record { status, interrupted, bound, claimed_bound, seed, .. } = cover.record;
         Self {
             format: Format,
             fabric: cover.fabric,
@@ -162,28 +162,20 @@ impl StoredCover {
             left: cover.left.clone(),
             served: cover.served,
             unserved_pairs: cover.unserved_pairs,
-            status: cover.status,
-            interrupted: cover.interrupted,
-            bound: cover.bound,
-            claimed_bound: cover.claimed_bound,
-            seed: cover.seed,
-            keys: cover.keys.as_deref().map(Vec::from),
-        }
-    }
-
-    fn open(self) -> Result<Cover, Error> {
-        let Self {
-            fabric,
-            left,
-            served,
-            unserved_pairs,
             status,
             interrupted,
             bound,
             claimed_bound,
             seed,
-            ..
-        } = self;
+            keys: cover.record.keys.as_deref().map(Vec::from),
+        }
+    }
+
+    fn open(self) -> Result<Cover, Error> {
+        let Self { fabric, left, served, unserved_pairs, .. } = self;
+        let Self { status, interrupted, bound, claimed_bound, seed, .. } = self;
+        let keys = self.keys.map(Into::into);
+        let record = Record { status, interrupted, bound, claimed_bound, seed, keys };
         let (terms, makespan) = crate::cover::placed(fabric, self.terms)?;
         let is_sound = are_finite(&left)
             && left.iter().all(|&left| left >= 0.0)
@@ -191,20 +183,7 @@ impl StoredCover {
             && (served == 1.0) == left.iter().all(|&left| left == 0.0)
             && unserved_pairs <= left.len();
         require(is_sound, "one whose figures agree with what it leaves")?;
-        let cover = Cover {
-            fabric,
-            terms,
-            makespan,
-            left,
-            served,
-            unserved_pairs,
-            status,
-            interrupted,
-            bound,
-            claimed_bound,
-            seed,
-            keys: self.keys.map(Into::into),
-        };
+        let cover = Cover { fabric, terms, makespan, left, served, unserved_pairs, record };
         let is_earned = cover.keeps_its_rules()
             && cover.lower_bound().is_none_or(|bound| bound <= makespan * (1.0 + MARGIN))
             && cover.upper_bound().is_none_or(|bound| bound >= served - MARGIN);
@@ -234,23 +213,23 @@ stored_with_keys!(Allocations, StoredAllocations, added: 1);
 
 impl StoredAllocations {
     fn of(lottery: &Allocations) -> Self {
-        let Allocations { status, interrupted, lower_bound, target, seed, .. } = *lottery;
+        let Record { status, interrupted, bound: lower_bound, seed, .. } = lottery.record;
         let terms = lottery.terms.iter().map(|term| (term.pairs.clone(), term.weight)).collect();
         Self {
             format: Format,
             terms,
             residual: lottery.residual.clone(),
-            keys: lottery.keys.as_deref().map(Vec::from),
+            keys: lottery.record.keys.as_deref().map(Vec::from),
             status,
             interrupted,
             lower_bound,
-            target,
+            target: lottery.target,
             seed,
         }
     }
 
     fn open(self) -> Result<Allocations, Error> {
-        let Self { residual, status, interrupted, lower_bound, target, seed, .. } = self;
+        let Self { residual, status, interrupted, lower_bound: bound, target, seed, .. } = self;
         let terms = Vec::from_iter(
             self.terms.into_iter().map(|(pairs, weight)| Allocation { weight, pairs }),
         );
@@ -265,15 +244,8 @@ impl StoredAllocations {
             (total - 1.0).abs() <= MARGIN && are_finite(&residual),
             "a lottery whose weights sum to 1",
         )?;
-        Ok(Allocations {
-            terms,
-            residual,
-            status,
-            lower_bound,
-            target,
-            seed,
-            interrupted,
-            keys: self.keys.map(Into::into),
-        })
+        let keys = self.keys.map(Into::into);
+        let record = Record { status, interrupted, bound, claimed_bound: None, seed, keys };
+        Ok(Allocations { terms, residual, record, target })
     }
 }

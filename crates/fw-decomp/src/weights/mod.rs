@@ -85,7 +85,9 @@ impl WeightProblem {
 /// Solves a [`WeightProblem`].
 ///
 /// ```
-/// use fw_decomp::{ActiveSet, BoxError, Decomposer, Demand, Method, WeightProblem, WeightSolver};
+/// use fw_decomp::paper::Method;
+/// use fw_decomp::plugin::{ActiveSet, WeightProblem, WeightSolver};
+/// use fw_decomp::{BoxError, Decomposer, Demand};
 ///
 /// /// Refuses problems above a size.
 /// struct Capped(ActiveSet);

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use matching_tables::{Cell, Content, Layout, Names, Place, Table};
 
-use super::error::{ReadError, ambiguous, invalid, remark};
+use super::error::{self, ReadError, ambiguous, invalid, remark};
 use super::loaded::Loaded;
 use super::rules::Rules;
 use crate::demand::mirrors;
@@ -141,7 +141,7 @@ impl Entries {
             }
         } else if rows != columns {
             let cause = format!("it has {rows} rows and {columns} columns, so it is not symmetric");
-            return Err(ambiguous("the matrix", cause, "--bipartite"));
+            return Err(ambiguous("the matrix", cause, error::SIDES));
         } else {
             if cells.iter().any(|c| c.u < c.v) && cells.iter().any(|c| c.u > c.v) {
                 fold_symmetric(&mut cells)?;
@@ -153,11 +153,7 @@ impl Entries {
             if let Some(cell) = cells.iter().find(|cell| cell.u == cell.v && !rules.drop_loops) {
                 let cause =
                     format!("the diagonal holds {}, which joins a node to itself", cell.weight);
-                return Err(ambiguous(
-                    cell.place,
-                    cause,
-                    "--bipartite if rows and columns differ, or --drop-loops",
-                ));
+                return Err(ambiguous(cell.place, cause, error::LOOPS));
             }
         }
         Ok(Self {
@@ -221,20 +217,20 @@ impl Entries {
         let (from, to) = (self.name(first.u), self.name(first.v));
         let cause = format!("the edge {from:?} - {to:?} is given twice, first at {}", first.place);
         let mut directed = HashSet::new();
-        let flag = if !self.entries.iter().all(|entry| directed.insert((entry.u, entry.v))) {
+        let remedy = if !self.entries.iter().all(|entry| directed.insert((entry.u, entry.v))) {
             if self.rows.is_none()
                 && directed.iter().any(|&(u, v)| u != v && directed.contains(&(v, u)))
             {
-                "--sum-repeats to add them up, with --bipartite if a node can send and receive at once"
+                error::REPEATS_WITH_SIDES
             } else {
-                "--sum-repeats to add them up"
+                error::REPEATS
             }
         } else if first.weight == again.weight {
-            "--bipartite if a node can send and receive at once, or --sum-repeats only if the pair needs both amounts"
+            error::SIDES_OR_REPEATS
         } else {
-            "--sum-repeats to add them up, or --bipartite if a node can send and receive at once"
+            error::REPEATS_OR_SIDES
         };
-        ambiguous(again.place, cause, flag)
+        ambiguous(again.place, cause, remedy)
     }
 
     fn loaded<T>(mut self, value: T, pairs: usize) -> Loaded<T> {
@@ -277,11 +273,7 @@ impl Entries {
             let Entry { u, v, place, .. } = same[0];
             if u == v {
                 let cause = format!("{:?} is joined to itself", self.name(u));
-                return Err(ambiguous(
-                    place,
-                    cause,
-                    "--drop-loops, or --bipartite if sources and targets differ",
-                ));
+                return Err(ambiguous(place, cause, error::LOOPS));
             }
             if same.len() > 1 && !rules.table.has_repeats {
                 return Err(self.repeated(same));
@@ -383,7 +375,7 @@ fn fold_symmetric(cells: &mut Vec<Entry>) -> Result<(), ReadError> {
         let mirror = totals.get(&(cell.v, cell.u)).copied().unwrap_or(0.0);
         if !mirrors(here, mirror) {
             let cause = format!("the matrix is not symmetric: {here} here faces {mirror}");
-            return Err(ambiguous(cell.place, cause, "--bipartite if rows and columns differ"));
+            return Err(ambiguous(cell.place, cause, error::SIDES));
         }
     }
     cells.retain(|cell| cell.u <= cell.v);

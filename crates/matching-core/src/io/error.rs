@@ -38,63 +38,59 @@ pub(super) fn invalid(place: impl ToString, cause: impl ToString) -> ReadError {
     ReadError::Invalid { place: place.to_string(), cause: cause.to_string() }
 }
 
-pub(super) fn ambiguous(
-    place: impl ToString,
-    cause: impl ToString,
-    flag: &'static str,
-) -> ReadError {
-    ReadError::Ambiguous { place: place.to_string(), cause: cause.to_string(), flag }
+/// What settles a doubt: the words of [`ReadError::Ambiguous`]'s `flag`, and the hints that they stand for.
+pub(super) type Remedy = (&'static str, &'static [Hint]);
+
+pub(super) fn ambiguous(place: impl ToString, cause: impl ToString, remedy: Remedy) -> ReadError {
+    ReadError::Ambiguous { place: place.to_string(), cause: cause.to_string(), flag: remedy.0 }
 }
 
-/// [`ReadError::Ambiguous`] has room only for its `flag`, so that also stands for its hints.
-const FLAGS: [(&str, Hint); 14] = [
-    ("--format", Hint::Format),
-    ("--header", Hint::Header),
-    ("--node-columns", Hint::NodeColumns),
-    ("--weight-column", Hint::WeightColumn),
-    ("--label-column", Hint::LabelColumn),
-    ("--ignore-columns", Hint::IgnoreColumns),
-    ("--ignore-rows", Hint::IgnoreRows),
-    ("--bipartite", Hint::Bipartite),
-    ("--sum-repeats", Hint::SumRepeats),
-    ("--drop-loops", Hint::DropLoops),
-    ("--keep-zeros", Hint::KeepZeros),
-    ("--decimal", Hint::Decimal),
-    ("--encoding", Hint::Encoding),
-    ("--instance", Hint::Instance),
-];
+/// Names each remedy. Those that a table's reader advises come with its advice.
+macro_rules! remedies {
+    ($($name:ident $(for $advice:ident)?: $flag:literal, $($hint:ident),+;)*) => {
+        $(pub(super) const $name: Remedy = ($flag, &[$(Hint::$hint),+]);)*
+        const REMEDIES: &[Remedy] = &[$($name),*];
 
-fn hints(flag: &str) -> Vec<Hint> {
-    FLAGS.into_iter().filter(|(name, _)| flag.contains(name)).map(|(_, hint)| hint).collect()
+        fn remedy(advice: Advice) -> Remedy {
+            match advice {
+                $($(Advice::$advice => $name,)?)*
+                _ => LAYOUT,
+            }
+        }
+    };
 }
 
-fn flag(advice: Advice) -> &'static str {
-    match advice {
-        Advice::LayoutAndSides => "--format edges, or --format matrix --bipartite",
-        Advice::ColumnsOrMatrix => {
-            "--node-columns A,B and --weight-column, or --format matrix --bipartite"
-        }
-        Advice::Header => "--header or --no-header",
-        Advice::NameColumns => "--node-columns A,B",
-        Advice::AmountColumn => "--weight-column",
-        Advice::NameAndAmountColumns => "--node-columns A,B and --weight-column",
-        Advice::LabelOrIgnoreColumn => {
-            "--ignore-columns or --label-column, or --format matrix if it holds amounts"
-        }
-        Advice::IgnoreColumn => "--ignore-columns",
-        Advice::IgnoreRow => "--ignore-rows",
-        Advice::Sides => "--bipartite if rows and columns differ",
-        Advice::Decimal => "--decimal point or --decimal comma",
-        Advice::Encoding => "--encoding",
-        Advice::Sheet => "--instance NAME",
-        _ => "--format edges or --format matrix",
-    }
+remedies! {
+    LAYOUT: "--format edges or --format matrix", Format;
+    LAYOUT_AND_SIDES for LayoutAndSides: "--format edges, or --format matrix --bipartite", Format, Bipartite;
+    COLUMNS_OR_MATRIX for ColumnsOrMatrix: "--node-columns A,B and --weight-column, or --format matrix --bipartite", Format, NodeColumns, WeightColumn, Bipartite;
+    HEADER for Header: "--header or --no-header", Header;
+    NAME_COLUMNS for NameColumns: "--node-columns A,B", NodeColumns;
+    AMOUNT_COLUMN for AmountColumn: "--weight-column", WeightColumn;
+    ALL_COLUMNS for NameAndAmountColumns: "--node-columns A,B and --weight-column", NodeColumns, WeightColumn;
+    LABELS for LabelOrIgnoreColumn: "--ignore-columns or --label-column, or --format matrix if it holds amounts", Format, LabelColumn, IgnoreColumns;
+    IGNORE_COLUMN for IgnoreColumn: "--ignore-columns", IgnoreColumns;
+    IGNORE_ROW for IgnoreRow: "--ignore-rows", IgnoreRows;
+    SIDES for Sides: "--bipartite if rows and columns differ", Bipartite;
+    DECIMAL for Decimal: "--decimal point or --decimal comma", Decimal;
+    ENCODING for Encoding: "--encoding", Encoding;
+    INSTANCE for Sheet: "--instance NAME", Instance;
+    LOOPS: "--drop-loops, or --bipartite if senders and receivers differ", Bipartite, DropLoops;
+    REPEATS: "--sum-repeats to add them up", SumRepeats;
+    REPEATS_WITH_SIDES: "--sum-repeats to add them up, with --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
+    REPEATS_OR_SIDES: "--sum-repeats to add them up, or --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
+    SIDES_OR_REPEATS: "--bipartite if a node can send and receive at once, or --sum-repeats only if the pair needs both amounts", Bipartite, SumRepeats;
 }
 
 impl ReadError {
     /// The settings of which one, or some together, settle an ambiguous file.
     pub fn hints(&self) -> Vec<Hint> {
-        if let Self::Ambiguous { flag, .. } = self { hints(flag) } else { Vec::new() }
+        // The variant was released with room only for its flag.
+        let Self::Ambiguous { flag, .. } = self else { return Vec::new() };
+        REMEDIES
+            .iter()
+            .find(|remedy| remedy.0 == *flag)
+            .map_or(Vec::new(), |remedy| remedy.1.to_vec())
     }
 }
 
@@ -104,7 +100,7 @@ impl From<TableError> for ReadError {
             TableError::Io(error) => Self::Io(error),
             TableError::Invalid { place, cause, .. } => invalid(place, cause),
             TableError::Ambiguous { place, cause, advice, .. } => {
-                ambiguous(place, cause, flag(advice))
+                ambiguous(place, cause, remedy(advice))
             }
             other => invalid("the table", other),
         }
@@ -113,5 +109,6 @@ impl From<TableError> for ReadError {
 
 pub(super) fn remark(note: matching_tables::Note) -> Note {
     let is_warning = matches!(note.advice, Some(Advice::IgnoreColumn | Advice::IgnoreRow));
-    Note { text: note.text, is_warning, hints: note.advice.map(flag).map_or(Vec::new(), hints) }
+    let hints = note.advice.map_or(Vec::new(), |advice| remedy(advice).1.to_vec());
+    Note { text: note.text, is_warning, hints }
 }

@@ -4,7 +4,7 @@ use matching_tables::{Names, Place};
 use serde_json::Value;
 
 use super::entries::{Entries, Entry};
-use super::error::{ReadError, ambiguous, invalid};
+use super::error::{self, ReadError, ambiguous, invalid};
 use super::rules::Rules;
 use crate::Note;
 
@@ -57,7 +57,7 @@ fn chosen_instance(root: &Value, keys: &[String], rules: &Rules) -> Result<Entri
             return Err(ambiguous(
                 "the file",
                 format!("it holds instances {listed}"),
-                "--instance KEY",
+                error::INSTANCE,
             ));
         }
         (Some(wanted), _) => (keys.iter().find(|&key| key == wanted))
@@ -199,7 +199,7 @@ fn node_link(root: &Value, links: &[Value], rules: &Rules) -> Result<Entries, Re
             None => ["weight", "demand", "value"].into_iter().find_map(|name| attributes.get(name)),
         };
         let weight =
-            weight.ok_or_else(|| ambiguous(place, "it has no weight", "--weight-column NAME"))?;
+            weight.ok_or_else(|| ambiguous(place, "it has no weight", error::AMOUNT_COLUMN))?;
         let weight =
             number(weight).ok_or_else(|| invalid(place, format!("{weight} is not a number")))?;
         entries.push(Entry { u, v, weight, place });

@@ -183,6 +183,7 @@ impl Reader {
     }
 
     /// The first two columns of [`read_rows`](Self::read_rows).
+    #[deprecated(since = "0.1.3", note = "use `read_rows`")]
     pub fn read_pairs(&self, input: impl Read) -> Result<Vec<(String, String)>, ReadError> {
         let pair = |(row, number): (Vec<String>, usize)| match &row[..] {
             [name, value, ..] if !value.is_empty() => Ok((name.clone(), value.clone())),

@@ -8,12 +8,14 @@ Each takes a NumPy array, nested lists, a SciPy sparse array, a NetworkX or rust
 pandas frame, a list of `(u, v, amount)`, a dict of `(u, v): amount`, or the path of a file.
 """
 
+from . import _core
 from ._api import allocate, birkhoff, cover, decompose, draw
 from ._matching import assignment, best_matchings, max_weight_matching
 from ._options import Options, Progress, Reading
 from ._results import Allocations, Cover, Lottery, Schedule
 from ._sources import ReadingWarning
 
+__version__ = _core.VERSION
 __all__ = [
     "Allocations",
     "Cover",

@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 OPTIONS = Options.__optional_keys__
 # Well above the rounding of float32 and of a solver, and far below any chance that matters.
 LOTTERY_ERROR = 1e-6
-# With no limit given, a draw mends only a solver's noise.
-DRAW_ERROR = 2e-5
 # A sum this close to 1 is taken to be 1, as the engine takes it.
 NEARLY_FULL = 1e-3
 
@@ -201,7 +199,7 @@ def draw(
     *,
     row_groups: Groups = None,
     column_groups: Groups = None,
-    max_edge_error: float = DRAW_ERROR,
+    max_edge_error: float = _core.DRAW_ERROR,
     seed: int | None = None,
     **options: Unpack[Reading],
 ) -> list[Pair]:

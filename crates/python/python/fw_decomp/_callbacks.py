@@ -12,19 +12,6 @@ from ._options import Progress, Sampler, whole
 from ._qiskit import on_qiskit
 from ._sources import Loaded
 
-QUANTUM = ("backend", "layers", "angles", "max_bond")
-ANNEALERS = ("anneal", "anneal-unscaled")
-# The samplers on which each option has an effect.
-TAKERS = {
-    "backend": ("qaoa",),
-    "max_bond": ("qaoa",),
-    "layers": ("qaoa", "constrained"),
-    "angles": ("qaoa", "constrained"),
-    "penalty": ("qaoa", *ANNEALERS),
-    "sweeps": ANNEALERS,
-    "temperatures": ("anneal",),
-}
-SELECTING = ("shots", "repair", "overlap_penalty")
 MAX_THREADS = 1024
 
 
@@ -63,37 +50,22 @@ def print_progress(progress: Progress) -> None:
 
 def sampling(
     loaded: Loaded, options: Mapping[str, Any], usual: str | None, seed: int
-) -> dict[str, Any] | None:
-    is_quantum = any(options.get(name) is not None for name in QUANTUM)
-    sampler = options.get("sampler") or ("qaoa" if is_quantum else usual)
+) -> dict[str, Any]:
+    sampler, backend, angles = (options.get(name) for name in ("sampler", "backend", "angles"))
     if not (sampler is None or isinstance(sampler, str) or callable(sampler)):
         raise TypeError("sampler must be a name or a callable")
-    for name, takers in TAKERS.items():
-        if options.get(name) is not None and sampler not in takers:
-            raise ValueError(f"{name} needs sampler={' or '.join(map(repr, takers))}")
-    if not isinstance(sampler, str) and any(options.get(name) for name in SELECTING):
-        raise ValueError(f"{', '.join(SELECTING)} need one of the named samplers")
-    if sampler is None:
-        return None
-    backend, layers = options.get("backend"), whole("layers", options.get("layers"), 1, 100)
-    angles = None
-    if options.get("angles") is not None:
-        angles = [(beta, gamma) for beta, gamma in np.reshape(options["angles"], (-1, 2)).tolist()]
-        angles *= (layers or 1) if len(angles) == 1 else 1
-        if layers not in (None, len(angles)):
-            raise ValueError(f"angles has {len(angles)} pairs, but layers is {layers}")
     return {
-        "sampler": sampler if isinstance(sampler, str) else by_edge_index(sampler, loaded),
+        "sampler": by_edge_index(sampler, loaded) if callable(sampler) else sampler or None,
+        "usual": usual,
         "backend": backend
         if backend is None or isinstance(backend, str)
         else on_qiskit(backend, seed),
-        "shots": whole("shots", options.get("shots"), 1)
-        or (1000 if sampler in ANNEALERS else 10_000),
-        "layers": layers or (2 if sampler == "constrained" else 1),
+        "shots": whole("shots", options.get("shots"), 1),
+        "layers": whole("layers", options.get("layers"), 1, 100),
         "penalty": options.get("penalty"),
         "sweeps": whole("sweeps", options.get("sweeps"), 1),
         "temperatures": options.get("temperatures") and tuple(options["temperatures"]),
-        "angles": angles,
+        "angles": [] if angles is None else np.ravel(angles).tolist(),
         "max_bond": whole("max_bond", options.get("max_bond"), 1),
         "repair": bool(options.get("repair")),
         "overlap_penalty": options.get("overlap_penalty", 0.0),

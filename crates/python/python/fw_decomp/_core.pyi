@@ -4,7 +4,9 @@ from typing import Any, Self, final
 from numpy.typing import NDArray
 
 __all__ = [
+    "DRAW_ERROR",
     "MAX_BYTES",
+    "VERSION",
     "Allocations",
     "Cover",
     "Demand",
@@ -18,6 +20,8 @@ __all__ = [
     "draw",
 ]
 
+DRAW_ERROR: float
+VERSION: str
 MAX_BYTES: int
 
 _Edges = list[tuple[int, int]]
@@ -75,7 +79,7 @@ class Weighted:
     @staticmethod
     def read(content: bytes, reading: _Options) -> tuple[Weighted, Demand, list[str], str]: ...
     def best(
-        self, minimize: bool, largest: bool, loads: Sequence[tuple[int, int]] | None
+        self, minimize: bool, largest: bool, loads: Sequence[Any] | None
     ) -> tuple[_Edges, list[int]]: ...
     def ranked(self, minimize: bool, largest: bool, count: int) -> list[_Edges]: ...
     def widest(self, minimize: bool) -> _Edges | None: ...

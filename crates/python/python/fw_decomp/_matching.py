@@ -110,19 +110,13 @@ def best_matchings(
     return list(map(loaded.pairs, weighted.ranked(bool(minimize), bool(max_cardinality), count)))
 
 
-def loads(loaded: Loaded, sides: Mapping[str, tuple[Capacity, Capacity]]) -> list[tuple[int, int]]:
-    """The least and the greatest number of partners of each node."""
+def loads(loaded: Loaded, sides: Mapping[str, tuple[Capacity, Capacity]]) -> list[Any]:
+    """For each node, its own minimum and capacity, and those of its side."""
     limits = []
     for side, given in sides.items():
-        nodes = loaded.side(side)
-        minimums, capacities = (
-            dict.fromkeys(nodes, one) if np.isscalar(one) else loaded.by_node(side, one)
-            for one in given
-        )
-        for node in nodes:
-            least = whole(f"{side}_minimum", minimums.get(node, 0)) or 0
-            most = whole(f"{side}_capacity", capacities.get(node, max(least, 1))) or 0
-            # A node's own capacity, such as 0 for one that is away, limits its side's minimum.
-            is_own = np.isscalar(given[0]) and not np.isscalar(given[1])
-            limits.append((min(least, most) if is_own else least, most))
+        named = list(zip((f"{side}_minimum", f"{side}_capacity"), given, strict=True))
+        usual = [whole(name, one) if np.isscalar(one) else None for name, one in named]
+        own = [(name, {} if np.isscalar(one) else loaded.by_node(side, one)) for name, one in named]
+        for node in loaded.side(side):
+            limits.append(([whole(name, by_node.get(node)) for name, by_node in own], usual))
     return limits

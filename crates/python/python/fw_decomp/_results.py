@@ -61,6 +61,11 @@ class Result(Generic[Native]):
         """Whether it is proven that nothing does better."""
         return bool(self._fields["optimal"])
 
+    @property
+    def status(self) -> str:
+        """The word "converged" if the target is met, or else why not, such as "infeasible"."""
+        return str(self._fields["status"])
+
     def _drawn(self, native: _core.Schedule | _core.Allocations, seed: int | None) -> int | None:
         """The index of the term that the seed draws."""
         if self._fields["status"] not in ("converged", "rounded"):
@@ -97,13 +102,28 @@ def connections(terms: list[tuple[dict[str, Any], list[Pair]]], columns: list[st
     return pandas.DataFrame(rows, columns=["slot", *columns, "from", "to"])
 
 
-class Schedule(Result[_core.Schedule]):
-    """Matchings with weights that sum to at most 1. `len()` is their number."""
+class Weighted(Result[Native]):
+    """Terms whose weights are fractions of a horizon, or probabilities."""
 
     @property
     def weights(self) -> NDArray[np.float64]:
-        """The duration of each matching, as a fraction of the horizon."""
+        """The weight of each term."""
         return np.array([term["weight"] for term in self._fields["terms"]], dtype=np.float64)
+
+    @property
+    def max_edge_error(self) -> float:
+        """The most that any pair is off, in the units of the weights."""
+        return float(self._fields["max_edge_error"])
+
+    @property
+    def lower_bound(self) -> int | None:
+        """A proven bound on the length of any result that meets the same target."""
+        bound: int | None = self._fields["lower_bound"]
+        return bound
+
+
+class Schedule(Weighted[_core.Schedule]):
+    """Matchings with weights that sum to at most 1. `len()` is their number."""
 
     @property
     def matchings(self) -> list[list[Pair]]:
@@ -121,11 +141,6 @@ class Schedule(Result[_core.Schedule]):
         return float(self._fields["error"])
 
     @property
-    def max_edge_error(self) -> float:
-        """The most that any pair is off, as a fraction of the horizon."""
-        return float(self._fields["max_edge_error"])
-
-    @property
     def unserved(self) -> float:
         """The share of the demand that is not served."""
         return float(self._fields["unserved"])
@@ -134,17 +149,6 @@ class Schedule(Result[_core.Schedule]):
     def unserved_pairs(self) -> int:
         """The number of pairs that have demand and get no time."""
         return int(self._fields["unserved_pairs"])
-
-    @property
-    def status(self) -> str:
-        """The word "converged" if the target is met, or else why not, such as "infeasible"."""
-        return str(self._fields["status"])
-
-    @property
-    def lower_bound(self) -> int | None:
-        """A proven bound on the length of any schedule that meets the same target."""
-        bound: int | None = self._fields["lower_bound"]
-        return bound
 
     @property
     def rounds(self) -> list[dict[str, Any]]:
@@ -192,34 +196,13 @@ class Lottery(Schedule):
         return columns
 
 
-class Allocations(Result[_core.Allocations]):
+class Allocations(Weighted[_core.Allocations]):
     """Sets of pairs with chances that sum to 1, each of which keeps every quota."""
-
-    @property
-    def weights(self) -> NDArray[np.float64]:
-        """The chance of each allocation."""
-        return np.array([term["weight"] for term in self._fields["terms"]], dtype=np.float64)
 
     @property
     def allocations(self) -> list[list[Pair]]:
         """The pairs of each allocation, as a row and a column."""
         return [self._loaded.pairs(term["edges"]) for term in self._fields["terms"]]
-
-    @property
-    def max_edge_error(self) -> float:
-        """The most that any pair's chance is off."""
-        return float(self._fields["max_edge_error"])
-
-    @property
-    def status(self) -> str:
-        """The word "converged" if the target is met, or else why not."""
-        return str(self._fields["status"])
-
-    @property
-    def lower_bound(self) -> int | None:
-        """A proven bound on the length of any lottery that meets the same target."""
-        bound: int | None = self._fields["lower_bound"]
-        return bound
 
     def sample(self, seed: int | None = None) -> list[Pair]:
         """One allocation, drawn by the weights. Without a seed, each call draws afresh."""

@@ -11,9 +11,7 @@ pub(crate) use network::{NOISE, QuotaNetwork};
 use peel::{ARC_WORK, Taste, peel};
 
 use crate::jobs::exact::merged;
-use crate::model::{
-    Fit, Goal, Mix, Objective, Problem, Remainder, Standing, Terms, Work, rng, rounding,
-};
+use crate::model::{Goal, Mix, Problem, Remainder, Terms, Work, rng, rounding};
 use crate::search::{Allowance, Driver, Heuristic, Interrupt, Job, Run, Search, threads};
 use crate::weights::toward_least_error;
 
@@ -35,42 +33,8 @@ const FIRST_SHIFT: f64 = 0.1;
 /// The runs in a step: a fixed number, so that the result does not depend on the threads.
 const RUNS: u64 = 2;
 
-/// A goal for terms that may be empty, and whose weights sum to 1.
-struct Drawable(Goal);
-
-impl Objective for Drawable {
-    type Candidate = Mix;
-    type Score = Fit;
-
-    fn assess(&self, problem: &Problem, mix: &Mix) -> (Mix, Fit) {
-        let (mut mix, total) =
-            (mix.first(self.0.length), mix.weights.iter().take(self.0.length).sum::<f64>());
-        for weight in &mut mix.weights {
-            *weight /= total;
-        }
-        let fit = self.0.fit(problem, &mix, mix.len() > 0);
-        (mix, fit)
-    }
-
-    fn prefers(&self, new: Fit, old: Fit) -> bool {
-        self.0.prefers(new, old)
-    }
-
-    fn is_gain(&self, new: Fit, old: Fit) -> bool {
-        self.0.is_gain(new, old)
-    }
-
-    fn is_proven(&self, fit: Fit) -> bool {
-        self.0.is_proven(fit)
-    }
-
-    fn standing(&self, fit: Fit) -> Standing {
-        self.0.standing(fit)
-    }
-}
-
 struct Allocating<'a> {
-    run: Run<'a, Drawable>,
+    run: Run<'a>,
     network: &'a QuotaNetwork,
     start: Remainder,
     /// The ticks that a peeling may leave.
@@ -80,9 +44,9 @@ struct Allocating<'a> {
 }
 
 impl Job for Allocating<'_> {
-    type Objective = Drawable;
+    type Objective = Goal;
 
-    fn run(&self) -> &Run<'_, Drawable> {
+    fn run(&self) -> &Run<'_> {
         &self.run
     }
 }
@@ -212,7 +176,7 @@ pub(crate) fn solve<'a>(
     goal: Goal,
     own_scale: Option<i64>,
 ) -> Mix {
-    let run = Run::new(driver, Drawable(goal));
+    let run = Run::new(driver, Goal { has_quotas: true, ..goal });
     let start = Remainder::new(Vec::new(), 0);
     let mut job = Allocating { run, network, start, dust: 0, terms: Terms::new() };
     for (start, dust) in grids(driver.problem, network, &goal, own_scale) {

@@ -1,6 +1,6 @@
 //! The least error at every length.
 
-use super::{Scheduling, Shorten, WORK_PER_EDGE_AND_TERM};
+use super::{Scheduling, Shorten, Tactic, WORK_PER_EDGE_AND_TERM};
 use crate::model::{Goal, Mix};
 use crate::polytope::Feasibility;
 use crate::search::{Allowance, Driver, Search};
@@ -20,7 +20,10 @@ pub(crate) fn every_length<'a>(
         let mut job =
             Scheduling::new(driver, Goal { length, least_error: true, ..Goal::EXACT }, fit);
         job.offer(&mixes[mixes.len() - 1]);
-        Search::new(Allowance { quick, thorough }).with(1.0, Shorten::new(quick)).finish(&mut job);
+        Search::new(Allowance { quick, thorough })
+            .with(1.0, Shorten::new(Tactic::Hop, quick))
+            .with(1.0, Shorten::new(Tactic::Reheat, quick))
+            .finish(&mut job);
         mixes.push(job.run.into_best());
     }
     mixes.into_iter().skip(1).rev().collect()

@@ -14,7 +14,7 @@ pub(crate) use grid::FINEST_SCALE;
 use noise::Denoise;
 use palette::Palette;
 use serving::Serve;
-use shorten::Shorten;
+use shorten::{Shorten, Tactic};
 use spare::DropLightest;
 
 use crate::bounds::{TwoNodes, bounded};
@@ -194,7 +194,8 @@ impl<'a> Scheduling<'a> {
             .with(1.0, Slivers::new(Grid::Coarse))
             .with(4.0, Serve::default())
             .with(4.0, Palette::default())
-            .with(4.0, Shorten::new(quick))
+            .with(4.0, Shorten::new(Tactic::Hop, quick))
+            .with(4.0, Shorten::new(Tactic::Reheat, quick))
     }
 
     /// If the demand does not fit, the goal is to be as close as the closest, in fewer terms.

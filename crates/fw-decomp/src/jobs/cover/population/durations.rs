@@ -2,7 +2,7 @@
 
 use rand::seq::IndexedRandom;
 
-use super::moves::Board;
+use super::seating::Board;
 use crate::model::{EdgeSet, Frame, Rng, Rota};
 use crate::weights::durations::usable;
 

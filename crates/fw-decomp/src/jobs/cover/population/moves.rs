@@ -8,9 +8,9 @@ use std::ops::ControlFlow;
 use rand::RngExt;
 
 use super::durations::Switches;
-use super::seating::Seating;
+use super::seating::{Board, Seating, Shortfall};
 use crate::model::{EdgeSet, Frame, Link, Problem, Rota};
-use crate::search::{Cost, Dice, Entry, Heat, Moves, Table};
+use crate::search::{Dice, Entry, Heat, Moves, Table};
 
 /// A step in duration is the temperature times 2 to a power in this range.
 const STEP_POWERS: std::ops::Range<f64> = -1.0..6.0;
@@ -18,25 +18,6 @@ const STEP_POWERS: std::ops::Range<f64> = -1.0..6.0;
 const DURATION_MOVES: usize = 2;
 /// Half the exchanges are with a term this near in the order of durations, as those cost least.
 const NEAR_TERMS: usize = 3;
-
-/// Only what an edge lacks costs.
-pub(super) struct Shortfall {
-    unseated: f64,
-}
-
-impl Cost for Shortfall {
-    #[inline(always)]
-    fn of(&self, left: f64) -> f64 {
-        if left > 0.0 { left } else { 0.0 }
-    }
-
-    #[inline(always)]
-    fn unseated(&self) -> f64 {
-        self.unseated
-    }
-}
-
-pub(super) type Board<'a> = Table<'a, Shortfall>;
 
 /// The moves in one sweep.
 pub(super) fn sweep_moves(problem: &Problem, terms: usize) -> usize {

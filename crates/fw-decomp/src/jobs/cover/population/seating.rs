@@ -1,8 +1,26 @@
 //! Moves that put an edge into a term. Each is made if it costs no more than an `allowance`.
 
-use super::moves::Board;
 use crate::model::Link;
-use crate::search::Entry;
+use crate::search::{Cost, Entry, Table};
+
+/// Only what an edge lacks costs.
+pub(super) struct Shortfall {
+    pub unseated: f64,
+}
+
+impl Cost for Shortfall {
+    #[inline(always)]
+    fn of(&self, left: f64) -> f64 {
+        if left > 0.0 { left } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn unseated(&self) -> f64 {
+        self.unseated
+    }
+}
+
+pub(super) type Board<'a> = Table<'a, Shortfall>;
 
 /// A way to make room at one node: the first `moved` edges of an alternating path change terms,
 /// and the next, if any, loses its seat.

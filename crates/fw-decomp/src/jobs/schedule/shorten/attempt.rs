@@ -4,13 +4,11 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::forest::{self, Forest};
-use super::moves::{MixMoves, sweep_work};
+use super::forest::Forest;
+use super::moves::{Candidate, MixMoves, sweep_work};
 use crate::model::{Goal, Mix, Problem, Rng, Work};
 use crate::search::{Cooling, Interrupt, anneal};
 
-/// A demand with fewer edges than this for each node is mostly a forest.
-const SPARSE_EDGES_PER_NODE: usize = 2;
 /// After cooling come a few sweeps that cool by this factor in all, and one more for every so many.
 const QUENCH_SWEEPS: usize = 2;
 const QUENCH: f64 = 0.05;
@@ -41,35 +39,17 @@ const SPAN_POWER: Range<f64> = 0.6..1.2;
 const DROP_CHOICES: f64 = 8.0;
 const DROP_BIAS: i32 = 4;
 
-/// The search gives each tactic work as far as it pays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tactic {
+pub(in crate::jobs::schedule) enum Tactic {
     /// Warms a known mix part of the way, and cools it again.
     Reheat,
     /// Jumps between weights, solving for the matchings on forests.
     Hop,
 }
 
-impl Tactic {
-    pub const COUNT: usize = Self::Hop as usize + 1;
-
-    /// For the ablation.
-    pub fn name(self) -> &'static str {
-        ["reheat", "solve forests"][self as usize]
-    }
-}
-
-/// A mix of the length in hand, and how far it is from the goal.
-#[derive(Debug, Clone)]
-pub(super) struct Candidate {
-    pub mix: Mix,
-    pub energy: f64,
-    /// What finding it took beyond the work that was planned.
-    pub extra_work: Work,
-}
-
 /// What the attempts of one round share.
 pub(super) struct Round<'a> {
+    pub tactic: Tactic,
     pub problem: &'a Problem,
     pub goal: Goal,
     pub interrupt: Interrupt<'a>,
@@ -83,37 +63,22 @@ pub(super) struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// The tactics that can do something useful with this much work.
-    pub fn tactics(&self) -> Vec<Tactic> {
-        let (problem, length) = (self.problem, self.length);
-        let sparse = problem.edges() < SPARSE_EDGES_PER_NODE * problem.nodes()
-            && length <= forest::MAX_TERMS;
-        let usable = [
-            (Tactic::Reheat, true),
-            (Tactic::Hop, sparse && self.goal.free_residual(problem.edges()) == 0.0),
-        ];
-        usable.into_iter().filter_map(|(tactic, usable)| usable.then_some(tactic)).collect()
-    }
-
     /// `known` is an earlier candidate of this length to build on.
-    pub fn attempt(&self, tactic: Tactic, known: Option<&Mix>, rng: &mut Rng) -> Candidate {
+    pub fn attempt(&self, known: Option<&Mix>, rng: &mut Rng) -> Candidate {
         let start = known.cloned().unwrap_or_else(|| self.cut_down(self.incumbent.clone(), rng));
-        match tactic {
-            Tactic::Reheat => {
-                let hot =
-                    self.aim * (self.molten() / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
-                self.anneal(&start, hot, self.work, rng)
-            }
-            Tactic::Hop => self.hop(&start, rng),
-        }
+        let hot = self.aim * (self.molten() / self.aim).powf(MAX_REHEAT * rng.random::<f64>());
+        self.improve(&start, hot, rng)
     }
 
     /// An attempt that owes nothing to earlier ones.
-    pub fn afresh(&self, tactics: &[Tactic], rng: &mut Rng) -> Candidate {
-        if tactics.contains(&Tactic::Hop) {
-            self.hop(&self.blank(rng), rng)
-        } else {
-            self.anneal(&self.blank(rng), self.molten(), self.work, rng)
+    pub fn afresh(&self, rng: &mut Rng) -> Candidate {
+        self.improve(&self.blank(rng), self.molten(), rng)
+    }
+
+    fn improve(&self, start: &Mix, hot: f64, rng: &mut Rng) -> Candidate {
+        match self.tactic {
+            Tactic::Reheat => self.anneal(start, hot, rng),
+            Tactic::Hop => self.hop(start, rng),
         }
     }
 
@@ -121,14 +86,11 @@ impl Round<'_> {
         (MOLTEN * self.problem.largest_demand().min(1.0).powi(2)).max(self.aim)
     }
 
-    fn sweeps(&self, work: f64) -> usize {
-        (work / sweep_work(self.problem, self.length)) as usize
-    }
-
-    fn anneal(&self, start: &Mix, hot: f64, work: f64, rng: &mut Rng) -> Candidate {
+    fn anneal(&self, start: &Mix, hot: f64, rng: &mut Rng) -> Candidate {
         let free = self.goal.free_residual(self.problem.edges());
         let chill = if free > 0.0 { LIMIT_CHILL } else { 1.0 };
-        let (hot, cold, sweeps) = (hot * chill, COLD * self.aim * chill, self.sweeps(work).max(1));
+        let (hot, cold) = (hot * chill, COLD * self.aim * chill);
+        let sweeps = ((self.work / sweep_work(self.problem, self.length)) as usize).max(1);
         let mut moves = MixMoves::new(self.problem, start, self.goal);
         // Copies are worth making only in the last third.
         moves.cold = cold * (hot / cold).max(1.0).cbrt();

@@ -7,8 +7,9 @@ mod moves;
 use matching_core::derive_seed;
 use rand::RngExt;
 
-use attempt::{Candidate, Round, Tactic};
-use moves::sweep_work;
+use attempt::Round;
+pub(super) use attempt::Tactic;
+use moves::{Candidate, sweep_work};
 
 use super::Scheduling;
 use crate::model::{Work, rng};
@@ -33,25 +34,14 @@ const LONG_SEARCH: Work = 2e9;
 const TERMS_PER_STRIDE: usize = 16;
 /// While the goal is missed, a round aims at this part of the error reached.
 const NEXT_AIM: f64 = 0.5;
-/// Keeps temperatures and shares positive.
+/// Keeps temperatures positive.
 const LEAST_AIM: f64 = 1e-30;
-const LEAST_SHARE: f64 = 1e-9;
-/// Every tactic keeps this part of the credit, and credit fades by this factor each round.
-const FLOOR_SHARE: f64 = 0.1;
-const CREDIT_DECAY: f64 = 0.85;
+/// A demand with fewer edges than this for each node is mostly a forest.
+const SPARSE_EDGES_PER_NODE: usize = 2;
 /// An attempt builds on the leader this often, on its own line up to the second figure, and
 /// otherwise on the incumbent. More sharing makes the lines all alike.
 const FROM_LEADER: f64 = 0.05;
 const FROM_LINE: f64 = 0.95;
-
-/// What one line did in a round.
-struct Play {
-    /// `None` for a fresh start.
-    tactic: Option<Tactic>,
-    /// The energy of the candidate that it built on.
-    base: Option<f64>,
-    found: Candidate,
-}
 
 #[derive(Clone, Default)]
 struct Line {
@@ -60,18 +50,11 @@ struct Line {
     stale: usize,
 }
 
-/// What is known at the length in hand.
-#[derive(Default)]
-struct Level {
-    length: usize,
-    /// The closest candidate of each line of search. Lines keep apart, to stay varied.
-    lines: Vec<Line>,
-    /// How much each tactic has gained lately.
-    credit: [f64; Tactic::COUNT],
-}
-
 pub(super) struct Shorten {
-    level: Level,
+    tactic: Tactic,
+    /// The length in hand, and the closest candidate of each line there. Lines keep apart, to stay varied.
+    length: usize,
+    lines: Vec<Line>,
     sweeps: f64,
     stride: usize,
     rounds: u64,
@@ -81,9 +64,11 @@ pub(super) struct Shorten {
 }
 
 impl Shorten {
-    pub fn new(early: Work) -> Self {
+    pub fn new(tactic: Tactic, early: Work) -> Self {
         Self {
-            level: Level::default(),
+            tactic,
+            length: 0,
+            lines: Vec::new(),
             sweeps: FIRST_SWEEPS,
             stride: 1,
             rounds: 0,
@@ -102,7 +87,7 @@ impl Shorten {
 
 impl Heuristic<Scheduling<'_>> for Shorten {
     fn name(&self) -> &'static str {
-        "anneal"
+        if self.tactic == Tactic::Hop { "solve forests" } else { "anneal" }
     }
 
     fn price(&self, job: &Scheduling<'_>) -> Option<Work> {
@@ -110,29 +95,33 @@ impl Heuristic<Scheduling<'_>> for Shorten {
             .next_length(self.stride)
             .filter(|&length| length <= job.run.problem.limits.refitted_terms)?;
         let sweeps = self.lines(job) as f64 * (self.sweeps + SETUP_SWEEPS);
-        (!job.run.objective.ignores_excess()).then(|| sweeps * sweep_work(job.run.problem, length))
+        let (problem, goal) = (job.run.problem, job.run.objective);
+        let suits_forests = problem.edges() < SPARSE_EDGES_PER_NODE * problem.nodes()
+            && length <= forest::MAX_TERMS
+            && goal.free_residual(problem.edges()) == 0.0;
+        let applies = !goal.ignores_excess() && (self.tactic == Tactic::Reheat || suits_forests);
+        applies.then(|| sweeps * sweep_work(problem, length))
     }
 
     fn step(&mut self, job: &mut Scheduling<'_>, budget: Work) -> Work {
         let (problem, goal) = (job.run.driver.problem, job.run.objective);
         let Some(length) = job.next_length(self.stride) else { return 0.0 };
-        if self.level.length != length {
-            (self.level.length, self.level.lines) = (length, Vec::new());
+        if self.length != length {
+            (self.length, self.lines) = (length, Vec::new());
         }
-        self.level.lines.resize(self.lines(job), Line::default());
+        self.lines.resize(self.lines(job), Line::default());
         let (incumbent, met) = (job.run.best().clone(), job.run.is_met());
         let allowed = goal.typical_residual(problem.edges()).powi(2);
         let reached = job.run.score().misfit.squares / problem.edges() as f64;
         let aim =
             if met { allowed } else { allowed.max(NEXT_AIM * reached.min(1.0)) }.max(LEAST_AIM);
         let work = budget / self.lines(job) as f64 * self.sweeps / (self.sweeps + SETUP_SWEEPS);
-        let interrupt = job.run.driver.interrupt;
-        let round = Round { problem, goal, interrupt, incumbent: &incumbent, length, work, aim };
-        let mut tactics = round.tactics();
-        tactics.retain(|tactic| job.run.allows(tactic.name()));
+        let (tactic, interrupt) = (self.tactic, job.run.driver.interrupt);
+        let round =
+            Round { tactic, problem, goal, interrupt, incumbent: &incumbent, length, work, aim };
 
         let mut done = budget;
-        for candidate in self.level.play(&round, &tactics, derive_seed(job.run.seed, self.rounds)) {
+        for candidate in play(&mut self.lines, &round, derive_seed(job.run.seed, self.rounds)) {
             job.offer(&candidate.mix);
             done += candidate.extra_work;
         }
@@ -152,58 +141,32 @@ impl Heuristic<Scheduling<'_>> for Shorten {
     }
 }
 
-impl Level {
-    /// Makes one attempt per line, and returns what they found.
-    fn play(&mut self, round: &Round<'_>, tactics: &[Tactic], seed: u64) -> Vec<Candidate> {
-        let leader = self
-            .lines
-            .iter()
-            .flat_map(|line| &line.closest)
-            .min_by(|a, b| a.energy.total_cmp(&b.energy));
-        let total: f64 = tactics.iter().map(|&tactic| self.credit[tactic as usize]).sum();
-        let floor = (FLOOR_SHARE * total).max(LEAST_SHARE);
-        let share = |tactic: Tactic| self.credit[tactic as usize] + floor;
-        let attempt = |(line, own): (usize, &Line)| {
-            let mut rng = rng(seed, line as u64);
-            // Strata, so that the tactics get their shares even in a small round.
-            let mut point = (line as f64 + rng.random::<f64>()) / self.lines.len() as f64
-                * (total + floor * tactics.len() as f64);
-            let tactic = tactics.iter().copied().find(|&tactic| {
-                point -= share(tactic);
-                point < 0.0
-            });
-            let tactic = tactic.or(tactics.first().copied()).unwrap_or(Tactic::Reheat);
-            let leads = own.closest.as_ref().zip(leader).is_some_and(|(a, b)| std::ptr::eq(a, b));
-            if own.stale >= PATIENCE && !leads {
-                return Play { tactic: None, base: None, found: round.afresh(tactics, &mut rng) };
-            }
-            let base = match rng.random::<f64>() {
-                dice if dice < FROM_LEADER => leader,
-                dice if dice < FROM_LINE => own.closest.as_ref(),
-                _ => None,
-            };
-            let found = round.attempt(tactic, base.map(|base| &base.mix), &mut rng);
-            Play { tactic: Some(tactic), base: base.map(|base| base.energy), found }
+/// Makes one attempt per line, and returns what they found.
+fn play(lines: &mut [Line], round: &Round<'_>, seed: u64) -> Vec<Candidate> {
+    let closest = lines.iter().flat_map(|line| &line.closest);
+    let leader = closest.min_by(|a, b| a.energy.total_cmp(&b.energy));
+    // With each candidate comes the energy to beat, unless its line has started afresh.
+    let results = threads::map(0..lines.len() as u64, |number| {
+        let (own, mut rng) = (&lines[number as usize], rng(seed, number));
+        let leads = own.closest.as_ref().zip(leader).is_some_and(|(a, b)| std::ptr::eq(a, b));
+        if own.stale >= PATIENCE && !leads {
+            return (round.afresh(&mut rng), None);
+        }
+        let base = match rng.random::<f64>() {
+            dice if dice < FROM_LEADER => leader,
+            dice if dice < FROM_LINE => own.closest.as_ref(),
+            _ => None,
         };
-        let results: Vec<_> = threads::map(0..self.lines.len() as u64, |line| {
-            attempt((line as usize, &self.lines[line as usize]))
-        });
-        for credit in &mut self.credit {
-            *credit *= CREDIT_DECAY;
+        let found = round.attempt(base.map(|base| &base.mix), &mut rng);
+        (found, Some(base.map_or(f64::INFINITY, |base| base.energy)))
+    });
+    for ((found, to_beat), own) in results.iter().zip(lines) {
+        let before = own.closest.as_ref().map_or(f64::INFINITY, |own| own.energy);
+        let gains = to_beat.is_none_or(|energy| found.energy < (1.0 - GAIN) * energy.min(before));
+        own.stale = if gains { 0 } else { own.stale + 1 };
+        if to_beat.is_none() || found.energy < before {
+            own.closest = Some(found.clone());
         }
-        for (Play { tactic, base, found }, own) in results.iter().zip(&mut self.lines) {
-            let before = own.closest.as_ref().map_or(f64::INFINITY, |own| own.energy);
-            let gain = 1.0 - found.energy / base.unwrap_or(before).min(before);
-            own.stale = if tactic.is_none() || gain > GAIN { 0 } else { own.stale + 1 };
-            if let Some(tactic) = tactic.filter(|_| before.is_finite() && gain > 0.0) {
-                self.credit[tactic as usize] += gain;
-            }
-            if tactic.is_none() || found.energy < before {
-                own.closest = Some(found.clone());
-            }
-        }
-        // Lines change places, so that each meets every stratum.
-        self.lines.rotate_left(1);
-        results.into_iter().map(|play| play.found).collect()
     }
+    results.into_iter().map(|(found, _)| found).collect()
 }

@@ -4,7 +4,6 @@ use std::ops::ControlFlow;
 
 use rand::RngExt;
 
-use super::attempt::Candidate;
 use crate::model::{Goal, Misfit, Mix, Problem, Work};
 use crate::search::{Cost, Entry, Heat, Moves, Table};
 use crate::weights::{ActiveSet, WeightProblem};
@@ -27,6 +26,15 @@ const REACH_IN_RESIDUALS: f64 = 1.5;
 const HOPELESS_SQUARES: f64 = 0.5;
 const HOPELESS_TEMPERATURES: f64 = 3.0;
 const MAX_CHAIN: usize = 24;
+
+/// A mix of the length in hand, and how far it is from the goal.
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub mix: Mix,
+    pub energy: f64,
+    /// What finding it took beyond the work that was planned.
+    pub extra_work: Work,
+}
 
 /// The squared residual, as far as the goal minds it.
 #[derive(Clone, Copy)]
