@@ -2,11 +2,13 @@
 
 use super::{Built, Client, Reason, Task};
 use crate::model::{Frame, Goal, Mix, Problem, Remainder};
-use crate::peel::{Peeler, Rule, WIDEST_WINDOW};
+use crate::peel::{Peeler, Rule};
 use crate::search::Driver;
 
 /// A schedule keeps to this part of the window that would just do, since it is peeled only once.
 const SURE_WINDOW: f64 = 0.7;
+/// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
+const WIDEST_WINDOW: f64 = 0.5;
 /// When the least error is asked for, the window as a part of the largest demand. The peeling is
 /// cut down afterwards, so finer detail would be thrown away.
 const LEAST_ERROR_WINDOW: f64 = 1e-4;

@@ -9,14 +9,10 @@ use matching_core::derive_seed;
 
 use super::moves::{Explorer, Guide, Move};
 use super::peel_exactly;
-use crate::model::{EdgeSet, Goal, Matcher, Mix, Problem, Remainder, Terms, Work, rounding};
+use crate::model::{EdgeSet, Matcher, Problem, Remainder, Terms, Work};
 use crate::polytope::fits;
 use crate::search::{Interrupt, threads};
 
-/// A window is at most this part of the largest demand. A wider one would let doing nothing pass.
-pub(crate) const WIDEST_WINDOW: f64 = 0.5;
-/// The ticks in the largest demand, when a peeling is approximate.
-const FINE_TICKS: f64 = (1u64 << 44) as f64;
 /// A check of the odd sets takes as long as this many matchings.
 const ODD_SET_MATCHINGS: f64 = 4.0;
 /// The least work that is worth a task on another thread.
@@ -31,13 +27,7 @@ const STATE_OVERHEAD: usize = 100;
 pub(crate) struct Beam<'a> {
     pub problem: &'a Problem,
     pub guide: Guide,
-    /// An edge is finished once it is this close to its demand. With 0, every remainder must fit.
-    pub window: i64,
-    /// The part of the window that may be counted on to make the demand fit.
-    pub allowance: i64,
     pub interrupt: Interrupt<'a>,
-    /// Whether other threads may help.
-    pub parallel: bool,
 }
 
 /// The outcome of a search.
@@ -95,30 +85,7 @@ struct State {
     trail: Option<Arc<Trail>>,
 }
 
-impl<'a> Beam<'a> {
-    pub fn exact(problem: &'a Problem, guide: Guide, interrupt: Interrupt<'a>) -> Self {
-        Self { problem, guide, window: 0, allowance: 0, interrupt, parallel: false }
-    }
-
-    /// A search that brings each edge to within `window`, a fraction of the horizon.
-    pub fn within(
-        problem: &'a Problem,
-        goal: &Goal,
-        window: f64,
-        interrupt: Interrupt<'a>,
-    ) -> Self {
-        let limit = if goal.least_error { f64::INFINITY } else { goal.widest_window() };
-        let (largest, scale) = (problem.largest_demand(), fine_scale(problem));
-        let window = window.min(limit).clamp(rounding::LONG_SUM * largest, WIDEST_WINDOW * largest);
-        let allowance = (goal.free_residual(problem.edges()).min(window) * scale) as i64;
-        let guide = Guide::near(problem);
-        Self {
-            window: (window * scale) as i64 - 1,
-            allowance,
-            ..Self::exact(problem, guide, interrupt)
-        }
-    }
-
+impl Beam<'_> {
     /// What one state costs at one depth.
     pub fn state_work(&self) -> Work {
         (self.guide.branching + 2) as f64 * Matcher::work(self.problem)
@@ -133,27 +100,13 @@ impl<'a> Beam<'a> {
         (MAX_AMOUNTS / (self.problem.edges() + STATE_OVERHEAD)).max(1)
     }
 
-    /// For a search [within a window](Self::within): adds up to `most` terms to a mix.
-    pub fn extend(&self, mix: &mut Mix, width: usize, most: usize, seed: u64) -> Work {
-        let scale = fine_scale(self.problem);
-        let ticks = |fraction: f64| (fraction * scale).min(Remainder::MAX_HORIZON as f64) as i64;
-        let amounts = mix.residual(self.problem.demand()).into_iter().map(ticks).collect();
-        let rest = Remainder::new(amounts, ticks(1.0 - mix.weights.iter().sum::<f64>()));
-        let found = self.search(&rest, width, most, seed);
-        for (set, ticks) in found.terms {
-            mix.push(set, ticks as f64 / scale);
-        }
-        found.work
-    }
-
     /// Keeps the `width` most promising states at each depth. Gives up at `most` terms or when
     /// interrupted, and then returns the most promising path so far.
     pub fn search(&self, start: &Remainder, width: usize, most: usize, seed: u64) -> Peeling {
         let mut beam = vec![State { remainder: start.clone(), trail: None }];
         let (mut explorer, mut work) = (Explorer::default(), 0.0);
         for depth in 0.. {
-            if let Some(state) = beam.iter().find(|state| state.remainder.is_finished(self.window))
-            {
+            if let Some(state) = beam.iter().find(|state| state.remainder.is_finished(0)) {
                 return state.unwind(true, work);
             }
             if depth >= most || self.interrupt.is_due() {
@@ -200,7 +153,7 @@ impl<'a> Beam<'a> {
             }
             (moves, explorer.matchings)
         };
-        let found: Vec<(Vec<Move>, usize)> = if self.parallel && tries > per_task {
+        let found: Vec<(Vec<Move>, usize)> = if tries > per_task {
             let task = |explorer: &mut Explorer, task| explore(explorer, task * per_task, per_task);
             threads::map_with(tries.div_ceil(per_task), task)
         } else {
@@ -213,7 +166,7 @@ impl<'a> Beam<'a> {
         moves
     }
 
-    /// The best distinct states that the moves lead to. In an exact search, they must fit.
+    /// The best distinct states that the moves lead to. They must fit.
     fn survivors(
         &self,
         beam: &[State],
@@ -222,7 +175,7 @@ impl<'a> Beam<'a> {
         work: &mut Work,
     ) -> Vec<State> {
         let (mut seen, mut next) = (HashSet::new(), Vec::new());
-        let has_odd_sets = self.window == 0 && !self.problem.is_bipartite();
+        let has_odd_sets = !self.problem.is_bipartite();
         for Move { parent, set, ticks, fingerprint, .. } in moves {
             if next.len() == width {
                 break;
@@ -240,25 +193,11 @@ impl<'a> Beam<'a> {
 
     /// A step for when no guided one exists.
     fn forced(&self, from: &State, work: &mut Work) -> Option<State> {
-        let amounts = &from.remainder.amounts;
-        if self.window == 0 {
-            let mut step = peel_exactly(self.problem, &from.remainder, 1, self.interrupt);
-            *work += step.work;
-            let (set, ticks) = step.terms.pop()?;
-            let remainder = from.remainder.subdivided(step.subdivision)?;
-            return Some(from.after(remainder, set, ticks));
-        }
-        *work += Matcher::work(self.problem);
-        let open = |edge: usize| f64::from(amounts[edge] > self.window) * amounts[edge] as f64;
-        let set = Matcher::default().heaviest(self.problem, &[], open);
-        let ticks = set.iter().map(|&edge| amounts[edge as usize]).min()?;
-        Some(from.after(from.remainder.clone(), set, ticks))
+        let mut step = peel_exactly(self.problem, &from.remainder, 1, self.interrupt);
+        *work += step.work;
+        let (set, ticks) = step.terms.pop()?;
+        Some(from.after(from.remainder.subdivided(step.subdivision)?, set, ticks))
     }
-}
-
-/// The ticks in the horizon of an approximate peeling.
-fn fine_scale(problem: &Problem) -> f64 {
-    (FINE_TICKS / problem.largest_demand()).min(f64::MAX)
 }
 
 impl State {

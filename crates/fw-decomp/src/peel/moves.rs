@@ -10,10 +10,6 @@ use crate::model::{EdgeSet, Matcher, Problem, Remainder};
 
 /// Outweighs any gain in score.
 const MUST_SERVE: f64 = 1e4;
-/// Idling for one window too long ends up as error on an edge, which costs about this much.
-const OVERRUN_COST: f64 = 2.0;
-/// A duration overshoots its edge by up to this part of the window, which still finishes it.
-const MAX_OVERSHOOT: f64 = 0.99;
 /// The search for the first duration that works takes strides that grow by this factor.
 const GALLOP: usize = 4;
 /// The counters of amounts for each edge. Amounts that share one pass for equal.
@@ -78,24 +74,6 @@ impl Guide {
         ..Self::EXACT
     };
 
-    /// For edges that need only come near. A large demand has so many good moves that
-    /// fewer tries find one.
-    pub(super) fn near(problem: &Problem) -> Self {
-        let branching = if problem.is_large() { 3 } else { 6 };
-        Self {
-            per_edge: 0.1,
-            above_sliver: 0.0,
-            grain: 16.0,
-            per_copy: 0.0,
-            noise: 0.6,
-            branching,
-            kept: 6,
-            visits: 1,
-            front_bias: 4.0,
-            seeks_mix: false,
-        }
-    }
-
     /// Fewer different amounts. In a mix of few matchings the amounts are sums of a few weights, and
     /// taking off one of those matchings turns sums into amounts that are already there.
     pub const MIX: Self = Self {
@@ -143,14 +121,12 @@ pub(super) struct Explorer {
 #[derive(Default)]
 struct Counts {
     counters: Box<[u16]>,
-    /// Amounts that differ only in so many lowest bits are near enough to be equal.
-    blur: u32,
 }
 
 impl Counts {
     #[inline(always)]
     fn place(&self, amount: i64) -> usize {
-        let hash = ((amount >> self.blur) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (amount as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (hash >> 40) as usize & (self.counters.len() - 1)
     }
 
@@ -171,14 +147,14 @@ impl Counts {
 impl Beam<'_> {
     /// The inverse of the guide's grain. All states of one depth use the same, to be comparable.
     pub(super) fn grain(&self, remainder: &Remainder) -> f64 {
-        let open = remainder.amounts.iter().filter(|&&amount| amount > self.window);
+        let open = remainder.amounts.iter().filter(|&&amount| amount > 0);
         let total: f64 = open.clone().map(|&amount| amount as f64).sum();
-        1.0 / (self.guide.grain * total / open.count().max(1) as f64 + self.window.max(1) as f64)
+        1.0 / (self.guide.grain * total / open.count().max(1) as f64 + 1.0)
     }
 
     #[inline(always)]
     fn cost(&self, amount: i64, grain: f64) -> f64 {
-        if amount > self.window {
+        if amount > 0 {
             let size = amount as f64 * grain;
             self.guide.per_edge
                 + log2(1.0 + size)
@@ -217,20 +193,17 @@ impl Explorer {
             let seed = derive_seed(seed, draw as u64);
             let share = (draw as f64 + unit(seed)) / guide.branching.min(4 * choices) as f64;
             let place = ((share.powf(bias) * choices as f64) as usize).min(choices - 1);
-            let overshoot = (beam.window as f64 * MAX_OVERSHOOT * unit(seed << 20)) as i64;
             // The first try at each exact duration is the plain one.
-            let is_plain =
-                last.replace(place) != Some(place) && beam.window == 0 && !guide.seeks_mix;
+            let is_plain = last.replace(place) != Some(place) && !guide.seeks_mix;
             let noise = if is_plain { 0.01 } else { guide.noise * unit(seed << 40) };
-            let mut ticks = self.durations[place] + overshoot;
-            let Some((set, neglect)) = self.matching(beam, state, ticks, (grain, noise, seed))
-            else {
+            let mut ticks = self.durations[place];
+            let Some(set) = self.matching(beam, state, ticks, (grain, noise, seed)) else {
                 continue;
             };
-            if beam.window == 0 && !guide.seeks_mix {
+            if !guide.seeks_mix {
                 ticks = self.longest_run(beam.problem, state, &set);
             }
-            let (mut score, mut print) = (score + neglect, print);
+            let (mut score, mut print) = (score, print);
             for edge in set.iter().map(|&edge| edge as usize) {
                 score += beam.cost(state.amounts[edge] - ticks, grain) - self.costs[edge];
                 print = print.wrapping_sub(fingerprint(edge, ticks));
@@ -251,7 +224,7 @@ impl Explorer {
         moves.truncate(first + guide.kept);
     }
 
-    /// Fills in the costs and the slack. Says whether an exact state can still finish in time.
+    /// Fills in the costs and the slack. Says whether the state can still finish in time.
     fn survey(
         &mut self,
         beam: &Beam<'_>,
@@ -265,16 +238,16 @@ impl Explorer {
             let (mut slack, mut degree, mut longest) = (state.horizon, 0, 0);
             for link in star {
                 let amount = amounts[link.edge as usize];
-                if amount > beam.window {
-                    (slack, degree) = (slack - (amount - beam.allowance), degree + 1);
+                if amount > 0 {
+                    (slack, degree) = (slack - amount, degree + 1);
                     longest = if amount > longest { amount } else { longest };
                 }
             }
-            if degree > terms_left && beam.window == 0 {
+            if degree > terms_left {
                 return false;
             }
             // No step is longer than some node can spend on its longest edge, or idle.
-            if longest.max(slack) > beam.window {
+            if longest.max(slack) > 0 {
                 reach = reach.min(longest.max(slack));
             }
             self.slack.push(slack);
@@ -283,23 +256,18 @@ impl Explorer {
         self.costs.extend(amounts.iter().map(|&amount| beam.cost(amount, grain)));
         let idle = self.slack.iter().filter(|_| beam.guide.seeks_mix);
         self.durations.clear();
-        self.durations
-            .extend(amounts.iter().chain(idle).filter(|&&t| beam.window < t && t <= reach));
+        self.durations.extend(amounts.iter().chain(idle).filter(|&&t| 0 < t && t <= reach));
         true
     }
 
     /// Counts the state's amounts in or out. Returns the number of copies.
     fn count(&mut self, beam: &Beam<'_>, state: &Remainder, step: i16) -> f64 {
-        if beam.guide.per_copy == 0.0 {
-            return 0.0;
-        }
         if self.counts.counters.is_empty() {
             let size = (COUNTERS_PER_EDGE * state.amounts.len()).next_power_of_two();
-            let blur = beam.window.max(1).ilog2();
-            self.counts = Counts { counters: vec![0; size.min(MAX_COUNTERS)].into(), blur };
+            self.counts = Counts { counters: vec![0; size.min(MAX_COUNTERS)].into() };
         }
         let idle = self.slack.iter().filter(|_| beam.guide.seeks_mix);
-        let open = state.amounts.iter().chain(idle).filter(|&&amount| amount > beam.window);
+        let open = state.amounts.iter().chain(idle).filter(|&&amount| amount > 0);
         open.map(|&amount| f64::from(self.counts.add(amount, step))).sum()
     }
 
@@ -311,18 +279,15 @@ impl Explorer {
         set: &EdgeSet,
         ticks: i64,
     ) -> f64 {
-        if beam.guide.per_copy == 0.0 {
-            return 0.0;
-        }
         let idle =
             if beam.guide.seeks_mix { self.idle_slack(beam.problem, set) } else { Vec::new() };
         let changed =
             set.iter().map(|&edge| state.amounts[edge as usize]).chain(idle.iter().copied());
         let mut copies = 0;
         for step in [1, -1] {
-            for amount in changed.clone().filter(|&amount| amount > beam.window) {
+            for amount in changed.clone().filter(|&amount| amount > 0) {
                 let mut change = self.counts.add(amount, -step);
-                if amount - ticks > beam.window {
+                if amount - ticks > 0 {
                     change += self.counts.add(amount - ticks, step);
                 }
                 copies += i32::from(if step > 0 { change } else { 0 });
@@ -360,7 +325,7 @@ impl Explorer {
         let (ends, amounts) = (beam.problem.graph.edges(), &state.amounts[..]);
         let mut fails = |ticks: i64| {
             urgencies.clear();
-            urgencies.extend(slack.iter().map(|slack| f64::from(slack + beam.window < ticks)));
+            urgencies.extend(slack.iter().map(|slack| f64::from(*slack < ticks)));
             let urgencies = &urgencies[..];
             let gain = |edge: usize| {
                 if amounts[edge] >= ticks {
@@ -388,34 +353,29 @@ impl Explorer {
         }
     }
 
-    /// The best matching for a duration, and what it costs that some nodes cannot afford to idle.
+    /// The best matching for a duration, unless it leaves out a node that cannot wait so long.
     fn matching(
         &mut self,
         beam: &Beam<'_>,
         state: &Remainder,
         ticks: i64,
         (grain, noise, mut seed): (f64, f64, u64),
-    ) -> Option<(EdgeSet, f64)> {
+    ) -> Option<EdgeSet> {
         self.urgencies.clear();
-        self.urgencies.extend(self.slack.iter().map(|&slack| match ticks - slack.max(0) {
-            ..=0 => 0.0,
-            _ if beam.window == 0 => MUST_SERVE,
-            overrun => OVERRUN_COST * overrun as f64 / beam.window as f64,
-        }));
+        self.urgencies
+            .extend(self.slack.iter().map(|&slack| f64::from(slack < ticks) * MUST_SERVE));
         let (ends, amounts) = (beam.problem.graph.edges(), &state.amounts[..]);
         let (costs, urgencies, counts) = (&self.costs[..], &self.urgencies[..], &self.counts);
         let (per_copy, tie) = (beam.guide.per_copy, f64::from(beam.guide.seeks_mix));
         let gain = |edge: usize| {
             let left = amounts[edge] - ticks;
-            if left < -beam.window {
+            if left < 0 {
                 return 0.0;
             }
-            let mut gain = costs[edge] - beam.cost(left, grain);
-            if per_copy > 0.0 {
-                let made = left > beam.window && counts.of(left) > 0;
-                let broken = left > beam.window && counts.of(amounts[edge]) > 1;
-                gain += per_copy * (f64::from(made) - f64::from(broken) * (1.0 - tie));
-            }
+            let made = left > 0 && counts.of(left) > 0;
+            let broken = left > 0 && counts.of(amounts[edge]) > 1;
+            let copies = f64::from(made) - f64::from(broken) * (1.0 - tie);
+            let gain = costs[edge] - beam.cost(left, grain) + per_copy * copies;
             seed = seed.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
             gain + (gain + tie) * noise * unit(seed)
                 + urgencies[ends[edge].0]
@@ -425,9 +385,7 @@ impl Explorer {
         let set = self.matcher.heaviest(beam.problem, urgencies, gain);
         let served =
             set.iter().map(|&edge| ends[edge as usize]).map(|(u, v)| urgencies[u] + urgencies[v]);
-        let neglect = urgencies.iter().sum::<f64>() - served.sum::<f64>();
-        let useful = set.iter().any(|&edge| amounts[edge as usize] > beam.window);
-        (useful && (beam.window > 0 || neglect == 0.0)).then_some((set, neglect))
+        (!set.is_empty() && served.sum::<f64>() == urgencies.iter().sum::<f64>()).then_some(set)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The cover's heuristics.
 
-use super::{Covering, polish, window};
+use super::Covering;
 use crate::construct::priced;
 use crate::model::{Matcher, Work};
 use crate::search::Heuristic;
@@ -43,22 +43,15 @@ impl Heuristic<Covering<'_>> for Greedy {
 
     fn price(&self, job: &Covering<'_>) -> Option<Work> {
         let matchings = WITH_FIT * job.run.best().len().max(1) as f64;
-        let applies = self.made < DELAY_FACTORS.len();
+        let applies = self.made < DELAY_FACTORS.len() && job.frame.window.is_none();
         applies.then(|| matchings * Matcher::work(job.run.problem))
     }
 
     fn step(&mut self, job: &mut Covering<'_>, budget: Work) -> Work {
-        let (problem, frame, interrupt) = (job.run.driver.problem, job.frame, job.run.interrupt);
         let delay = DELAY_FACTORS[self.made] * job.felt_delay();
         self.made += 1;
-        if frame.window.is_none() {
-            let whole = priced::cover(problem, delay, interrupt);
-            return budget + whole.map_or(0.0, |mix| job.offer_polished(mix));
-        }
-        let mut rota = window::fill(problem, &frame, delay, usize::MAX, interrupt);
-        let fitting = polish(problem, &frame, &mut rota, interrupt);
-        job.offer(&rota);
-        budget + fitting
+        let whole = priced::cover(job.run.problem, delay, job.run.interrupt);
+        budget + whole.map_or(0.0, |mix| job.offer_polished(mix))
     }
 }
 

@@ -5,7 +5,6 @@ mod heuristics;
 mod population;
 mod start;
 mod switches;
-mod window;
 
 use matching_core::{BoxError, Demand, MatchingSampler, derive_seed};
 

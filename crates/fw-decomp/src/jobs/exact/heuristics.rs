@@ -96,7 +96,7 @@ impl Widen {
     fn beam<'j>(&self, job: &'j impl Peels) -> Beam<'j> {
         let problem = job.run().problem;
         let guide = if self.seeks_mix { Guide::MIX } else { Guide::EXACT };
-        Beam { parallel: true, ..Beam::exact(problem, guide, job.run().interrupt) }
+        Beam { problem, guide, interrupt: job.run().interrupt }
     }
 
     /// The terms that the next pass takes as done, and what they leave.

@@ -2,7 +2,6 @@
 
 use crate::jobs::schedule::Scheduling;
 use crate::model::{EdgeSet, Goal, Matcher, Misfit, Mix, Problem, Work};
-use crate::peel::greedily;
 use crate::search::{Heuristic, Interrupt};
 
 /// Each term may spend so many times its even part of the error.
@@ -63,21 +62,18 @@ impl Drawer<'_> {
     /// Each term may spend this `share` of the error. It ends when the goal is met or at `most_terms`.
     fn greedy(&mut self, share: f64, most_terms: usize, interrupt: Interrupt<'_>) -> Mix {
         let (mut horizon, mut ratio) = (1.0, 1.0 / self.problem.largest_degree() as f64);
-        let terms = greedily(&mut self.problem.demand().to_vec(), interrupt, |left, taken| {
-            if taken == most_terms || horizon <= 0.0 {
-                return None;
-            }
-            let (set, duration) = self.longest_term(left, horizon, ratio * horizon, share)?;
+        let (mut left, mut mix) = (self.problem.demand().to_vec(), Mix::default());
+        while mix.len() < most_terms && horizon > 0.0 && !interrupt.is_due() {
+            let found = self.longest_term(&left, horizon, ratio * horizon, share);
+            let Some((set, duration)) = found else { break };
+            let after = |duration: f64| Mix::from_iter([(set.clone(), duration)]).residual(&left);
             // As the last term, it would take all the time that is left.
-            let mut after = left.to_vec();
-            for &edge in &set {
-                after[edge as usize] -= horizon;
-            }
-            let duration = if self.goal.is_met(Misfit::of(&after)) { horizon } else { duration };
-            (ratio, horizon) = (duration / horizon, horizon - duration);
-            Some((set, duration))
-        });
-        terms.into_iter().collect()
+            let is_last = self.goal.is_met(Misfit::of(&after(horizon)));
+            let duration = if is_last { horizon } else { duration };
+            (left, ratio, horizon) = (after(duration), duration / horizon, horizon - duration);
+            mix.push(set, duration);
+        }
+        mix
     }
 
     fn longest_term(

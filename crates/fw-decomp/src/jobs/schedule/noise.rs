@@ -8,7 +8,7 @@ use matching_core::Ticks;
 use super::Scheduling;
 use crate::model::rounding::SLIVER;
 use crate::model::{Goal, Mix, Problem, Remainder, Work};
-use crate::peel::{Beam, Recovery, snap, sorted};
+use crate::peel::{Peeler, Recovery, Rule, snap, sorted};
 use crate::search::Heuristic;
 use crate::weights::Pool;
 
@@ -29,9 +29,6 @@ const NOISE_PER_TYPICAL: i64 = 24;
 const TICKS_OFF: i64 = 2;
 /// What it costs to look for clusters, for each edge.
 const CLUSTER_WORK: Work = 300.0;
-/// The beam for what recovery leaves gets this work, up to this width.
-const REST_WORK: Work = 2e7;
-const REST_WIDTH: usize = 16;
 
 /// Recovers a mix whose weights show through noise that is within the goal's window.
 pub(super) struct Denoise {
@@ -87,21 +84,15 @@ impl Heuristic<Scheduling<'_>> for Denoise {
         if (1..=job.run.problem.limits.refitted_terms).contains(&mix.len())
             && !job.offer(&Pool::refit(problem.demand(), &mix))
         {
-            let beam = Beam::within(problem, &goal, goal.window(problem.edges()), interrupt);
-            let most = job
-                .run
-                .best()
-                .len()
-                .min(job.run.problem.limits.refitted_terms)
-                .saturating_sub(mix.len());
-            work += beam.extend(
-                &mut mix,
-                beam.width_for(most, REST_WORK).min(REST_WIDTH),
-                most,
-                driver.seed,
-            );
+            let rule = Rule { overrun: noise, tolerance: noise, may_extend: true, ..Rule::EXACT };
+            let ending =
+                Peeler::new(problem, &Remainder { horizon: 0, ..rest }, rule).peel(interrupt);
+            work += ending.work;
+            mix = Mix::of_ticks(&[terms, ending.terms].concat(), Remainder::FINE_SCALE as f64);
             job.offer(&mix);
-            job.offer(&Pool::refit(problem.demand(), &mix));
+            if mix.len() < job.run.best().len().min(problem.limits.refitted_terms) {
+                job.offer(&Pool::refit(problem.demand(), &mix));
+            }
         }
         work
     }

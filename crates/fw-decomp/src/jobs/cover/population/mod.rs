@@ -15,7 +15,6 @@ use durations::level;
 use moves::{RotaMoves, sweep_moves};
 use mutation::{Mutation, shortest};
 
-use super::window::serving_most;
 use crate::model::{Frame, Matcher, Objective, Problem, Rng, Rota, Span, Timing, Work, rng};
 use crate::search::{Cooling, Driver, Interrupt, anneal, threads};
 use crate::weights::durations::fit;
@@ -66,7 +65,10 @@ impl Population {
     }
 
     pub fn price(&self, problem: &Problem) -> Option<Work> {
-        Some(Self::first_price(problem, self.elites.first()?.0.len())? * self.sweeps / FIRST_SWEEPS)
+        let length = self.elites.first()?.0.len();
+        let matchings = self.span.frame.window.map_or(0, |_| ATTEMPTS as usize * POLISHES * length);
+        let annealing = Self::first_price(problem, length)? * self.sweeps / FIRST_SWEEPS;
+        Some(annealing + matchings as f64 * Matcher::work(problem))
     }
 
     /// Keeps a rota if it is the best of its length. One that is too long loses its shortest terms.
@@ -171,7 +173,7 @@ pub(crate) fn polish(
             for &edge in set.iter() {
                 left[edge as usize] += duration;
             }
-            *set = serving_most(problem, &mut matcher, &left, duration);
+            *set = matcher.heaviest(problem, &[], |edge| left[edge].min(duration));
             for &edge in set.iter() {
                 left[edge as usize] -= duration;
             }

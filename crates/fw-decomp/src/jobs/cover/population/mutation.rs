@@ -2,7 +2,6 @@
 
 use rand::RngExt;
 
-use crate::jobs::cover::window::serving_most;
 use crate::model::{Frame, Matcher, Problem, Rng, Rota};
 
 /// A term that is split keeps a share of its duration in this range.
@@ -79,5 +78,6 @@ fn add(problem: &Problem, rota: &mut Rota, switch: usize, rng: &mut Rng) {
         *other *= total / (total + duration);
     }
     let left = rota.mix.residual(problem.demand());
-    rota.push(serving_most(problem, &mut Matcher::default(), &left, duration), duration, switch);
+    let set = Matcher::default().heaviest(problem, &[], |edge| left[edge].min(duration));
+    rota.push(set, duration, switch);
 }
