@@ -30,7 +30,7 @@ pub(super) fn fill(problem: &Problem, frame: &Frame, interrupt: Interrupt<'_>) -
     let (mut rota, mut matcher) = (Rota::default(), Matcher::default());
     for Opening { duration, switch } in best_openings(problem, frame) {
         let gain = |edge: usize| stars.left[edge].min(duration);
-        let set = matcher.heaviest_of(problem, stars.candidates().into_iter(), &[], gain);
+        let set = matcher.heaviest_by_blossom(problem, stars.candidates().into_iter(), gain);
         stars.serve(problem, &set, duration);
         rota.push(set, duration, switch);
         if interrupt.is_due() {

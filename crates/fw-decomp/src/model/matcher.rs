@@ -76,14 +76,7 @@ impl Matcher {
         mut gain: impl FnMut(usize) -> f64,
     ) -> EdgeSet {
         if !problem.is_bipartite() {
-            let graph = if edges.len() < problem.edges() {
-                let ends = problem.graph.edges();
-                let weighted = edges.map(|edge| (ends[edge].0, ends[edge].1, gain(edge)));
-                Graph::from_edges(problem.nodes(), weighted)
-            } else {
-                problem.graph.with_weights(edges.map(gain).collect())
-            };
-            return self.by_blossom(problem, Oracle::MaxWeight, graph.ok());
+            return self.heaviest_by_blossom(problem, edges, gain);
         }
         let (rows, columns, cells) = (problem.rows(), problem.columns(), &problem.cells[..]);
         let found = if is_dense(problem, edges.len()) {
@@ -110,6 +103,23 @@ impl Matcher {
         }
         set.sort_unstable();
         set
+    }
+
+    /// The same on any graph. With sides too, it is the quicker way where most gains are equal.
+    pub fn heaviest_by_blossom(
+        &mut self,
+        problem: &Problem,
+        edges: impl ExactSizeIterator<Item = usize>,
+        mut gain: impl FnMut(usize) -> f64,
+    ) -> EdgeSet {
+        let graph = if edges.len() < problem.edges() {
+            let ends = problem.graph.edges();
+            let weighted = edges.map(|edge| (ends[edge].0, ends[edge].1, gain(edge)));
+            Graph::from_edges(problem.nodes(), weighted)
+        } else {
+            problem.graph.with_weights(edges.map(gain).collect())
+        };
+        self.by_blossom(problem, Oracle::MaxWeight, graph.ok())
     }
 
     /// The oracle's matching under these edge weights. Ties fall as the blossom algorithm has
