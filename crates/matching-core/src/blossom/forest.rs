@@ -119,7 +119,9 @@ impl<C: Cost> State<C> {
 
     /// Augments by an edge from an outer vertex, and takes apart the one or two trees that this ends.
     fn finish_trees(&mut self, link: Link) {
-        let mut freed = Vec::new();
+        // A far end outside the trees has used up its best offer, and needs the others again.
+        let is_outside = link.far != NONE && !self.is_outer(link.far);
+        let mut freed = Vec::from_iter(is_outside.then(|| self.group_of(link.far)));
         let ends = [link.near, link.far].map(|v| (v != NONE && self.is_outer(v)).then_some(v));
         let trees = ends.map(|end| end.map(|v| self.tree_of(v)));
         self.augment(link);
