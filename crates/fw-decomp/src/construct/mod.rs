@@ -18,6 +18,9 @@ use crate::model::{Frame, Goal, Mix, Problem, Rota, Work, rng};
 use crate::peel::peel_exactly;
 use crate::search::{Driver, Heuristic, Job, Search};
 
+/// A peeling may repeat a matching, so it is followed for this many terms more than would gain.
+const MERGED_TERMS: usize = 2;
+
 /// Why a construction is passed over, for the log.
 pub(crate) type Reason = &'static str;
 
@@ -225,6 +228,7 @@ fn peel_grid(job: &mut dyn Client<'_>, grid: Grid) -> Result<(), Reason> {
     let (driver, mut peelings) = (job.driver(), job.amounts(grid)?);
     // A coarse peeling is what the search builds on, so it is finished however long it is.
     let most_terms = if grid == Grid::Coarse { usize::MAX } else { job.brief().most_terms };
+    let most_terms = most_terms.saturating_add(MERGED_TERMS);
     peelings.offer(peel_exactly(driver.problem, &peelings.start, most_terms, driver.interrupt));
     job.judge(Built::Peeling(grid, peelings));
     Ok(())

@@ -190,7 +190,7 @@ impl<'a> Scheduling<'a> {
             .with(0.25, TwoNodes::new(problem, goal))
             .with(0.5, Widen::mixes())
             .with(1.0, Widen::new(Grid::Coarse))
-            .with(if is_own_best { 4.0 } else { 0.0 }, Widen::new(Grid::Own))
+            .with(if is_own_best { 12.0 } else { 0.0 }, Widen::new(Grid::Own))
             .with(1.0, Slivers::new(Grid::Coarse))
             .with(4.0, Serve::default())
             .with(4.0, Palette::default())
