@@ -207,6 +207,10 @@ impl Input {
             MarkName::Point => DecimalMark::Point,
             MarkName::Comma => DecimalMark::Comma,
         });
+        /// Applies a setting only if its flag was given.
+        fn given<T>(reader: Reader, value: Option<T>, set: fn(Reader, T) -> Reader) -> Reader {
+            value.into_iter().fold(reader, set)
+        }
         let mut reader =
             Reader::new().bipartite(self.bipartite || self.balance).absolute(self.balance);
         reader = reader.sum_repeats(self.sum_repeats).drop_loops(self.drop_loops);
@@ -214,28 +218,14 @@ impl Input {
             reader = reader.node_columns(source, target);
         }
         reader = reader.ignore_columns(&self.ignore_columns).ignore_rows(&self.ignore_rows);
-        if let Some(column) = &self.label_column {
-            reader = reader.label_column(column);
-        }
-        if self.header || self.no_header {
-            reader = reader.header(self.header);
-        }
-        if let Some(format) = format {
-            reader = reader.format(format);
-        }
-        if let Some(mark) = decimal {
-            reader = reader.decimal(mark);
-        }
-        if let Some(key) = &self.instance {
-            reader = reader.instance(key);
-        }
-        if let Some(label) = &self.encoding {
-            reader = reader.encoding(label);
-        }
-        if let Some(column) = &self.weight_column {
-            reader = reader.weight_column(column);
-        }
-        reader
+        reader = given(reader, self.label_column.as_ref(), Reader::label_column);
+        let header = (self.header || self.no_header).then_some(self.header);
+        reader = given(reader, header, Reader::header);
+        reader = given(reader, format, Reader::format);
+        reader = given(reader, decimal, Reader::decimal);
+        reader = given(reader, self.instance.as_ref(), Reader::instance);
+        reader = given(reader, self.encoding.as_ref(), Reader::encoding);
+        given(reader, self.weight_column.as_ref(), Reader::weight_column)
     }
 
     fn read<T>(

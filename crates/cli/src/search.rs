@@ -92,9 +92,12 @@ pub struct EffortFlags {
 }
 
 impl EffortFlags {
-    /// Whether the search was left to end by itself.
-    pub fn is_default(self) -> bool {
-        self.effort.is_none() && self.time_limit.is_none()
+    /// If the search was left to end by itself, says how to look for a `better` result.
+    pub fn tell_of_more(self, better: &str) {
+        if self.effort.is_none() && self.time_limit.is_none() {
+            let how = "--effort 1 or --time-limit SECONDS searches for longer";
+            crate::output::tell(format!("note: a {better} may exist; {how}"));
+        }
     }
 
     /// What is left when this much time has passed.

@@ -78,7 +78,7 @@ fn bad_input_and_usage_exit_with_2_and_a_cause() {
         ("solve absent", "absent: "),
         ("solve d --tolerance -1e-6", "the tolerance is -1e-6"),
         ("solve d --horizon 0", "the horizon is 0"),
-        ("solve d --sampler random --backend mps", "need --sampler qaoa"),
+        ("solve d --sampler random --backend mps", "needs --sampler qaoa"),
         ("solve d --method fcfw --sampler random", "use a sampler"),
         ("solve d --backend mps --mode batch", "need --backend ibm"),
         ("solve d --method efcfw --backend ibm", "QISKIT_IBM_TOKEN"),
@@ -262,7 +262,7 @@ fn a_pair_keeps_its_direction_and_a_false_claim_is_told() {
     schedule = json!({"format": 1, "nodes": schedule["nodes"], "horizon": 24, "terms": terms, "optimal": true});
     folder.write("s.json", &schedule.to_string());
     let verified = folder.run("verify d s.json");
-    assert!(verified.out.contains("only the file's claim"), "{verified:?}");
+    assert!(verified.out.contains("claim of a bound of 3 is not proven"), "{verified:?}");
     assert!(!verified.out.contains("optimal"), "{verified:?}");
 }
 

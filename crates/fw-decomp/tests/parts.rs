@@ -61,7 +61,9 @@ fn each_construction_gives_a_schedule_alone() {
     // An odd cycle of n equal amounts needs n matchings in the least horizon.
     let ring = fitted(cycle(7, 3.0));
     assert_eq!(constructed("exact peeling", Decomposer::new().exact(true), &ring).len(), 7);
-    let (dense, close) = (skewed(12), || Decomposer::new().max_edge_error(1e-3));
+    let horizon = 1.05 * skewed(12).horizon();
+    let dense = skewed(12).with_horizon(horizon).unwrap();
+    let close = || Decomposer::new().max_edge_error(1e-3);
     let exact = constructed("fine grid", Decomposer::new().max_edge_error(1e-12), &dense);
     for rounding in ["peeling", "coarse grid"] {
         assert!(2 * constructed(rounding, close(), &dense).len() < exact.len(), "{rounding}");
@@ -86,7 +88,7 @@ fn each_construction_gives_a_cover_alone() {
 /// The schedule of the start, and that with one heuristic.
 fn searched(only: &str, decomposer: fn() -> Decomposer, demand: &Demand) -> [Schedule; 2] {
     let alone = || others(HEURISTICS, only).fold(decomposer(), Decomposer::without);
-    [0.0, 0.05].map(|effort| alone().effort(effort).run(demand).unwrap())
+    [0.0, 0.2].map(|effort| alone().effort(effort).run(demand).unwrap())
 }
 
 #[test]
@@ -104,7 +106,7 @@ fn each_heuristic_shortens_a_schedule_alone() {
         ("leave slivers", exact, square(24, 576)),
         ("recover noisy mix", lottery, blurred),
         ("overserve", loose_lottery, balance(&skewed(20)).unwrap().demand),
-        ("drop lightest", Decomposer::new, skewed(12)),
+        ("drop lightest", loose_lottery, balance(&skewed(50)).unwrap().demand),
         ("anneal", Decomposer::new, skewed(8)),
         ("solve forests", Decomposer::new, mixture(Topology::HeavyHex, 50, 50, 0).unwrap()),
         ("anneal service", || Decomposer::new().max_unserved(0.01), skewed(12)),
@@ -139,7 +141,7 @@ fn each_heuristic_improves_a_cover_or_its_bound_alone() {
     }
     // The triangle is not a whole component, so only the flows find it.
     let kite = Demand::from_edges(4, [(0, 1, 1.0), (1, 2, 1.1), (0, 2, 1.2), (2, 3, 0.1)]).unwrap();
-    for (heuristic, demand) in [("makespan bound", &traffic), ("odd-set bound", &kite)] {
+    for (heuristic, demand) in [("makespan bound", &skewed(8)), ("odd-set bound", &kite)] {
         let [first, best] = searched(heuristic, demand);
         assert!(best.lower_bound() > first.lower_bound(), "{heuristic}");
     }

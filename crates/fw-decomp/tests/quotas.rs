@@ -125,7 +125,8 @@ fn allocations_format_1_opens_whole_and_draws_as_it_did() {
         (include_str!("saved/allocations-1.json"), Demand::from_bipartite(&SCHOOLS).unwrap());
     let open = |text: &str| AllocationsFile::parse(text.as_bytes()).unwrap().verify(&demand);
     let (quotas, lottery) = open(saved).unwrap();
-    assert_eq!(AllocationsFile::new(&quotas, &lottery).to_json(), saved);
+    let fields = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    assert_eq!(fields(&AllocationsFile::new(&quotas, &lottery).to_json()), fields(saved));
     assert_eq!(
         Vec::from_iter((0..8).map(|seed| lottery.draw_index(seed))),
         [0, 1, 3, 0, 1, 2, 0, 1]

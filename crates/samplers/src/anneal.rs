@@ -1,9 +1,9 @@
-use matching_core::{Qubo, Round, derive_seed};
+use matching_core::{Qubo, derive_seed};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use crate::{BitStrings, BoxError, Graph, InputError, Matching, MatchingSampler, Selection};
+use crate::{BitStrings, Graph, InputError, Round, Selection};
 
 /// The last temperature of the usual schedule, in mean positive weights.
 const COLDEST: f64 = 0.02;
@@ -186,20 +186,4 @@ impl AnnealSampler {
     }
 }
 
-impl MatchingSampler for AnnealSampler {
-    fn sample(
-        &mut self,
-        graph: &Graph,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Matching>, BoxError> {
-        let (matchings, round) =
-            self.selection.select_counting(graph, &self.bit_strings(graph, seed)?, count)?;
-        self.round = Some(round);
-        Ok(matchings)
-    }
-
-    fn last_round(&self) -> Option<Round> {
-        self.round.clone()
-    }
-}
+crate::samples_bit_strings!(AnnealSampler);

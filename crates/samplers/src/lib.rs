@@ -26,3 +26,27 @@ pub use matching_core::{
 };
 pub use random::RandomSampler;
 pub use uniform::UniformSampler;
+
+/// Makes a sampler of a type that has `bit_strings`, a `selection` and a last `round`.
+macro_rules! samples_bit_strings {
+    ($sampler:ty) => {
+        impl $crate::MatchingSampler for $sampler {
+            fn sample(
+                &mut self,
+                graph: &Graph,
+                count: usize,
+                seed: u64,
+            ) -> Result<Vec<$crate::Matching>, $crate::BoxError> {
+                let shots = self.bit_strings(graph, seed)?;
+                let (matchings, round) = self.selection.select_counting(graph, &shots, count)?;
+                self.round = Some(round);
+                Ok(matchings)
+            }
+
+            fn last_round(&self) -> Option<Round> {
+                self.round.clone()
+            }
+        }
+    };
+}
+use samples_bit_strings;

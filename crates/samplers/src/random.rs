@@ -1,8 +1,7 @@
-use matching_core::Round;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{BitStrings, BoxError, Graph, InputError, Matching, MatchingSampler, Selection};
+use crate::{BitStrings, Graph, InputError, Round, Selection};
 
 /// Sets each edge's bit by a fair coin. Beyond some 30 edges almost no string is a matching, so
 /// use it there with [`Selection::repair`].
@@ -48,20 +47,4 @@ impl RandomSampler {
     }
 }
 
-impl MatchingSampler for RandomSampler {
-    fn sample(
-        &mut self,
-        graph: &Graph,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Matching>, BoxError> {
-        let (matchings, round) =
-            self.selection.select_counting(graph, &self.bit_strings(graph, seed)?, count)?;
-        self.round = Some(round);
-        Ok(matchings)
-    }
-
-    fn last_round(&self) -> Option<Round> {
-        self.round.clone()
-    }
-}
+crate::samples_bit_strings!(RandomSampler);

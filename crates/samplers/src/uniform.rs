@@ -1,10 +1,9 @@
 use std::collections::HashMap;
 
-use matching_core::Round;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{BitStrings, BoxError, Graph, InputError, Matching, MatchingSampler, Selection};
+use crate::{BitStrings, Graph, InputError, Round, Selection};
 
 /// The most states of the count, which keeps it within a second and some hundred megabytes.
 const MAX_STATES: usize = 4_000_000;
@@ -136,20 +135,4 @@ impl UniformSampler {
     }
 }
 
-impl MatchingSampler for UniformSampler {
-    fn sample(
-        &mut self,
-        graph: &Graph,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Matching>, BoxError> {
-        let shots = self.bit_strings(graph, seed)?;
-        let (matchings, round) = self.selection.select_counting(graph, &shots, count)?;
-        self.round = Some(round);
-        Ok(matchings)
-    }
-
-    fn last_round(&self) -> Option<Round> {
-        self.round.clone()
-    }
-}
+crate::samples_bit_strings!(UniformSampler);

@@ -85,10 +85,8 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.print(&demand, &cover)?;
     if cover.is_interrupted() {
         tell("note: the search was interrupted, and this is the best cover so far");
-    } else if args.effort.is_default() && !cover.is_optimal() {
-        tell(
-            "note: a better cover may exist; --effort 1 or --time-limit SECONDS searches for longer",
-        );
+    } else if !cover.is_optimal() {
+        args.effort.tell_of_more("better cover");
     }
     Ok(Outcome::met_if(cover.status() == Status::Converged))
 }

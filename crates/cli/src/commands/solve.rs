@@ -87,17 +87,11 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if args.quotas.quotas {
         return args.allocate(sampler.is_some(), seed);
     }
-    let (mut loaded, given) = match &args.from {
-        Some(path) => args
-            .input
-            .with_schedule(path, args.horizon)
-            .map(|(loaded, given)| (loaded, Some(given)))?,
-        None => {
-            let loaded = args
-                .input
-                .chances(noise(args.target.stated().unwrap_or_default(), false), false)?;
-            (loaded, None)
-        }
+    let (mut loaded, given) = if let Some(path) = &args.from {
+        let (loaded, given) = args.input.with_schedule(path, args.horizon)?;
+        (loaded, Some(given))
+    } else {
+        (args.input.chances(noise(args.target.stated().unwrap_or_default(), false), false)?, None)
     };
     // All that follows reading counts against the time limit, and heeds Ctrl-C.
     let (cancel, meter, started) = (interrupt_flag(), Meter::default(), Instant::now());
@@ -158,21 +152,13 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.print(&loaded, &schedule)?;
     let is_open = matches!(schedule.status(), Status::Converged | Status::Rounded)
         && schedule.lower_bound().is_none_or(|bound| bound < schedule.len());
-    if is_open
-        && args.search.effort.is_default()
-        && args.method == MethodName::Auto
-        && !schedule.is_interrupted()
-    {
-        tell(
-            "note: a better schedule may exist; --effort 1 or --time-limit SECONDS searches for longer",
-        );
-    }
-    if is_open
-        && args.target.stated().is_none()
-        && given.is_none()
-        && args.method == MethodName::Auto
-    {
-        args.tell_of_cheaper_target(demand, &schedule, &cancel, started);
+    if is_open && args.method == MethodName::Auto {
+        if !schedule.is_interrupted() {
+            args.search.effort.tell_of_more("better schedule");
+        }
+        if args.target.stated().is_none() && given.is_none() {
+            args.tell_of_cheaper_target(demand, &schedule, &cancel, started);
+        }
     }
     let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
     let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
@@ -235,10 +221,8 @@ impl Args {
             .allocate(&quotas)?;
         drop(progress);
         self.destination.write(&quotas::shown(&quotas, &lottery, self.json, self.csv)?)?;
-        if self.search.effort.is_default() && !lottery.is_optimal() && !lottery.is_interrupted() {
-            tell(
-                "note: a shorter lottery may exist; --effort 1 or --time-limit SECONDS searches for longer",
-            );
+        if !lottery.is_optimal() && !lottery.is_interrupted() {
+            self.search.effort.tell_of_more("shorter lottery");
         }
         Ok(Outcome::met_if(lottery.status() == Status::Converged))
     }
@@ -324,14 +308,11 @@ impl Args {
         if self.curve {
             let mut rows =
                 vec![["length", "error", "largest edge error"].map(String::from).to_vec()];
-            let points = schedule.history().iter();
-            rows.extend(points.map(|p| {
-                vec![
-                    p.length.to_string(),
-                    format!("{:.2e}", p.error),
-                    format!("{:.2e}", p.max_edge_error),
-                ]
-            }));
+            for point in schedule.history() {
+                let [error, worst] =
+                    [point.error, point.max_edge_error].map(|e| format!("{e:.2e}"));
+                rows.push(vec![point.length.to_string(), error, worst]);
+            }
             shown += &format!("\n{}", text::table(&rows));
         }
         self.destination.write(&shown)

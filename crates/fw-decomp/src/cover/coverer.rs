@@ -195,14 +195,8 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
     for share in demand.graph().weights() {
         let time = share * demand.horizon() / fabric.rate;
         let time = if whole { in_units(time) } else { time };
-        if !TIMES.contains(&time) {
-            InputError::check_setting(
-                false,
-                "the time that a pair needs",
-                time,
-                "from 1e-200 to 1e200",
-            )?;
-        }
+        let (name, allowed) = ("the time that a pair needs", "from 1e-200 to 1e200");
+        InputError::check_setting(TIMES.contains(&time), name, time, allowed)?;
         times.push(if whole && fabric.window.is_none() { time.ceil() } else { time.min(reach) });
     }
     let problem = Problem::of_graph(demand.graph().with_weights(times)?, demand.error_factor())?;

@@ -108,15 +108,12 @@ impl ScheduleFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        if let Some(kind) =
-            super::kind(bytes).filter(|kind| ["cover", "allocations"].contains(&&**kind))
-        {
-            let held = if kind == "cover" { "a cover" } else { "a lottery with quotas" };
-            return Err(FileError::Mismatch(format!(
-                "the file holds {held}, not a schedule of solve"
-            )));
-        }
-        super::parse_versioned(bytes)
+        let held = match super::kind(bytes).as_deref() {
+            Some("cover") => "a cover",
+            Some("allocations") => "a lottery with quotas",
+            _ => return super::parse_versioned(bytes),
+        };
+        Err(FileError::Mismatch(format!("the file holds {held}, not a schedule of solve")))
     }
 
     /// One line of JSON.

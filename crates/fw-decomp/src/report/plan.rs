@@ -41,11 +41,8 @@ impl<'a> Plan<'a> {
     pub fn of_cover(demand: &'a Demand, cover: &'a Cover) -> Result<Self, Error> {
         crate::demand::keys::check_same(&cover.record.keys, demand)?;
         let (fabric, terms) = (cover.fabric(), cover.terms().iter());
-        Cover::from_terms(
-            demand,
-            fabric,
-            terms.clone().map(|term| (term.switch, term.matching.clone(), term.duration)),
-        )?;
+        let given = terms.clone().map(|term| (term.switch, term.matching.clone(), term.duration));
+        Cover::from_terms(demand, fabric, given)?;
         check_pairs(demand, cover.left())?;
         let slots = terms.map(|term| Slot {
             switch: term.switch,

@@ -110,7 +110,8 @@ impl<'h, J: Job> Search<'h, J> {
 
     /// Searches as far as the driver's effort says, and logs what each heuristic did.
     pub fn finish(mut self, job: &mut J) {
-        self.advance(job, job.run().effort);
+        let effort = job.run().effort;
+        self.until(job, |search, price| search.is_over(effort, price));
         for Account { heuristic, steps, spent, gains, seconds, .. } in &self.accounts {
             if *steps > 0 {
                 let name = heuristic.name();
@@ -127,10 +128,6 @@ impl<'h, J: Job> Search<'h, J> {
         self.until(job, |search, price| {
             search.is_over(effort, price) || search.is_over(Effort::Quick, price)
         });
-    }
-
-    fn advance(&mut self, job: &mut J, effort: Effort) {
-        self.until(job, |search, price| search.is_over(effort, price));
     }
 
     fn is_over(&self, effort: Effort, price: Work) -> bool {
