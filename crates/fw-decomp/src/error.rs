@@ -106,7 +106,7 @@ pub enum Cause {
     ExactWithTarget,
     /// An exact schedule or a lottery was asked for with another method or a sampler.
     OwnMethod,
-    /// An exact schedule or a lottery cannot be refined, and a lottery has no curve.
+    /// An exact schedule or a lottery cannot be refined or re-planned, and a lottery has no curve.
     CannotRefine,
     /// E-FCFW has no sampler.
     NeedsSampler,
@@ -132,7 +132,7 @@ pub enum Cause {
     EmptyTerm,
     /// A term ends past the horizon or the window, or a lottery's weights do not sum to 1.
     PastTheEnd,
-    /// A term is not in whole slots, or is on a switch that the fabric lacks.
+    /// A term is not in whole slots, has too many pairs, or is on a switch that the fabric lacks.
     OffTheFabric,
     /// An allocation breaks a quota.
     BrokenQuota,
@@ -165,6 +165,7 @@ texts! {
     LOTTERY_METHOD, OwnMethod: "a lottery has its own method, and takes no other and no sampler";
     EXACT_REFINED, CannotRefine: "refinement is approximate, so it cannot be exact";
     LOTTERY_REFINED, CannotRefine: "a lottery is made afresh: it has no curve and no refinement";
+    EXACT_REPLANNED, CannotRefine: "an exact schedule or a lottery is made afresh, and cannot be re-planned";
     NEEDS_SAMPLER, NeedsSampler: "E-FCFW needs a sampler";
     UNUSED_SAMPLER, UnusedSampler: "only the methods auto and E-FCFW use a sampler";
     NOT_SQUARE, NotSquare: "permutations need a square bipartite matrix";

@@ -57,7 +57,9 @@ pub mod manual;
 #[cfg_attr(docsrs, doc(cfg(feature = "highs")))]
 pub mod milp;
 mod model;
+mod order;
 mod peel;
+mod plan;
 mod polytope;
 mod released;
 #[cfg(feature = "report")]

@@ -9,7 +9,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 const CONSTRUCTIONS: &str = "colouring, window quantiles, greedy cover, peeling, loose peeling, \
-    coarse grid, exact peeling, fine grid";
+    coarse grid, exact peeling, fine grid, limited greedy";
 const HEURISTICS: &str = "drop lightest, recover mix, recover noisy mix, two-node bound, mix beam, \
     exact beam, leave slivers, anneal service, design weights, anneal, solve forests, overserve, \
     odd-set bound, greedy covers, makespan bound, anneal cover";

@@ -48,7 +48,9 @@ pub(super) fn colouring(driver: &Driver<'_>, brief: &Brief) -> Result<Work, Reas
             holds_most(&frame, horizon)?;
             let delays = frame.delay * problem.largest_degree() as f64;
             // Whole slots may make the cover an edge colouring, with Vizing's limit on its length.
-            delays >= COLOURED_DELAYS * horizon || (frame.whole && !problem.is_bipartite())
+            delays >= COLOURED_DELAYS * horizon
+                || (frame.whole && !problem.is_bipartite())
+                || frame.limits_pairs()
         }
     };
     let applies = may_overserve || is_level(problem, brief.task);
@@ -67,6 +69,12 @@ pub(super) fn greedy_cover(driver: &Driver<'_>, brief: &Brief) -> Result<Work, R
     require(frame.delay > 0.0, "there is no delay")?;
     require(problem.edges() <= problem.limits.priced_edges, "peeling is quicker at this size")?;
     Ok(problem.largest_degree() as f64 * Matcher::work(problem))
+}
+
+pub(super) fn few_pairs(driver: &Driver<'_>, brief: &Brief) -> Result<Work, Reason> {
+    let frame = frame(brief)?;
+    require(frame.limits_pairs(), "there is no limit on the pairs")?;
+    Ok(super::few_pairs::work(driver.problem, &frame))
 }
 
 /// Whether a cover that exists already is worth a peeling.

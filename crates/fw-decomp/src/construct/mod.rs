@@ -6,6 +6,7 @@
 
 pub(crate) mod colouring;
 mod conditions;
+pub(crate) mod few_pairs;
 mod leeway;
 mod peelings;
 pub(crate) mod priced;
@@ -96,7 +97,7 @@ pub(crate) struct Construction {
 }
 
 /// From the quickest to the surest.
-const CONSTRUCTIONS: [Construction; 8] = [
+const CONSTRUCTIONS: [Construction; 9] = [
     Construction { name: "colouring", price: conditions::colouring, build: colour },
     Construction { name: "window quantiles", price: conditions::window, build: fill_window },
     Construction { name: "greedy cover", price: conditions::greedy_cover, build: cover_greedily },
@@ -120,6 +121,11 @@ const CONSTRUCTIONS: [Construction; 8] = [
         name: "fine grid",
         price: conditions::exact_peeling,
         build: |job| peel_grid(job, Grid::Fine),
+    },
+    Construction {
+        name: "limited greedy",
+        price: conditions::few_pairs,
+        build: cover_by_few_pairs,
     },
 ];
 
@@ -220,6 +226,13 @@ fn fill_window(job: &mut dyn Client<'_>) -> Result<(), Reason> {
 fn cover_greedily(job: &mut dyn Client<'_>) -> Result<(), Reason> {
     let (driver, frame) = (job.driver(), conditions::frame(&job.brief())?);
     let mix = priced::cover(driver.problem, frame.delay, driver.interrupt);
+    job.judge(Built::Terms { mix: mix.ok_or("the run was stopped")?, is_whole: true });
+    Ok(())
+}
+
+fn cover_by_few_pairs(job: &mut dyn Client<'_>) -> Result<(), Reason> {
+    let (driver, frame) = (job.driver(), conditions::frame(&job.brief())?);
+    let mix = few_pairs::cover(driver.problem, &frame, few_pairs::SOFTNESSES[0], driver.interrupt);
     job.judge(Built::Terms { mix: mix.ok_or("the run was stopped")?, is_whole: true });
     Ok(())
 }

@@ -3,7 +3,7 @@
 //! The k-th term lasts as long as one quantile, over the nodes, of their k-th largest amounts. The
 //! quantile is the one that would serve most if no two nodes wanted the same partner.
 
-use crate::model::{EdgeSet, Frame, Matcher, Problem, Rota, Work};
+use crate::model::{EdgeSet, Frame, Matcher, PairLimit, Problem, Rota, Work};
 use crate::search::Interrupt;
 use crate::weights::durations::usable;
 
@@ -30,7 +30,8 @@ pub(super) fn fill(problem: &Problem, frame: &Frame, interrupt: Interrupt<'_>) -
     let (mut rota, mut matcher) = (Rota::default(), Matcher::default());
     for Opening { duration, switch } in best_openings(problem, frame) {
         let gain = |edge: usize| stars.left[edge].min(duration);
-        let set = matcher.heaviest_by_blossom(problem, stars.candidates().into_iter(), gain);
+        let mut set = matcher.heaviest_by_blossom(problem, stars.candidates().into_iter(), gain);
+        PairLimit::keep_best(frame.max_pairs, &mut set, gain);
         stars.serve(problem, &set, duration);
         rota.push(set, duration, switch);
         if interrupt.is_due() {

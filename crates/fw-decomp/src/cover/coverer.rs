@@ -1,14 +1,16 @@
 //! The settings of a cover, and the change between the user's units and the search's.
 
+use std::hash::Hash;
 use std::time::Duration;
 
 use crate::jobs::cover::{self, Covered};
 use crate::model::rounding::LONG_SUM;
-use crate::model::{Frame, Problem};
+use crate::model::{Earlier, Frame, Problem};
+use crate::result::Replan;
 use crate::schedule::matching;
 use crate::search::search_setters;
 use crate::search::{Controls, Driver, Effort};
-use crate::{Cover, Demand, Error, Fabric, InputError, MatchingSampler, Status};
+use crate::{Cover, Demand, Error, Fabric, InputError, MatchingSampler, Network, Slot, Status};
 
 /// The most slots at one node: every count of them is still exact as a float.
 const MAX_SLOTS: f64 = 1e11;
@@ -82,7 +84,7 @@ impl Coverer {
         CoverSettings::default().into()
     }
 
-    /// Sets the delay, the window, the switches, the slot and the rate at once.
+    /// Sets the delay, the window, the switches, the slot, the rate and the limit on pairs.
     pub fn fabric(mut self, fabric: Fabric) -> Self {
         self.settings.fabric = fabric;
         self
@@ -118,6 +120,12 @@ impl Coverer {
         self
     }
 
+    /// Allows at most this many pairs in a term, on each switch.
+    pub fn max_pairs(mut self, pairs: usize) -> Self {
+        self.settings.fabric.max_pairs = Some(pairs);
+        self
+    }
+
     /// Sets one more source of matchings. It is asked a few times, unless the bound is met, and sees
     /// the demand without its isolated nodes.
     pub fn sampler(mut self, sampler: Box<dyn MatchingSampler>) -> Self {
@@ -131,6 +139,39 @@ impl Coverer {
     /// # Errors
     /// For a setting out of range, or a sampler that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Cover, Error> {
+        self.execute(demand, None)
+    }
+
+    /// Finds a cover for a changed demand that moves little of an earlier `plan`, of which `elapsed`
+    /// has already run. The network then holds what is still to be served, and the new cover's clock
+    /// starts at 0. The terms keep their switches and their order. If that would take over 2% longer
+    /// than a fresh cover, or in a window serve 2% less, the result is the fresh one: see
+    /// [`Cover::keeps_plan`] and [`Cover::moved`].
+    ///
+    /// ```
+    /// use fw_decomp::{Coverer, Network};
+    ///
+    /// let mut switch = Coverer::new().delay(1.0);
+    /// let before = Network::from_cells([("a", "x", 9), ("b", "y", 9), ("a", "y", 5)])?;
+    /// let plan = before.slots(&switch.run(&before)?)?;
+    /// let now = Network::from_cells([("a", "y", 6), ("a", "x", 9)])?;
+    /// let cover = switch.replan(&now, &plan, 0.0)?;
+    /// assert_eq!((cover.makespan(), cover.moved()), (17.0, Some(1.0 / 15.0)));
+    /// # Ok::<(), fw_decomp::BoxError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), and if the plan shares no node with the network or is not valid.
+    pub fn replan<A: Eq + Hash + Clone, B: Eq + Hash + Clone>(
+        &mut self,
+        network: &Network<A, B>,
+        plan: &[Slot<A, B>],
+        elapsed: f64,
+    ) -> Result<Cover, Error> {
+        self.execute(network, Some(&network.project(plan, elapsed)?))
+    }
+
+    fn execute(&mut self, demand: &Demand, earlier: Option<&Earlier>) -> Result<Cover, Error> {
         let CoverSettings { fabric, effort, time_limit, seed } = self.settings;
         let deadline = self.controls.deadline(time_limit, 1)?;
         let (effort, (problem, frame)) =
@@ -139,8 +180,16 @@ impl Coverer {
         if let Some(sampler) = &mut self.sampler {
             sampler.begin_run();
         }
-        let Covered { mut rota, bound, fault } =
-            cover::solve(&driver, demand, frame, self.sampler.as_deref_mut());
+        let sampler = self.sampler.as_deref_mut();
+        let (Covered { mut rota, bound, fault }, kept) = match earlier {
+            Some(earlier) => cover::replan(&driver, demand, frame, earlier, sampler),
+            None => (cover::solve(&driver, demand, frame, sampler), false),
+        };
+        if kept {
+            rota = rota.grouped(&frame);
+        } else if self.controls.fewest_connections {
+            rota = crate::order::reordered(&frame, &rota, &driver);
+        }
 
         // The final check: the cover is measured anew, from its matchings and in the user's units.
         for duration in &mut rota.mix.weights {
@@ -151,6 +200,8 @@ impl Coverer {
             terms.push((switch, matching(demand, set)?, duration));
         }
         let (terms, makespan) = crate::cover::placed(fabric, terms)?;
+        let times = terms.iter().map(|term| term.start..term.start + term.duration);
+        let moved = earlier.map(|earlier| earlier.moved(times.zip(&rota.mix.sets)));
         let mut cover = Cover::measured(demand, fabric, &rota.mix, terms, makespan);
         let bound = stated_bound(demand, &problem, &cover, bound);
         let status = match fault {
@@ -158,6 +209,7 @@ impl Coverer {
             None if cover.keeps_its_rules() => Status::Converged,
             None => Status::Stalled,
         };
+        cover.record.replan = moved.map(|moved| Replan { moved, kept });
         cover.record.end_run(&driver, status, Some(bound));
         match fault {
             None => Ok(cover),
@@ -207,5 +259,8 @@ pub(crate) fn framed(demand: &Demand, fabric: Fabric) -> Result<(Problem, Frame)
         unit,
         "at least 1e-11 of the busiest node's time",
     )?;
-    Ok((problem, Frame { delay, window, switches: fabric.switches, whole, unit }))
+    let (rows, columns) = (problem.rows(), problem.columns());
+    let largest = if problem.is_bipartite() { rows.min(columns) } else { problem.nodes() / 2 };
+    let max_pairs = fabric.max_pairs.filter(|&most| most < largest).unwrap_or(usize::MAX);
+    Ok((problem, Frame { delay, window, switches: fabric.switches, whole, unit, max_pairs }))
 }

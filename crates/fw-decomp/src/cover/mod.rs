@@ -9,7 +9,7 @@ pub use coverer::CoverSettings;
 
 use crate::model::Mix;
 use crate::model::rounding::{MARGIN, SAME_TIME, shortfall};
-use crate::result::{Record, record_getters};
+use crate::result::{Record, plan_getters, record_getters};
 use crate::schedule::demanded;
 use crate::{Cause, Demand, Error, InputError, Matching};
 
@@ -27,11 +27,13 @@ pub struct Fabric {
     pub slot: Option<f64>,
     /// The demand that a connection serves in one unit of time. The default is 1.
     pub rate: f64,
+    /// The most pairs that a switch connects at once: rooms, courts, transponders.
+    pub max_pairs: Option<usize>,
 }
 
 impl Default for Fabric {
     fn default() -> Self {
-        Self { delay: 0.0, window: None, switches: 1, slot: None, rate: 1.0 }
+        Self { delay: 0.0, window: None, switches: 1, slot: None, rate: 1.0, max_pairs: None }
     }
 }
 
@@ -40,7 +42,8 @@ impl Fabric {
     pub const MAX_SWITCHES: usize = 4096;
 
     pub(crate) fn validate(&self) -> Result<(), InputError> {
-        let Self { delay, window, switches, slot, rate } = *self;
+        let Self { delay, window, switches, slot, rate, max_pairs } = *self;
+        InputError::check_setting(max_pairs != Some(0), "the limit on pairs", 0, "at least 1")?;
         let valid = (0.0..=1e100).contains(&delay);
         InputError::check_setting(valid, "the delay", delay, "a finite number, 0 or more")?;
         let valid = (1..=Self::MAX_SWITCHES).contains(&switches);
@@ -88,6 +91,7 @@ pub struct Cover {
 }
 
 record_getters!(Cover, f64);
+plan_getters!(Cover, |term| (term.switch, &term.matching));
 
 impl Cover {
     /// Checks terms from elsewhere, each a switch, a matching and a duration, and works out what they
@@ -96,7 +100,7 @@ impl Cover {
     /// # Errors
     /// For a fabric out of range. Otherwise names the first term that is empty, has no positive
     /// duration, uses an edge without demand or a switch that the fabric lacks, is not in whole
-    /// slots, or ends past the window.
+    /// slots, has too many pairs, or ends past the window.
     pub fn from_terms(
         demand: &Demand,
         fabric: Fabric,
@@ -145,7 +149,7 @@ impl Cover {
         }
     }
 
-    /// The terms. A run lists them switch by switch, longest first.
+    /// The terms. A run lists them switch by switch, and by default longest first.
     pub fn terms(&self) -> &[CoverTerm] {
         &self.terms
     }
@@ -226,6 +230,10 @@ pub(crate) fn placed(
                 Cause::EmptyTerm,
                 format!("has {} edges and duration {duration}", matching.len()),
             );
+        }
+        if let Some(most) = fabric.max_pairs.filter(|&most| matching.len() > most) {
+            let cause = format!("has {} pairs, and the limit is {most}", matching.len());
+            return invalid(Cause::OffTheFabric, cause);
         }
         let slots = fabric.slot.map_or(0.0, |slot| duration / slot);
         if (slots - slots.round()).abs() > MARGIN * slots {

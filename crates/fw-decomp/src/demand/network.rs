@@ -189,6 +189,14 @@ impl<A: Eq + Hash + Clone, B: Eq + Hash + Clone> Network<A, B> {
 }
 
 impl Network<usize> {
+    /// A demand whose ids are its nodes' own numbers, for the command and Python.
+    #[doc(hidden)]
+    pub fn numbered(demand: Demand) -> Self {
+        let (nodes, rows) = (demand.node_count(), demand.sides().map(|sides| sides.0));
+        let (sources, targets) = (0..rows.unwrap_or(nodes), rows.unwrap_or(0)..nodes);
+        Self { demand, sources: sources.collect(), targets: targets.collect(), groups: Vec::new() }
+    }
+
     /// Builds a matrix from its rows: nested arrays or vectors, or `array.rows()` of `ndarray`. The
     /// ids are the indices of the rows and of the columns, each from 0. A cell that is below 0 by no
     /// more than 1e-6, as a solver may leave it, counts as 0.
@@ -303,7 +311,7 @@ impl<A: Clone, B: Clone> Network<A, B> {
     }
 
     /// The number of the first node that is a target.
-    fn offset(&self) -> usize {
+    pub(crate) fn offset(&self) -> usize {
         self.demand.sides().map_or(0, |sides| sides.0)
     }
 }

@@ -1,9 +1,11 @@
 //! Reads a result in a network's ids.
 
+use std::collections::HashMap;
+
 use super::network::Network;
 use crate::demand::keys::{self, Keys};
 use crate::model::rounding::FEW_DIGITS;
-use crate::{Cover, Demand, Error, Matching, Schedule};
+use crate::{Cover, Demand, Error, InputError, Matching, Schedule};
 
 /// A schedule's times are rounded to so many digits of its horizon, so that a third of 24 hours ends at 8.
 const TIME_DIGITS: i32 = 12;
@@ -22,6 +24,32 @@ pub struct Slot<A, B = A> {
     pub switch: usize,
     /// The pairs, each in the direction in which it was given.
     pub pairs: Vec<(A, B)>,
+}
+
+impl<A, B> Slot<A, B> {
+    /// A slot of a plan from elsewhere, to [plan again](crate::Decomposer::replan) from.
+    pub fn new(
+        start: f64,
+        end: f64,
+        switch: usize,
+        pairs: impl IntoIterator<Item = (A, B)>,
+    ) -> Self {
+        Self { start, end, switch, pairs: pairs.into_iter().collect() }
+    }
+}
+
+/// One unbroken run of a pair over consecutive terms of a switch.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Connection<A, B = A> {
+    /// The pair, in the direction in which it was given.
+    pub pair: (A, B),
+    /// The start of its first [`Slot`].
+    pub start: f64,
+    /// The end of its last. In a cover, the delays in between serve nothing.
+    pub end: f64,
+    /// The switch of a cover, counted from 0. For a schedule it is always 0.
+    pub switch: usize,
 }
 
 /// A result that a [`Network`] can read: a [`Schedule`] or a [`Cover`].
@@ -115,6 +143,52 @@ impl<A: Clone, B: Clone> Network<A, B> {
         let mut pairs = self.by_pair(&self.read(result)?.lacking);
         pairs.retain(|pair| pair.2 > 0.0);
         Ok(pairs)
+    }
+
+    /// Each time that a pair is connected, soonest first. Filter by a node for its own timetable.
+    ///
+    /// # Errors
+    /// As [`slots`](Self::slots).
+    pub fn connections(&self, result: &impl Timed) -> Result<Vec<Connection<A, B>>, Error> {
+        let mut connections = Vec::<Connection<A, B>>::new();
+        // For each switch, the place in the list of each pair of its last term.
+        let mut open = HashMap::<usize, HashMap<_, usize>>::new();
+        for Slot { start, end, switch, pairs } in self.read(result)?.slots {
+            let (before, mut now) = (open.remove(&switch).unwrap_or_default(), HashMap::new());
+            for (&numbers, pair) in pairs.iter().zip(self.pairs(&pairs)) {
+                let place = before.get(&numbers).copied().unwrap_or(connections.len());
+                match connections.get_mut(place) {
+                    Some(connection) => connection.end = end,
+                    None => connections.push(Connection { pair, start, end, switch }),
+                }
+                now.insert(numbers, place);
+            }
+            open.insert(switch, now);
+        }
+        connections.sort_by(|a, b| a.start.total_cmp(&b.start));
+        Ok(connections)
+    }
+
+    /// Each pair with the amount that it has been served by `time`, up to its demand.
+    ///
+    /// # Errors
+    /// As [`slots`](Self::slots), and for a time that is not a number.
+    pub fn served_by(&self, result: &impl Timed, time: f64) -> Result<Vec<(A, B, f64)>, Error> {
+        InputError::check_setting(!time.is_nan(), "the time", time, "a number")?;
+        let (graph, rate) = (self.graph(), result.lacking(self).1);
+        let mut served = vec![0.0; graph.edge_count()];
+        for Slot { start, end, pairs, .. } in self.read(result)?.slots {
+            for edge in pairs.into_iter().filter_map(|(u, v)| graph.edge_index(u, v)) {
+                served[edge] += (end.min(time) - start).max(0.0) * rate;
+            }
+        }
+        for (served, share) in served.iter_mut().zip(graph.weights()) {
+            // A pair that is done gets its amount to the last digit, so that nothing seems left.
+            let amount = share * self.horizon();
+            let digits = format!("{amount:.14e}").parse().unwrap_or(amount);
+            *served = if *served >= amount * (1.0 - TIME_NOISE) { digits } else { *served };
+        }
+        Ok(self.by_pair(&served))
     }
 
     fn read(&self, result: &impl Timed) -> Result<Reading, Error> {

@@ -59,7 +59,7 @@ impl AllocationsFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        super::parse_kind(bytes, KIND)
+        super::parse_kind(bytes, KIND, 1)
     }
 
     /// One line of JSON.

@@ -55,7 +55,7 @@ impl Checkpoint {
             demand.graph().weighted_edges().flat_map(|(u, v, w)| [u as u64, v as u64, w.to_bits()]);
         let demand = format!("{:016x}", words.fold(0, derive_seed));
         let content: Content = match std::fs::read(&path) {
-            Ok(bytes) if !bytes.is_empty() => super::parse_versioned(&bytes)?,
+            Ok(bytes) if !bytes.is_empty() => super::parse_versioned(&bytes, 1)?,
             Err(source) if source.kind() != std::io::ErrorKind::NotFound => {
                 return Err(FileError::Io { path, source });
             }

@@ -1,5 +1,7 @@
 //! The cover JSON.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::header::Header;
@@ -7,11 +9,13 @@ use super::{FileError, counted};
 use crate::cover::coverer::{framed, stated_bound};
 use crate::jobs;
 use crate::model::rounding::SAME_TIME;
-use crate::{Cover, Demand, Error, Fabric, Status};
+use crate::{Cover, Demand, Error, Fabric, Slot, Status};
 
 const KIND: &str = "cover";
+/// The format of a cover with a limit on its pairs, which a reader of format 1 would overlook.
+const LIMITED_FORMAT: u64 = 2;
 
-/// A cover as it is stored: JSON, format 1. Only `kind`, `format`, `nodes` and `terms` are required.
+/// A cover as it is stored: JSON, format 1 or 2. Only `kind`, `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CoverFile {
     #[serde(flatten)]
@@ -19,6 +23,7 @@ pub struct CoverFile {
     #[serde(flatten, with = "crate::stored::FabricFields")]
     fabric: Fabric,
     makespan: Option<f64>,
+    connections: Option<usize>,
     served: Option<f64>,
     unserved_pairs: Option<usize>,
     lower_bound: Option<f64>,
@@ -50,9 +55,12 @@ impl CoverFile {
             edges: term.matching.edges().to_vec(),
         });
         let or_claimed = |bound: f64| cover.claimed_bound().unwrap_or(bound);
-        let record = &cover.record;
+        let mut header =
+            Header::new(Some(KIND), demand, &cover.record, cover.len(), cover.is_optimal());
+        header.format = cover.fabric().max_pairs.map_or(1, |_| LIMITED_FORMAT);
         Self {
-            header: Header::new(Some(KIND), demand, record, cover.len(), cover.is_optimal()),
+            header,
+            connections: Some(cover.connections()),
             fabric: cover.fabric(),
             makespan: Some(cover.makespan()),
             served: Some(cover.served()),
@@ -71,7 +79,7 @@ impl CoverFile {
 
     /// Reads the JSON, in UTF-8 or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        super::parse_kind(bytes, KIND)
+        super::parse_kind(bytes, KIND, LIMITED_FORMAT)
     }
 
     /// One line of JSON.
@@ -125,11 +133,25 @@ impl CoverFile {
         Ok(cover)
     }
 
+    /// The terms as slots of [`Network::numbered`](crate::Network::numbered), to plan again from.
+    #[doc(hidden)]
+    pub fn slots(&self, demand: &Demand) -> Vec<Slot<usize>> {
+        let (places, mut clocks) = (self.header.places(demand), HashMap::new());
+        let slot = |term: &StoredTerm| {
+            let clock = clocks.entry(term.switch).or_insert(0.0);
+            let start = *clock + self.fabric.delay;
+            *clock = start + term.duration;
+            Slot::new(start, *clock, term.switch, places.known(&term.edges))
+        };
+        self.terms.iter().map(slot).collect()
+    }
+
     /// As [`to_cover`](Self::to_cover), and also refuses a file whose own figures are wrong.
     pub fn verify(&self, demand: &Demand) -> Result<Cover, FileError> {
         let cover = self.to_cover(demand)?;
         let figures = [
             counted("length", self.header.length, cover.len()),
+            counted("connections", self.connections, cover.connections()),
             ("makespan", self.makespan, cover.makespan(), 0.0),
             ("served", self.served, cover.served(), 0.0),
             counted("unserved_pairs", self.unserved_pairs, cover.unserved_pairs()),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::nodes::Places;
-use crate::result::Record;
+use crate::result::{Record, Replan};
 use crate::{Demand, Status};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ pub(super) struct Header {
     interrupted: bool,
     #[serde(default)]
     seed: u64,
+    #[serde(flatten)]
+    replan: Option<Replan>,
 }
 
 impl Header {
@@ -43,6 +45,7 @@ impl Header {
             optimal,
             interrupted: record.interrupted,
             seed: record.seed,
+            replan: record.replan,
         }
     }
 
@@ -53,6 +56,7 @@ impl Header {
     /// Takes over what the file says of its run, except that a missed target has not converged.
     pub fn restore<Bound>(&self, record: &mut Record<Bound>, is_met: bool) {
         (record.seed, record.interrupted) = (self.seed, self.interrupted);
+        record.replan = self.replan.filter(|replan| (0.0..=1.0).contains(&replan.moved));
         let stated = self.status.filter(|&status| is_met || status != Status::Converged);
         record.status = stated.unwrap_or(record.status);
     }

@@ -23,6 +23,8 @@ mod timetable;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
+
 pub use allocations_file::AllocationsFile;
 pub use checkpoint::Checkpoint;
 pub use cover_file::CoverFile;
@@ -80,8 +82,8 @@ pub fn write_atomically(path: &Path, content: &[u8]) -> Result<(), FileError> {
     write().map_err(|source| FileError::Io { path: path.to_owned(), source })
 }
 
-/// Parses JSON that carries `"format": 1`.
-fn parse_versioned<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, FileError> {
+/// Parses JSON whose `"format"` is from 1 to the `latest`.
+fn parse_versioned<T: DeserializeOwned>(bytes: &[u8], latest: u64) -> Result<T, FileError> {
     #[derive(serde::Deserialize)]
     struct Versioned {
         format: u64,
@@ -89,8 +91,8 @@ fn parse_versioned<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, Fi
     let malformed = |error: &dyn std::fmt::Display| FileError::Malformed(error.to_string());
     let (text, _) = matching_core::io::decode(bytes, None).map_err(|error| malformed(&error))?;
     match serde_json::from_str::<Versioned>(&text).map_err(|error| malformed(&error))?.format {
-        1 => serde_json::from_str(&text).map_err(|error| malformed(&error)),
-        later => Err(FileError::Version(later)),
+        unknown if !(1..=latest).contains(&unknown) => Err(FileError::Version(unknown)),
+        _ => serde_json::from_str(&text).map_err(|error| malformed(&error)),
     }
 }
 
@@ -105,8 +107,12 @@ fn kind(bytes: &[u8]) -> Option<String> {
 }
 
 /// Parses a result that must say its kind.
-fn parse_kind<T: serde::de::DeserializeOwned>(bytes: &[u8], wanted: &str) -> Result<T, FileError> {
-    let (file, kind) = (parse_versioned(bytes)?, kind(bytes).unwrap_or_default());
+fn parse_kind<T: DeserializeOwned>(
+    bytes: &[u8],
+    wanted: &str,
+    latest: u64,
+) -> Result<T, FileError> {
+    let (file, kind) = (parse_versioned(bytes, latest)?, kind(bytes).unwrap_or_default());
     let other = || FileError::Malformed(format!("its kind is {kind:?}, not {wanted:?}"));
     if kind == wanted { Ok(file) } else { Err(other()) }
 }

@@ -23,6 +23,12 @@ impl<'a> Places<'a> {
         })
     }
 
+    /// The same for pairs, in which a node that the demand lacks is `usize::MAX`.
+    pub fn known(&self, edges: &[(usize, usize)]) -> Vec<(usize, usize)> {
+        let place = |node: usize| self.places.get(node).copied().flatten().unwrap_or(usize::MAX);
+        edges.iter().map(|&(u, v)| (place(u), place(v))).collect()
+    }
+
     pub fn pairs(
         &self,
         term: usize,

@@ -5,13 +5,16 @@ use serde::{Deserialize, Serialize};
 use super::header::Header;
 use super::{FileError, counted};
 use crate::model::Problem;
-use crate::{Balanced, CurvePoint, Demand, Error, Overload, Schedule, Status, Target, bounds};
+use crate::{
+    Balanced, CurvePoint, Demand, Error, Overload, Schedule, Slot, Status, Target, bounds,
+};
 
 /// A schedule as it is stored: JSON, format 1. Only `format`, `nodes` and `terms` are required.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ScheduleFile {
     #[serde(flatten)]
     header: Header,
+    connections: Option<usize>,
     error: Option<f64>,
     max_edge_error: Option<f64>,
     total_weight: Option<f64>,
@@ -71,6 +74,7 @@ impl ScheduleFile {
         let record = &schedule.record;
         Self {
             header: Header::new(None, demand, record, schedule.len(), schedule.is_optimal()),
+            connections: Some(schedule.connections()),
             error: Some(schedule.error()),
             max_edge_error: Some(schedule.max_edge_error()),
             total_weight: Some(schedule.total_weight()),
@@ -111,7 +115,7 @@ impl ScheduleFile {
         let held = match super::kind(bytes).as_deref() {
             Some("cover") => "a cover",
             Some("allocations") => "a lottery with quotas",
-            _ => return super::parse_versioned(bytes),
+            _ => return super::parse_versioned(bytes, 1),
         };
         Err(FileError::Mismatch(format!("the file holds {held}, not a schedule of solve")))
     }
@@ -174,11 +178,33 @@ impl ScheduleFile {
         Ok(schedule)
     }
 
+    /// The terms as slots of [`Network::numbered`](crate::Network::numbered), to plan again from.
+    #[doc(hidden)]
+    pub fn slots(&self, demand: &Demand) -> Vec<Slot<usize>> {
+        let (places, mut clock) = (self.header.places(demand), 0.0);
+        let slot = |term: &StoredTerm| {
+            let start = clock;
+            clock += term.weight * self.horizon();
+            Slot::new(start, clock, 0, places.known(&term.edges))
+        };
+        self.terms.iter().map(slot).collect()
+    }
+
+    /// The schedule less the pairs that a changed demand no longer has, with the file's target.
+    #[doc(hidden)]
+    pub fn to_projection(&self, demand: &Demand) -> Result<Schedule, FileError> {
+        let earlier = crate::plan::project(demand, &self.slots(demand), 0.0)?;
+        let mut schedule = Schedule::from_mix(demand, &earlier.mix(self.horizon()))?;
+        schedule.target = self.target();
+        Ok(schedule)
+    }
+
     /// As [`to_schedule`](Self::to_schedule), and also refuses a file whose own figures are wrong.
     pub fn verify(&self, demand: &Demand) -> Result<Schedule, FileError> {
         let schedule = self.to_schedule(demand)?;
         let figures = [
             counted("length", self.header.length, schedule.len()),
+            counted("connections", self.connections, schedule.connections()),
             ("error", self.error, schedule.error(), 1e-18),
             ("max_edge_error", self.max_edge_error, schedule.max_edge_error(), 1e-12),
             ("total_weight", self.total_weight, schedule.total_weight(), 0.0),

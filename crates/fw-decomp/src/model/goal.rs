@@ -72,6 +72,17 @@ impl Goal {
                 && misfit.lacking <= self.lacking)
     }
 
+    /// This goal if a misfit meets it, and otherwise that of coming nearly as close.
+    pub fn or_near(self, misfit: Misfit) -> Self {
+        if self.is_met(misfit) {
+            return self;
+        }
+        let near = |limit: f64, reached: f64| limit.max((1.0 + LEAST_GAIN) * reached);
+        let squares = near(if self.least_error { 0.0 } else { self.squares }, misfit.squares);
+        let worst = if self.least_error { f64::INFINITY } else { near(self.worst, misfit.worst) };
+        Self { squares, worst, lacking: near(self.lacking, misfit.lacking), ..self }
+    }
+
     /// Whether an edge may be served for any time beyond its demand.
     pub fn ignores_excess(&self) -> bool {
         self.squares == f64::INFINITY && self.worst == f64::INFINITY

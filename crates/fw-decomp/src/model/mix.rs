@@ -42,6 +42,17 @@ impl Mix {
         self.sets.iter().zip(self.weights.iter().copied())
     }
 
+    /// When each term runs, if the weights are parts of `horizon`.
+    pub fn times(&self, horizon: f64) -> Vec<std::ops::Range<f64>> {
+        let mut clock = 0.0;
+        let time = |weight: &f64| {
+            let start = clock;
+            clock += weight * horizon;
+            start..clock
+        };
+        self.weights.iter().map(time).collect()
+    }
+
     /// The first terms, up to so many.
     pub fn first(&self, count: usize) -> Self {
         self.terms().take(count).map(|(set, weight)| (set.clone(), weight)).collect()
@@ -120,7 +131,12 @@ impl Mix {
 
     /// The form that is handed to users: merged, and within the horizon.
     pub fn tidied(&self) -> Self {
-        let mut mix = self.merged();
+        self.merged().within_horizon()
+    }
+
+    /// The same terms, shortened alike if their weights sum to more than 1.
+    pub fn within_horizon(self) -> Self {
+        let mut mix = self;
         loop {
             let total: f64 = mix.weights.iter().sum();
             if total <= 1.0 {

@@ -1,6 +1,7 @@
 //! What every other layer works on: the problem, a candidate, amounts, and objectives.
 
 mod drawable;
+mod earlier;
 mod goal;
 mod limits;
 mod matcher;
@@ -14,6 +15,7 @@ mod status;
 mod ticks;
 
 pub(crate) use drawable::split_to_fill;
+pub(crate) use earlier::{Earlier, Spell};
 pub(crate) use goal::{Fit, Goal};
 pub(crate) use limits::Limits;
 pub(crate) use matcher::Matcher;

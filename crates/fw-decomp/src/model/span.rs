@@ -16,9 +16,15 @@ pub(crate) struct Frame {
     pub whole: bool,
     /// The user's time in one unit of the problem: a slot, or else 1.
     pub unit: f64,
+    /// The most pairs in a term. It is `usize::MAX` unless some matching could have more.
+    pub max_pairs: usize,
 }
 
 impl Frame {
+    pub fn limits_pairs(&self) -> bool {
+        self.max_pairs < usize::MAX
+    }
+
     /// The same for all the demand on one switch.
     pub fn alone(&self) -> Self {
         Self { window: None, switches: 1, ..*self }
@@ -61,6 +67,26 @@ impl Rota {
         totals
     }
 
+    /// The same terms in the same order, less those that serve nothing.
+    pub fn without_empty_terms(&self) -> Self {
+        let mut kept = Self::default();
+        for ((set, duration), &switch) in self.mix.terms().zip(&self.switch) {
+            if duration > 0.0 && !set.is_empty() {
+                kept.push(set.clone(), duration, switch);
+            }
+        }
+        kept
+    }
+
+    /// The same terms, switch by switch.
+    pub fn grouped(&self, frame: &Frame) -> Self {
+        let mut grouped = Self::default();
+        for term in self.by_switch(frame).into_iter().flatten() {
+            grouped.push(self.mix.sets[term].clone(), self.mix.weights[term], self.switch[term]);
+        }
+        grouped
+    }
+
     /// The terms on each switch.
     pub fn by_switch(&self, frame: &Frame) -> Vec<Vec<usize>> {
         let mut terms = vec![Vec::new(); frame.switches];
@@ -101,12 +127,33 @@ pub(crate) struct Timing {
     pub makespan: f64,
     /// A share of the demand.
     pub unserved: f64,
+    /// The most pairs in any term.
+    pub pairs: usize,
 }
 
 impl Span {
+    /// Measures a rota as it stands.
+    pub fn timing(&self, problem: &Problem, rota: &Rota) -> Timing {
+        let left = rota.mix.residual(problem.demand());
+        let lacking: f64 =
+            problem.demand().iter().zip(left).map(|(&demand, left)| shortfall(demand, left)).sum();
+        Timing {
+            length: rota.len(),
+            makespan: rota.totals(&self.frame).into_iter().fold(0.0, f64::max),
+            // Even a share too small for a float is not nothing.
+            unserved: if lacking > 0.0 {
+                (lacking / problem.total_demand()).max(f64::MIN_POSITIVE)
+            } else {
+                0.0
+            },
+            pairs: rota.mix.sets.iter().map(Vec::len).max().unwrap_or(0),
+        }
+    }
+
     /// The figure to make small; infinite if the rota breaks the frame's rules.
     pub fn cost(&self, timing: Timing) -> f64 {
         match self.frame.window {
+            _ if timing.pairs > self.frame.max_pairs => f64::INFINITY,
             Some(window) if timing.makespan <= window * (1.0 + LONG_SUM) => timing.unserved,
             None if timing.unserved == 0.0 => timing.makespan,
             _ => f64::INFINITY,
@@ -120,19 +167,7 @@ impl Objective for Span {
 
     fn assess(&self, problem: &Problem, rota: &Rota) -> (Rota, Timing) {
         let rota = rota.merged(&self.frame);
-        let left = rota.mix.residual(problem.demand());
-        let lacking: f64 =
-            problem.demand().iter().zip(left).map(|(&demand, left)| shortfall(demand, left)).sum();
-        let timing = Timing {
-            length: rota.len(),
-            makespan: rota.totals(&self.frame).into_iter().fold(0.0, f64::max),
-            // Even a share too small for a float is not nothing.
-            unserved: if lacking > 0.0 {
-                (lacking / problem.total_demand()).max(f64::MIN_POSITIVE)
-            } else {
-                0.0
-            },
-        };
+        let timing = self.timing(problem, &rota);
         (rota, timing)
     }
 

@@ -3,6 +3,7 @@
 use super::svg::escape;
 use super::text::count;
 use super::{Figure, Report, tables};
+use crate::result::count_connections;
 
 /// A table shows this many rows, and a figure this many matchings, before the rest folds away.
 const UNFOLDED: usize = 12;
@@ -51,7 +52,9 @@ pub(super) fn write(report: &Report<'_>, kind: &str, title: &str, opening: &str)
         None => count(plan.demand.node_count(), "node"),
     };
     let notes = Vec::from_iter(report.remarks().into_iter().map(|note| note.text));
-    let footer = format!("{nodes}, {}. {}.", count(pairs, "pair"), report.summary());
+    let connections = count_connections(plan.slots.iter().map(|slot| (slot.switch, slot.matching)));
+    let (pairs, connections) = (count(pairs, "pair"), count(connections, "connection"));
+    let footer = format!("{nodes}, {pairs}, {connections}. {}.", report.summary());
     frame(&format!("{kind} for {title}"), opening, &notes, &sections, &footer)
 }
 

@@ -3,4 +3,4 @@
 mod record;
 pub(crate) mod words;
 
-pub(crate) use record::{Record, record_getters};
+pub(crate) use record::{Record, Replan, count_connections, plan_getters, record_getters};

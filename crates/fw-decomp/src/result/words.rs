@@ -57,7 +57,13 @@ pub(crate) fn length(length: usize, noun: &str, bound: Option<usize>, is_optimal
 pub(crate) fn ending(record: &Record<impl Copy>, claim: Option<f64>) -> String {
     let claim = claim
         .map(|claim| format!("; the file's claim of a bound of {} is not proven", number(claim)));
-    status_words(record.status, record.interrupted).to_owned() + &claim.unwrap_or_default()
+    let replan = record.replan.map(|replan| {
+        let how =
+            if replan.kept { "" } else { "planned afresh, as keeping the plan cost too much: " };
+        format!("; {how}{:.1}% of the connection time moved", 100.0 * replan.moved)
+    });
+    let status = status_words(record.status, record.interrupted);
+    format!("{status}{}{}", replan.unwrap_or_default(), claim.unwrap_or_default())
 }
 
 fn status_words(status: Status, interrupted: bool) -> &'static str {
@@ -99,6 +105,9 @@ impl fmt::Display for Cover {
             _ => String::new(),
         };
         let mut terms = count(self.len(), "matching");
+        if let Some(most) = self.fabric().max_pairs {
+            terms += &format!(" of at most {}", count(most, "pair"));
+        }
         if self.fabric().switches > 1 {
             terms += &format!(" on {} switches", self.fabric().switches);
         }

@@ -2,8 +2,9 @@
 
 use crate::jobs::paper::{self, Efcfw, Ending, Fault, Fcfw, Fw, Greedy, Parts, Step};
 use crate::jobs::{exact, lottery, schedule};
-use crate::model::{Goal, Misfit, Mix, rounding, split_to_fill};
+use crate::model::{Earlier, Goal, Misfit, Mix, rounding, split_to_fill};
 use crate::polytope::Feasibility;
+use crate::result::Replan;
 use crate::schedule::matching;
 use crate::search::Driver;
 use crate::{CurvePoint, Demand, Error, Method, Schedule, Status, Target};
@@ -13,37 +14,89 @@ const MAX_HISTORY_WORK: usize = 20_000_000;
 
 pub(crate) struct Call<'a> {
     pub driver: &'a Driver<'a>,
+    /// For what follows a search that takes all the time it is given.
+    pub unhurried: &'a Driver<'a>,
+    pub fewest_connections: bool,
     pub demand: &'a Demand,
     pub target: Target,
     pub goal: Goal,
     pub fit: Feasibility<'a>,
 }
 
+/// What a call starts from.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    Nothing,
+    /// A mix to improve, and the most terms that the result may have.
+    Refine(&'a Mix, usize),
+    Replan(&'a Earlier),
+}
+
 impl Call<'_> {
-    /// Runs the job, from `start` if there is one.
     pub fn run(
         self,
         method: Method,
         parts: &mut Parts,
-        start: Option<&Mix>,
+        start: Start<'_>,
     ) -> Result<Schedule, Error> {
-        let Self { driver, demand, goal, .. } = self;
-        let (problem, fit) = (driver.problem, &self.fit);
-        let mut stepwise = |method: &mut dyn Step| paper::solve(driver, goal, method, parts);
-        let ending = match (start, method) {
-            (Some(start), _) => {
-                let goal = Goal { length: goal.length.min(start.len()), ..goal };
-                schedule::refine(driver, goal, fit, start)
+        let Self { driver, goal, .. } = self;
+        let ending = match start {
+            Start::Refine(mix, length) => {
+                let goal = Goal { length: goal.length.min(length), ..goal };
+                schedule::refine(driver, goal, &self.fit, mix)
             }
-            _ if self.target.exact => return self.exactly(),
-            _ if self.target.lottery => lottery::solve(driver, goal, fit),
-            (_, Method::Fcfw) => stepwise(&mut Fcfw::new(problem, &Mix::default())),
-            (_, Method::Efcfw) => stepwise(&mut Efcfw::new(demand, problem, driver.seed)),
-            (_, Method::Fw) => stepwise(&mut Fw::new(problem)),
-            (_, Method::Greedy) => stepwise(&mut Greedy::new(problem)),
-            (_, Method::Auto) => schedule::solve(driver, goal, fit, parts),
+            Start::Replan(earlier) => return self.replan(method, parts, earlier),
+            Start::Nothing if self.target.exact => return self.exactly(),
+            Start::Nothing => self.fresh(method, parts),
         };
         self.finish(ending, method)
+    }
+
+    fn fresh(&self, method: Method, parts: &mut Parts) -> Ending {
+        let Self { driver, demand, goal, .. } = *self;
+        let (problem, fit) = (driver.problem, &self.fit);
+        let mut stepwise = |method: &mut dyn Step| paper::solve(driver, goal, method, parts);
+        match method {
+            _ if self.target.lottery => lottery::solve(driver, goal, fit),
+            Method::Fcfw => stepwise(&mut Fcfw::new(problem, &Mix::default())),
+            Method::Efcfw => stepwise(&mut Efcfw::new(demand, problem, driver.seed)),
+            Method::Fw => stepwise(&mut Fw::new(problem)),
+            Method::Greedy => stepwise(&mut Greedy::new(problem)),
+            Method::Auto => schedule::solve(driver, goal, fit, parts),
+        }
+    }
+
+    fn replan(
+        mut self,
+        method: Method,
+        parts: &mut Parts,
+        earlier: &Earlier,
+    ) -> Result<Schedule, Error> {
+        let (driver, goal, horizon) = (self.driver, self.goal, self.demand.horizon());
+        let (ending, kept) = match schedule::as_it_was(driver.problem, &goal, earlier, horizon) {
+            Some(best) => {
+                self.fit.note_schedule(&best);
+                (
+                    Ending { best, outcome: Ok(Status::Converged), lower_bound: goal.lower_bound },
+                    true,
+                )
+            }
+            None => {
+                let fresh = self.fresh(method, parts);
+                // Where no plan meets the target, the kept one is to come about as close as the fresh.
+                let goal = goal.or_near(fresh.best.misfit(driver.problem.demand()));
+                match schedule::replan(self.unhurried, &goal, earlier, horizon, fresh.best.len()) {
+                    Some(best) => (Ending { best, ..fresh }, true),
+                    None => (fresh, false),
+                }
+            }
+        };
+        self.fewest_connections &= !kept;
+        let demand = self.demand;
+        let mut schedule = self.finish(ending, method)?;
+        let moved = earlier.moved_by(&schedule.to_mix(demand)?, horizon);
+        schedule.record.replan = Some(Replan { moved, kept });
+        Ok(schedule)
     }
 
     fn exactly(self) -> Result<Schedule, Error> {
@@ -116,6 +169,9 @@ impl Call<'_> {
         debug_assert!(!is_bounded || !is_refuted, "a false bound");
         let bound = (is_bounded && !is_refuted).then_some(lower_bound);
         schedule.record.end_run(self.driver, status, bound);
+        if self.fewest_connections {
+            schedule.order_for_connections(self.demand, self.unhurried)?;
+        }
         schedule.history = self.history(&schedule);
         schedule.rounds = self.driver.rounds.take();
         schedule.overload = self.fit.overload().cloned();

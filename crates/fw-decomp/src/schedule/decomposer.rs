@@ -1,17 +1,18 @@
 //! The settings of a run, and its start and end.
 
+use std::hash::Hash;
 use std::time::Instant;
 
-use super::call::Call;
+use super::call::{Call, Start};
 use crate::error::text;
 use crate::jobs::paper::Parts;
 use crate::jobs::{lottery, schedule::curve};
-use crate::model::{Mix, Problem, rounding};
+use crate::model::{Problem, rounding};
 use crate::search::search_setters;
 use crate::search::{Controls, Driver, Effort};
 use crate::{
-    Demand, Error, InputError, MatchingSampler, Method, Oracle, Schedule, Settings, Status, Target,
-    WeightSolver, bounds, polytope,
+    Demand, Error, InputError, MatchingSampler, Method, Network, Oracle, Schedule, Settings, Slot,
+    Status, Target, WeightSolver, bounds, polytope,
 };
 
 /// Finds schedules. Set a target and any components, then call [`run`](Self::run).
@@ -156,21 +157,51 @@ impl Decomposer {
     /// # Errors
     /// For a setting out of range, settings that conflict, or a component that fails.
     pub fn run(&mut self, demand: &Demand) -> Result<Schedule, Error> {
-        self.execute(demand, None, self.deadline(1)?)
+        self.execute(demand, Start::Nothing, self.deadline(1)?)
     }
 
     /// Improves a schedule from any source. The result is never longer, and never misses a target
     /// that `schedule` meets. If `schedule` misses the target, its error is lowered first.
     /// The default target allows as much unserved as `schedule` leaves, if that is more than 1%.
+    /// The demand may have changed: nodes are found by their ids, and pairs that have gone are left out.
     ///
     /// # Errors
-    /// As [`run`](Self::run), and if the schedule does not belong to the demand.
+    /// As [`run`](Self::run), and if the schedule shares no node with the demand.
     pub fn refine(&mut self, demand: &Demand, schedule: &Schedule) -> Result<Schedule, Error> {
         if self.settings.target.exact {
             return Err(Error::Conflict(text::EXACT_REFINED));
         }
         self.refuse_lottery()?;
-        self.execute(demand, Some(&schedule.to_mix(demand)?), self.deadline(1)?)
+        let mix = schedule
+            .to_mix(demand)
+            .or_else(|_| Ok::<_, Error>(schedule.project(demand)?.mix(1.0)))?;
+        self.execute(demand, Start::Refine(&mix, schedule.len()), self.deadline(1)?)
+    }
+
+    /// Finds a schedule for a changed demand that moves little of an earlier `plan`, of which `elapsed`
+    /// has already run. The network then holds what is still to be served, its horizon is the time
+    /// left, and the new schedule's clock starts at 0.
+    ///
+    /// A plan that has lost no pair and still meets the target comes back as it is. Otherwise its terms
+    /// keep their order, and are mended until they meet it. If that takes more than 1.3 times the terms
+    /// of a fresh schedule, the result is the fresh one: see [`Schedule::keeps_plan`] and
+    /// [`Schedule::moved`]. The [guide](crate::guide) has an example.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), for an exact schedule or a lottery, and if the plan shares no node with
+    /// the network or is not valid.
+    pub fn replan<A: Eq + Hash + Clone, B: Eq + Hash + Clone>(
+        &mut self,
+        network: &Network<A, B>,
+        plan: &[Slot<A, B>],
+        elapsed: f64,
+    ) -> Result<Schedule, Error> {
+        if self.settings.target.exact || self.settings.target.lottery {
+            return Err(Error::Conflict(text::EXACT_REPLANNED));
+        }
+        // The fresh schedule would go on until the end, and leave the mending no time.
+        let (earlier, halfway) = (network.project(plan, elapsed)?, self.deadline(2)?);
+        self.execute(network, Start::Replan(&earlier), halfway)
     }
 
     /// The whole trade-off: for each length below that of [`run`](Self::run)'s schedule, the
@@ -184,7 +215,8 @@ impl Decomposer {
         // The first search would go on until the end, and leave the other lengths no time.
         let (halfway, deadline) = (self.deadline(2)?, self.deadline(1)?);
         let is_auto = self.settings.method == Method::Auto;
-        let mut full = self.execute(demand, None, if is_auto { halfway } else { deadline })?;
+        let mut full =
+            self.execute(demand, Start::Nothing, if is_auto { halfway } else { deadline })?;
         let (problem, effort) = (Problem::new(demand)?, self.validate()?);
         let driver = Driver::new(&problem, self.settings.seed, effort, deadline, &self.controls);
         let mut curve: Vec<Schedule> = Vec::new();
@@ -195,6 +227,9 @@ impl Decomposer {
             let status = if is_met { Status::Converged } else { Status::LengthLimit };
             schedule.record.end_run(&driver, status, full.lower_bound());
             schedule.target = full.target;
+            if self.controls.fewest_connections {
+                schedule.order_for_connections(demand, &driver)?;
+            }
             if curve
                 .last()
                 .is_none_or(|last| schedule.len() > last.len() && schedule.error() < last.error())
@@ -229,15 +264,15 @@ impl Decomposer {
     fn execute(
         &mut self,
         demand: &Demand,
-        start: Option<&Mix>,
+        start: Start<'_>,
         deadline: Option<Instant>,
     ) -> Result<Schedule, Error> {
-        let effort = self.validate()?;
+        let (effort, end) = (self.validate()?, self.deadline(1)?);
         let Settings { method, mut target, seed, oracle, max_iterations, samples, .. } =
             self.settings;
         (self.parts.oracle, self.parts.max_iterations, self.parts.samples) =
             (oracle, max_iterations, samples);
-        if let Some(start) = start {
+        if let Start::Refine(start, _) = start {
             // The margin lets a schedule meet a target that is set at its own figure.
             let unserved = Schedule::from_mix(demand, start)?.unserved() * (1.0 + rounding::MARGIN);
             target =
@@ -266,7 +301,13 @@ impl Decomposer {
         let stop = || driver.is_stopped();
         let fit = polytope::Feasibility::new(demand, &problem, &stop);
         let goal = bounds::bounded(&problem, goal, &stop);
-        Call { driver: &driver, demand, target, goal, fit }.run(method, &mut self.parts, start)
+        let unhurried = &Driver::new(&problem, seed, effort, end, &self.controls);
+        let fewest_connections = self.controls.fewest_connections;
+        Call { driver: &driver, unhurried, fewest_connections, demand, target, goal, fit }.run(
+            method,
+            &mut self.parts,
+            start,
+        )
     }
 
     fn refuse_lottery(&self) -> Result<(), Error> {

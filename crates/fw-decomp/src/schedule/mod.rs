@@ -17,7 +17,8 @@ use matching_core::Round;
 use crate::demand::keys;
 use crate::model::rounding::{LONG_SUM, MARGIN};
 use crate::model::{EdgeSet, Misfit, Mix, edge_set};
-use crate::result::{Record, record_getters};
+use crate::result::{Record, plan_getters, record_getters};
+use crate::search::Driver;
 use crate::{Cause, Demand, Error, Matching, Overload, Status, Target};
 
 /// Keeps draws apart from the searches' own random numbers.
@@ -86,6 +87,7 @@ pub struct Schedule {
 }
 
 record_getters!(Schedule, usize);
+plan_getters!(Schedule, |term| (0, &term.matching));
 
 impl Schedule {
     /// Checks a schedule from elsewhere against a demand, and works out its error.
@@ -177,7 +179,18 @@ impl Schedule {
         mix_of(demand, &self.terms)
     }
 
-    /// The terms. A run lists the heaviest first; any order serves the demand equally.
+    /// The same terms in the order that connects pairs least often.
+    pub(crate) fn order_for_connections(
+        &mut self,
+        demand: &Demand,
+        driver: &Driver<'_>,
+    ) -> Result<(), Error> {
+        let order = crate::order::tour(&mix_of(demand, &self.terms)?.sets, driver);
+        self.terms = order.into_iter().map(|term| self.terms[term].clone()).collect();
+        Ok(())
+    }
+
+    /// The terms. By default a run lists the heaviest first; any order serves the demand equally.
     pub fn terms(&self) -> &[Term] {
         &self.terms
     }

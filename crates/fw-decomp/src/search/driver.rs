@@ -58,6 +58,7 @@ pub(crate) struct Controls {
     pub without: Vec<String>,
     /// A time that ends the search, and does not lengthen it.
     pub stop_after: Option<Duration>,
+    pub fewest_connections: bool,
 }
 
 impl Controls {

@@ -50,6 +50,14 @@ macro_rules! search_setters {
                 self
             }
 
+            /// Puts the terms in an order that connects pairs as seldom as can be found, instead of
+            /// heaviest first. The length, the makespan and the target stay as they are.
+            #[doc(alias = "order")]
+            pub fn fewest_connections(mut self, fewest: bool) -> Self {
+                self.controls.fewest_connections = fewest;
+                self
+            }
+
             /// Sets an observer of progress, which may also end the search.
             pub fn observer(mut self, observer: Box<dyn $crate::search::Observer>) -> Self {
                 self.controls.observer = Some(observer).into();

@@ -22,6 +22,8 @@ pub(crate) struct Table<'a, C> {
     pub left: Box<[f64]>,
     /// Per edge, the number of those terms.
     seated: Box<[u32]>,
+    /// Per term, the edges that it has room for.
+    pub room: Box<[isize]>,
     /// Node by node, one seat per term.
     seats: Box<[Link]>,
     ends: &'a [(usize, usize)],
@@ -46,6 +48,7 @@ impl<'a, C: Cost> Table<'a, C> {
             durations: mix.weights.as_slice().into(),
             left: problem.demand().into(),
             seated: vec![0; problem.edges()].into(),
+            room: vec![isize::MAX / 2; mix.len()].into(),
             seats: vec![Link::IDLE; problem.nodes() * mix.len()].into(),
             ends: problem.graph.edges(),
             full: &problem.full,
@@ -76,6 +79,7 @@ impl<'a, C: Cost> Table<'a, C> {
         self.seats[v * self.terms + term] = Link { node: u as u32, edge };
         self.left[edge as usize] -= self.durations[term];
         self.seated[edge as usize] += 1;
+        self.room[term] -= 1;
     }
 
     pub fn remove(&mut self, term: usize, edge: u32) {
@@ -85,6 +89,7 @@ impl<'a, C: Cost> Table<'a, C> {
         self.seats[v * self.terms + term] = Link::IDLE;
         self.left[edge as usize] += self.durations[term];
         self.seated[edge as usize] -= 1;
+        self.room[term] += 1;
     }
 
     pub fn vacate(&mut self, term: usize, seat: Link) {

@@ -1,8 +1,8 @@
 //! The `serde` forms. Each has a version, lists all its fields for the sake of binary formats, and
 //! is checked when it is read.
 
+mod formats;
 mod ids;
-mod keyed;
 mod released;
 mod results;
 mod settings;

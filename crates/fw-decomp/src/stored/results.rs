@@ -5,11 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::keyed::{Format, stored_with_keys};
+use super::formats::{Format, stored_in_formats};
 use super::require;
 use crate::model::Misfit;
 use crate::model::rounding::MARGIN;
-use crate::result::Record;
+use crate::result::{Record, Replan};
 use crate::{
     Allocation, Allocations, Cover, CoverTerm, CurvePoint, Error, Fabric, Matching, Overload,
     Schedule, Status, Target, Term,
@@ -19,9 +19,19 @@ fn are_finite(figures: &[f64]) -> bool {
     figures.iter().all(|figure| figure.is_finite())
 }
 
+fn format_of<Bound>(record: &Record<Bound>) -> Format<3> {
+    Format(if record.replan.is_some() { 3 } else { 2 })
+}
+
+fn checked(replan: Option<Replan>) -> Result<Option<Replan>, Error> {
+    let is_share = replan.is_none_or(|replan| (0.0..=1.0).contains(&replan.moved));
+    require(is_share, "one of which a share from 0 to 1 moved")?;
+    Ok(replan)
+}
+
 #[derive(Serialize, Deserialize)]
 struct StoredSchedule {
-    format: Format,
+    format: Format<3>,
     terms: Vec<(Matching, f64, Option<u64>)>,
     scale: Option<u64>,
     residual: Vec<f64>,
@@ -42,15 +52,17 @@ struct StoredSchedule {
     keys: Option<Vec<u64>>,
     #[serde(default)]
     rounds: Vec<matching_core::Round>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    replan: Option<Replan>,
 }
 
-stored_with_keys!(Schedule, StoredSchedule, added: 2);
+stored_in_formats!(Schedule, StoredSchedule, lacking: [3, 1]);
 
 impl StoredSchedule {
     fn of(schedule: &Schedule) -> Self {
         let term = |term: &Term| (term.matching().clone(), term.weight(), term.ticks());
         Self {
-            format: Format,
+            format: format_of(&schedule.record),
             terms: schedule.terms().iter().map(term).collect(),
             scale: schedule.scale(),
             residual: schedule.residual().to_vec(),
@@ -69,6 +81,7 @@ impl StoredSchedule {
             rounds: schedule.rounds.clone(),
             overload: schedule.overload().map(|part| (part.nodes().to_vec(), part.min_horizon())),
             keys: schedule.record.keys.as_deref().map(Vec::from),
+            replan: schedule.record.replan,
         }
     }
 
@@ -102,7 +115,15 @@ impl StoredSchedule {
         require(self.overload.as_ref().is_none_or(is_odd), "overloaded at a node or an odd set")?;
         let Self { status, interrupted, lower_bound: bound, claimed_bound, seed, .. } = self;
         let keys = self.keys.map(Into::into);
-        let record = Record { status, interrupted, bound, claimed_bound, seed, keys };
+        let record = Record {
+            status,
+            interrupted,
+            bound,
+            claimed_bound,
+            seed,
+            keys,
+            replan: checked(self.replan)?,
+        };
         let schedule = Schedule {
             fit: CurvePoint {
                 length: terms.len(),
@@ -134,7 +155,7 @@ impl StoredSchedule {
 
 #[derive(Serialize, Deserialize)]
 struct StoredCover {
-    format: Format,
+    format: Format<3>,
     fabric: Fabric,
     terms: Vec<(usize, Matching, f64)>,
     left: Vec<f64>,
@@ -147,16 +168,18 @@ struct StoredCover {
     seed: u64,
     #[serde(default)]
     keys: Option<Vec<u64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    replan: Option<Replan>,
 }
 
-stored_with_keys!(Cover, StoredCover, added: 1);
+stored_in_formats!(Cover, StoredCover, lacking: [2, 1]);
 
 impl StoredCover {
     fn of(cover: &Cover) -> Self {
         let term = |term: &CoverTerm| (term.switch, term.matching.clone(), term.duration);
         let Record { status, interrupted, bound, claimed_bound, seed, .. } = cover.record;
         Self {
-            format: Format,
+            format: format_of(&cover.record),
             fabric: cover.fabric,
             terms: cover.terms.iter().map(term).collect(),
             left: cover.left.clone(),
@@ -168,6 +191,7 @@ impl StoredCover {
             claimed_bound,
             seed,
             keys: cover.record.keys.as_deref().map(Vec::from),
+            replan: cover.record.replan,
         }
     }
 
@@ -175,7 +199,15 @@ impl StoredCover {
         let Self { fabric, left, served, unserved_pairs, .. } = self;
         let Self { status, interrupted, bound, claimed_bound, seed, .. } = self;
         let keys = self.keys.map(Into::into);
-        let record = Record { status, interrupted, bound, claimed_bound, seed, keys };
+        let record = Record {
+            status,
+            interrupted,
+            bound,
+            claimed_bound,
+            seed,
+            keys,
+            replan: checked(self.replan)?,
+        };
         let (terms, makespan) = crate::cover::placed(fabric, self.terms)?;
         let is_sound = are_finite(&left)
             && left.iter().all(|&left| left >= 0.0)
@@ -197,7 +229,7 @@ impl StoredCover {
 
 #[derive(Serialize, Deserialize)]
 struct StoredAllocations {
-    format: Format,
+    format: Format<2>,
     terms: Vec<(Vec<(usize, usize)>, f64)>,
     residual: Vec<f64>,
     status: Status,
@@ -209,14 +241,14 @@ struct StoredAllocations {
     keys: Option<Vec<u64>>,
 }
 
-stored_with_keys!(Allocations, StoredAllocations, added: 1);
+stored_in_formats!(Allocations, StoredAllocations, lacking: [1]);
 
 impl StoredAllocations {
     fn of(lottery: &Allocations) -> Self {
         let Record { status, interrupted, bound: lower_bound, seed, .. } = lottery.record;
         let terms = lottery.terms.iter().map(|term| (term.pairs.clone(), term.weight)).collect();
         Self {
-            format: Format,
+            format: Format(2),
             terms,
             residual: lottery.residual.clone(),
             keys: lottery.record.keys.as_deref().map(Vec::from),
@@ -245,7 +277,8 @@ impl StoredAllocations {
             "a lottery whose weights sum to 1",
         )?;
         let keys = self.keys.map(Into::into);
-        let record = Record { status, interrupted, bound, claimed_bound: None, seed, keys };
+        let record =
+            Record { status, interrupted, bound, claimed_bound: None, seed, keys, replan: None };
         Ok(Allocations { terms, residual, record, target })
     }
 }

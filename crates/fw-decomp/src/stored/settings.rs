@@ -3,6 +3,7 @@
 use matching_core::{Version, stored_as};
 use serde::{Deserialize, Serialize};
 
+use super::formats::{Format, stored_in_formats};
 use crate::{Error, Fabric, InputError, Target};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -44,15 +45,17 @@ impl StoredTarget {
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
 struct StoredFabric {
-    format: Version,
+    format: Format<2>,
     delay: f64,
     window: Option<f64>,
     switches: usize,
     slot: Option<f64>,
     rate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_pairs: Option<usize>,
 }
 
-stored_as!(Fabric, StoredFabric);
+stored_in_formats!(Fabric, StoredFabric, lacking: [1]);
 
 impl Default for StoredFabric {
     fn default() -> Self {
@@ -61,13 +64,14 @@ impl Default for StoredFabric {
 }
 
 impl StoredFabric {
-    fn of(&Fabric { delay, window, switches, slot, rate }: &Fabric) -> Self {
-        Self { format: Version, delay, window, switches, slot, rate }
+    fn of(&Fabric { delay, window, switches, slot, rate, max_pairs }: &Fabric) -> Self {
+        let format = Format(if max_pairs.is_some() { 2 } else { 1 });
+        Self { format, delay, window, switches, slot, rate, max_pairs }
     }
 
     fn open(self) -> Result<Fabric, InputError> {
-        let Self { delay, window, switches, slot, rate, .. } = self;
-        let fabric = Fabric { delay, window, switches, slot, rate };
+        let Self { delay, window, switches, slot, rate, max_pairs, .. } = self;
+        let fabric = Fabric { delay, window, switches, slot, rate, max_pairs };
         fabric.validate().map(|()| fabric)
     }
 }
@@ -97,6 +101,8 @@ pub(crate) struct FabricFields {
     switches: usize,
     slot: Option<f64>,
     rate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_pairs: Option<usize>,
 }
 
 /// A time limit, in seconds.

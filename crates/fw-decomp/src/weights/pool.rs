@@ -55,6 +55,29 @@ impl<'a> Pool<'a> {
         pool.mix(&weights).tidied()
     }
 
+    /// The same terms in their order, with the weights that are best if to shift the end of a term
+    /// from where `anchors` put it counts as an error of `stiffness` times that on each of its edges.
+    pub fn refit_near(demand: &'a [f64], mix: &Mix, anchors: &[f64], stiffness: f64) -> Mix {
+        let (mut pool, mut weights) = (Self::of(demand, mix), mix.weights.clone());
+        // A weight shifts the ends of its own term and of all the later ones.
+        let (mut pulls, mut end, mut pull) =
+            (vec![0.0; mix.len()], anchors.iter().sum::<f64>(), 0.0);
+        let mut toward = 0.0;
+        for term in (0..mix.len()).rev() {
+            let own = stiffness * mix.sets[term].len() as f64;
+            (pull, toward) = (pull + own, toward + own * end);
+            pool.problem.linear[term] += toward;
+            (pulls[term], end) = (pull, end - anchors[term]);
+        }
+        for (term, row) in pool.problem.gram.iter_mut().enumerate() {
+            for (other, entry) in row.iter_mut().enumerate() {
+                *entry += pulls[term.max(other)];
+            }
+        }
+        ActiveSet::new().minimise(&pool.problem, &mut weights);
+        Mix { sets: pool.sets, weights }.within_horizon()
+    }
+
     pub fn len(&self) -> usize {
         self.sets.len()
     }

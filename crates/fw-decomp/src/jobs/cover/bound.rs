@@ -7,7 +7,7 @@
 use std::collections::BinaryHeap;
 
 use crate::model::rounding::{LONG_SUM, SAME_TIME};
-use crate::model::{Frame, Problem, Work};
+use crate::model::{Frame, PairLimit, Problem, Work};
 
 /// What it costs to look at a run of terms, and the most that all the floors may take. A stored
 /// bound is proven again within the same.
@@ -33,11 +33,11 @@ pub(crate) struct Floors {
 
 impl Floors {
     /// `horizon` is the least that the durations of any cover add up to.
-    pub fn simple(problem: &Problem, horizon: f64) -> Self {
-        let by_size = problem.edges().div_ceil((problem.nodes() / 2).max(1));
+    pub fn simple(problem: &Problem, frame: &Frame, horizon: f64) -> Self {
+        let all = PairLimit::of_all(problem, frame.max_pairs.min(problem.nodes() / 2).max(1));
         Self {
-            fewest: problem.largest_degree().max(by_size),
-            horizon,
+            fewest: problem.largest_degree().max(all.fewest_terms()),
+            horizon: horizon.max(all.least_horizon(problem.demand())),
             totals: Vec::new(),
             stars: Vec::new(),
             runs: problem.stars.iter().map(|star| (star.len() as f64).powi(2)).sum(),
@@ -149,7 +149,7 @@ pub(crate) struct Leftovers(Vec<f64>);
 
 impl Leftovers {
     /// With `k` terms a node serves its `k` largest demands at most, and only for the time that
-    /// their delays leave.
+    /// their delays leave. In that time, only so many pairs are served at once.
     pub fn new(problem: &Problem, frame: &Frame, window: f64) -> Self {
         let mut stars = problem.descending_stars();
         for star in &mut stars {
@@ -166,6 +166,7 @@ impl Leftovers {
                 let served = sums[..terms.min(sums.len())].last().map_or(0.0, |sum| sum.min(time));
                 sums[sums.len() - 1] - served
             });
+            let lacking = lacking.max(total - frame.max_pairs as f64 * time);
             if lacking > LONG_SUM * total { (lacking / total).min(1.0) } else { 0.0 }
         };
         Self((0..=problem.largest_degree().max(frame.switches)).map(unserved).collect())

@@ -1,7 +1,7 @@
 //! The cover's heuristics.
 
 use super::Covering;
-use crate::construct::priced;
+use crate::construct::{few_pairs, priced};
 use crate::model::{Matcher, Work};
 use crate::search::Heuristic;
 
@@ -42,15 +42,24 @@ impl Heuristic<Covering<'_>> for Greedy {
     }
 
     fn price(&self, job: &Covering<'_>) -> Option<Work> {
+        if job.frame.limits_pairs() {
+            let work = WITH_FIT * few_pairs::work(job.run.problem, &job.frame);
+            return (self.made < few_pairs::SOFTNESSES.len()).then_some(work);
+        }
         let matchings = WITH_FIT * job.run.best().len().max(1) as f64;
         let applies = self.made < DELAY_FACTORS.len() && job.frame.window.is_none();
         applies.then(|| matchings * Matcher::work(job.run.problem))
     }
 
     fn step(&mut self, job: &mut Covering<'_>, budget: Work) -> Work {
-        let delay = DELAY_FACTORS[self.made] * job.felt_delay();
+        let (problem, interrupt) = (job.run.problem, job.run.interrupt);
+        let whole = if job.frame.limits_pairs() {
+            let softness = few_pairs::SOFTNESSES[self.made];
+            few_pairs::cover(problem, &job.frame.alone(), softness, interrupt)
+        } else {
+            priced::cover(problem, DELAY_FACTORS[self.made] * job.felt_delay(), interrupt)
+        };
         self.made += 1;
-        let whole = priced::cover(job.run.problem, delay, job.run.interrupt);
         budget + whole.map_or(0.0, |mix| job.offer_polished(mix))
     }
 }

@@ -2,7 +2,9 @@
 
 mod bound;
 mod heuristics;
+mod limited;
 mod population;
+mod replan;
 mod start;
 mod switches;
 
@@ -13,10 +15,11 @@ pub(crate) use bound::Leftovers;
 use heuristics::{Anneal, Greedy, OddSets, Sharpen};
 pub(crate) use population::Population;
 use population::polish;
+pub(crate) use replan::replan;
 
 use crate::construct::{self, Peelings};
 use crate::jobs::exact::Recover;
-use crate::model::{Frame, Mix, Rota, Span, Work};
+use crate::model::{Frame, Mix, PairLimit, Rota, Span, Work};
 use crate::polytope::least_horizon;
 use crate::search::{Allowance, Driver, Job, Run, Search};
 use crate::weights::durations::{fit, settle};
@@ -68,7 +71,7 @@ impl Job for Covering<'_> {
 impl<'a> Covering<'a> {
     fn new(driver: &'a Driver<'a>, demand: &'a Demand, frame: Frame) -> Self {
         let problem = driver.problem;
-        let floors = Floors::simple(problem, problem.plain_horizon());
+        let floors = Floors::simple(problem, &frame, problem.plain_horizon());
         let leftovers = frame.window.map(|window| Leftovers::new(problem, &frame, window));
         let enough = leftovers.as_ref().map_or(floors.makespan(&frame), Leftovers::least);
         let (run, rotas) =
@@ -91,11 +94,25 @@ impl<'a> Covering<'a> {
 
     /// Offers a cover of all the demand on one switch, in every form that suits the frame.
     fn offer_whole(&mut self, mix: Mix) {
+        let (problem, frame) = (self.run.problem, self.frame);
+        if mix.sets.iter().all(|set| set.len() <= frame.max_pairs) {
+            return self.offer_within_limit(mix);
+        }
+        let evened =
+            limited::evened(problem, &frame, &mix, self.floors.horizon, self.run.interrupt);
+        for mix in [mix, evened] {
+            self.offer_within_limit(limited::chunked(problem, &frame, &mix));
+        }
+    }
+
+    fn offer_within_limit(&mut self, mix: Mix) {
         let (problem, frame, mut rota) = (self.run.problem, self.frame, Rota::on_one_switch(mix));
         if frame.switches == 1 && frame.window.is_none() {
             return self.offer_settled(rota);
         }
-        settle(problem, &frame.alone(), &mut rota);
+        if frame.window.is_none() || rota.mix.unseated(problem.edges()) == 0 {
+            settle(problem, &frame.alone(), &mut rota);
+        }
         if frame.switches > 1 {
             self.offer_settled(switches::wrapped(&frame, &rota.mix));
         }
@@ -142,7 +159,9 @@ impl<'a> Covering<'a> {
                 let set = matching.edges().iter().map(edge).collect::<Option<_>>();
                 let mut rota = base.clone();
                 let switch = round as usize % frame.switches;
-                rota.push(set.ok_or("it gave an edge that has no demand")?, 0.0, switch);
+                let mut set = set.ok_or("it gave an edge that has no demand")?;
+                PairLimit::keep_best(frame.max_pairs, &mut set, |edge| residual.weights()[edge]);
+                rota.push(set, 0.0, switch);
                 fit(problem, &frame, &mut rota, &|| self.run.is_stopped());
                 self.offer(&rota);
             }
@@ -197,7 +216,7 @@ pub(crate) fn bound(problem: &crate::model::Problem, frame: Frame, makespan: f64
         return Leftovers::new(problem, &frame, window).least();
     }
     let horizon = least_horizon(problem, &|| false).max(problem.plain_horizon());
-    let mut floors = Floors::simple(problem, horizon);
+    let mut floors = Floors::simple(problem, &frame, horizon);
     while floors.next_work(&frame, makespan).is_some() {
         floors.sharpen(problem);
     }

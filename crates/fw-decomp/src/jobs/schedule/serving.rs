@@ -8,7 +8,14 @@ use crate::search::Heuristic;
 
 /// One step drops at most one term in this many.
 const TERMS_PER_STRIDE: usize = 16;
-const FRAME: Frame = Frame { delay: 0.0, window: Some(1.0), switches: 1, whole: false, unit: 1.0 };
+const FRAME: Frame = Frame {
+    delay: 0.0,
+    window: Some(1.0),
+    switches: 1,
+    whole: false,
+    unit: 1.0,
+    max_pairs: usize::MAX,
+};
 
 fn applies(job: &Scheduling<'_>) -> bool {
     job.run.objective.ignores_excess() && job.run.problem.full.is_empty()

@@ -15,7 +15,9 @@ use durations::level;
 use moves::{RotaMoves, sweep_moves};
 use mutation::{Mutation, shortest};
 
-use crate::model::{Frame, Matcher, Objective, Problem, Rng, Rota, Span, Timing, Work, rng};
+use crate::model::{
+    Frame, Matcher, Objective, PairLimit, Problem, Rng, Rota, Span, Timing, Work, rng,
+};
 use crate::search::{Cooling, Driver, Interrupt, anneal, threads};
 use crate::weights::durations::fit;
 
@@ -173,7 +175,9 @@ pub(crate) fn polish(
             for &edge in set.iter() {
                 left[edge as usize] += duration;
             }
-            *set = matcher.heaviest(problem, &[], |edge| left[edge].min(duration));
+            let gain = |edge: usize| left[edge].min(duration);
+            *set = matcher.heaviest(problem, &[], gain);
+            PairLimit::keep_best(frame.max_pairs, set, gain);
             for &edge in set.iter() {
                 left[edge as usize] -= duration;
             }

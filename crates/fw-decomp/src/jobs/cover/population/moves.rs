@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use rand::RngExt;
 
 use super::durations::Switches;
-use super::seating::{Board, Seating, Shortfall};
+use super::seating::{Board, Seating, Shortfall, replace};
 use crate::model::{EdgeSet, Frame, Link, Problem, Rota};
 use crate::search::{Dice, Entry, Heat, Moves, Table};
 
@@ -67,8 +67,12 @@ impl<'a> RotaMoves<'a> {
         let mean = rota.mix.weights.iter().sum::<f64>() / rota.len() as f64;
         // An edge that ends in no term gets one of its own, so that must never pay.
         let unseated = if frame.window.is_some() { 0.0 } else { frame.delay + mean };
+        let mut board = Table::new(problem, &rota.mix, Shortfall { unseated });
+        for (room, set) in board.room.iter_mut().zip(&rota.mix.sets) {
+            *room = frame.max_pairs.min(problem.nodes()) as isize - set.len() as isize;
+        }
         Self {
-            board: Table::new(problem, &rota.mix, Shortfall { unseated }),
+            board,
             frame,
             price,
             switches: Switches::new(&frame, rota),
@@ -88,6 +92,15 @@ impl<'a> RotaMoves<'a> {
             let seats = board.seats_of(entry.near);
             (start..terms).chain(0..start).find(|&term| seats[term].edge == edge)
         };
+        let is_free = |node: u32| board.seat(node, entry.term).is_idle();
+        if board.room[entry.term] <= 0 && is_free(entry.near) && is_free(entry.far) {
+            let (from, others) = (term_with(entry.edge), &self.sets[entry.term]);
+            if !others.is_empty() {
+                let other = others[dice.below(others.len())];
+                replace(board, entry, other, from.filter(|_| dice.below(4) > 0), allowance);
+            }
+            return;
+        }
         match dice.below(4) {
             0 => board.toggle(entry, true, allowance),
             1 => {

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::model::{Frame, Matcher, Problem, Rng, Rota};
+use crate::model::{Frame, Matcher, PairLimit, Problem, Rng, Rota};
 
 /// A term that is split keeps a share of its duration in this range.
 const SPLIT_SHARES: std::ops::Range<f64> = 0.5..0.9;
@@ -52,13 +52,13 @@ impl Mutation {
                 rota.mix.weights[term] -= part;
                 rota.push(rota.mix.sets[term].clone(), part, unused.unwrap_or(rota.switch[term]));
             }
-            Self::Add => add(problem, rota, switch, rng),
+            Self::Add => add(problem, frame, rota, switch, rng),
             Self::Drop if rng.random() => rota.remove(shorter),
             Self::Drop => rota.remove(shortest(rota)),
             Self::Replace => {
                 let switch = rota.switch[shorter];
                 rota.remove(shorter);
-                add(problem, rota, switch, rng);
+                add(problem, frame, rota, switch, rng);
             }
             Self::Move if rng.random() => rota.switch.swap(term, other),
             Self::Move => rota.switch[shorter] = switch,
@@ -71,13 +71,15 @@ pub(super) fn shortest(rota: &Rota) -> usize {
     (0..rota.len()).min_by(|&a, &b| durations[a].total_cmp(&durations[b])).unwrap_or(0)
 }
 
-fn add(problem: &Problem, rota: &mut Rota, switch: usize, rng: &mut Rng) {
+fn add(problem: &Problem, frame: &Frame, rota: &mut Rota, switch: usize, rng: &mut Rng) {
     let duration = rota.mix.weights[shortest(rota)] * rng.random_range(NEW_DURATIONS);
     let total: f64 = rota.mix.weights.iter().sum();
     for other in &mut rota.mix.weights {
         *other *= total / (total + duration);
     }
     let left = rota.mix.residual(problem.demand());
-    let set = Matcher::default().heaviest(problem, &[], |edge| left[edge].min(duration));
+    let gain = |edge: usize| left[edge].min(duration);
+    let mut set = Matcher::default().heaviest(problem, &[], gain);
+    PairLimit::keep_best(frame.max_pairs, &mut set, gain);
     rota.push(set, duration, switch);
 }

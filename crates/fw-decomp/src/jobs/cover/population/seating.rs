@@ -68,7 +68,7 @@ impl Seating {
                 cuts = [first, second];
             }
         }
-        if cuts[0].cost + cuts[1].cost <= allowance {
+        if cuts[0].cost + cuts[1].cost <= allowance && has_room(board, terms, [1, -1], &cuts) {
             board.remove(from, edge);
             self.shift(board, terms, &cuts);
             board.add(term, edge);
@@ -97,7 +97,9 @@ impl Seating {
             gone: evicted.map(|seat| seat.edge),
         };
         let (cut, _) = walk(board, &path, allowance, &mut self.paths[0]);
-        if cut.cost <= allowance {
+        let [out_of_term, out_of_side] = evicted.map(|seat| isize::from(!seat.is_idle()));
+        let gained = [1 - out_of_term, -out_of_side];
+        if cut.cost <= allowance && has_room(board, path.terms, gained, &[cut]) {
             board.vacate(term, evicted[0]);
             board.vacate(side, evicted[1]);
             self.shift(board, path.terms, &[cut]);
@@ -116,6 +118,46 @@ impl Seating {
             for (step, &edge) in path[..cut.moved].iter().enumerate() {
                 board.add(terms[1 - step % 2], edge);
             }
+        }
+    }
+}
+
+/// Whether two terms have room for the edges that they have `gained`, and for what the cuts shift.
+fn has_room(board: &Board<'_>, terms: [usize; 2], mut gained: [isize; 2], cuts: &[Cut]) -> bool {
+    for cut in cuts {
+        let odd = cut.moved % 2;
+        gained = [gained[0] - odd as isize, gained[1] + odd as isize];
+        gained[odd] -= isize::from(!cut.dropped.is_idle());
+    }
+    gained[0] <= board.room[terms[0]] && gained[1] <= board.room[terms[1]]
+}
+
+/// Gives the edge the place of an `other` in a term that is full, and in which its own ends are idle.
+/// If it leaves a term for that, the other takes its place there.
+pub(super) fn replace(
+    board: &mut Board<'_>,
+    Entry { edge, term, .. }: Entry,
+    other: u32,
+    from: Option<usize>,
+    allowance: f64,
+) {
+    let (u, v) = board.problem.ends(other);
+    let seat = board.seat(u as u32, term);
+    if seat.edge != other {
+        return;
+    }
+    let is_free = |from: &usize| [u, v].iter().all(|&end| board.seat(end as u32, *from).is_idle());
+    let from = from.filter(is_free);
+    let cost = match from.map(|from| board.durations[term] - board.durations[from]) {
+        Some(more) => board.cost_of_serving(edge, more) + board.cost_of_serving(other, -more),
+        None => board.cost_of_adding(term, edge) + board.cost_of_removing(term, seat),
+    };
+    if cost <= allowance {
+        board.remove(term, other);
+        board.add(term, edge);
+        if let Some(from) = from {
+            board.remove(from, edge);
+            board.add(from, other);
         }
     }
 }

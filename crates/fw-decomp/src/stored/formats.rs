@@ -1,36 +1,36 @@
-//! Results of format 2, which is format 1 with more fields at the end, such as the keys of the nodes.
+//! Forms whose later formats are the earlier ones with more fields at the end.
 //!
 //! A format that names its fields lets those default. One that only lists them, as postcard does,
-//! must be told to stop before them, and only the version at the start says so.
+//! must be told to stop before them, and only the version at the start says so. A value is written
+//! in the earliest format that has all of it, so that earlier releases read what they can honour.
 
 use serde::de::{self, DeserializeSeed, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-const LATEST: u32 = 2;
+/// The version of a form, of which this release knows those up to `LATEST`.
+pub(super) struct Format<const LATEST: u32>(pub u32);
 
-/// The version of a result.
-pub(super) struct Format;
-
-impl Serialize for Format {
+impl<const LATEST: u32> Serialize for Format<LATEST> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        LATEST.serialize(to)
+        self.0.serialize(to)
     }
 }
 
-impl<'de> Deserialize<'de> for Format {
+impl<'de, const LATEST: u32> Deserialize<'de> for Format<LATEST> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         match u32::deserialize(from)? {
-            1..=LATEST => Ok(Self),
+            known if (1..=LATEST).contains(&known) => Ok(Self(known)),
             later => Err(de::Error::custom(format!(
-                "format {later}, and this release reads only formats 1 and {LATEST}"
+                "format {later}, and this release reads only formats 1 to {LATEST}"
             ))),
         }
     }
 }
 
-/// As `stored_as!`, for a form whose first field is a [`Format`] and whose last `added` have defaults.
-macro_rules! stored_with_keys {
-    ($public:ty, $form:ty, added: $added:expr) => {
+/// As `stored_as!`, for a form whose first field is a [`Format`]. `lacking` gives, for format 1
+/// and on, how many of the last fields it does not have. Those need defaults.
+macro_rules! stored_in_formats {
+    ($public:ty, $form:ty, lacking: $lacking:expr) => {
         impl Serialize for $public {
             fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
                 <$form>::of(self).serialize(to)
@@ -40,23 +40,23 @@ macro_rules! stored_with_keys {
         impl<'de> Deserialize<'de> for $public {
             fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
                 let form =
-                    <$form>::deserialize(super::keyed::EitherFormat { from, added: $added })?;
+                    <$form>::deserialize(super::formats::AnyFormat { from, lacking: &$lacking })?;
                 form.open().map_err(serde::de::Error::custom)
             }
         }
     };
 }
 
-pub(super) use stored_with_keys;
+pub(super) use stored_in_formats;
 
-/// Reads one struct of either format.
-pub(super) struct EitherFormat<D> {
+/// Reads one struct of any format.
+pub(super) struct AnyFormat<D> {
     pub from: D,
-    /// The fields that format 1 lacks.
-    pub added: usize,
+    /// The fields that each earlier format lacks.
+    pub lacking: &'static [usize],
 }
 
-impl<'de, D: Deserializer<'de>> Deserializer<'de> for EitherFormat<D> {
+impl<'de, D: Deserializer<'de>> Deserializer<'de> for AnyFormat<D> {
     type Error = D::Error;
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -68,7 +68,7 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for EitherFormat<D> {
         self.from.deserialize_struct(
             name,
             fields,
-            Counted { inner: visitor, left: fields.len(), added: Some(self.added) },
+            Counted { inner: visitor, left: fields.len(), lacking: Some(self.lacking) },
         )
     }
 
@@ -86,8 +86,8 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for EitherFormat<D> {
 struct Counted<T> {
     inner: T,
     left: usize,
-    /// Until the version is read, the fields that format 1 lacks.
-    added: Option<usize>,
+    /// Until the version is read, the fields that each earlier format lacks.
+    lacking: Option<&'static [usize]>,
 }
 
 impl<'de, V: Visitor<'de>> Visitor<'de> for Counted<V> {
@@ -102,7 +102,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Counted<V> {
     }
 
     fn visit_seq<S: SeqAccess<'de>>(self, fields: S) -> Result<V::Value, S::Error> {
-        self.inner.visit_seq(Counted { inner: fields, left: self.left, added: self.added })
+        self.inner.visit_seq(Counted { inner: fields, left: self.left, lacking: self.lacking })
     }
 }
 
@@ -115,9 +115,9 @@ impl<'de, S: SeqAccess<'de>> SeqAccess<'de> for Counted<S> {
     ) -> Result<Option<T::Value>, S::Error> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
-        let Some(added) = self.added.take() else { return self.inner.next_element_seed(seed) };
+        let Some(lacking) = self.lacking.take() else { return self.inner.next_element_seed(seed) };
         let Some(format) = self.inner.next_element::<u32>()? else { return Ok(None) };
-        self.left -= if format == 1 { added } else { 0 };
+        self.left -= lacking.get((format as usize).wrapping_sub(1)).unwrap_or(&0);
         seed.deserialize(format.into_deserializer()).map(Some)
     }
 }
