@@ -87,7 +87,7 @@ pub struct Given {
 /// What `solve --json` or `cover --json` wrote.
 pub enum Stored {
     Schedule(Box<ScheduleFile>),
-    Cover(CoverFile),
+    Cover(Box<CoverFile>),
     Allocations(AllocationsFile),
 }
 
@@ -129,6 +129,10 @@ fn horizon(text: &str) -> Result<Horizon, &'static str> {
 }
 
 impl HorizonFlag {
+    pub fn is_given(self) -> bool {
+        self.horizon.is_some()
+    }
+
     /// Gives the demand the stated horizon, or else `usual`. `search` limits the time that `auto` takes.
     pub fn apply(self, demand: Demand, usual: f64, search: &Decomposer) -> Result<Demand, Failure> {
         let horizon = match self.horizon {
@@ -184,6 +188,18 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
         .and_then(|file| file.take(limit).read_to_end(&mut bytes))
         .map_err(|error| Failure::about(path, error))?;
     Ok(matching_core::io::decode(&bytes, None).map_err(|error| Failure::about(path, error))?.0)
+}
+
+pub fn read_stored(path: &Path) -> Result<Stored, Failure> {
+    let text = read_text(path)?;
+    let stored = if CoverFile::is_one(text.as_bytes()) {
+        CoverFile::parse(text.as_bytes()).map(|file| Stored::Cover(Box::new(file)))
+    } else if AllocationsFile::is_one(text.as_bytes()) {
+        AllocationsFile::parse(text.as_bytes()).map(Stored::Allocations)
+    } else {
+        ScheduleFile::parse(text.as_bytes()).map(|file| Stored::Schedule(Box::new(file)))
+    };
+    stored.map_err(|error| Failure::about(path, error))
 }
 
 fn with_notes_told<T>(loaded: Loaded<T>) -> Loaded<T> {
@@ -303,43 +319,38 @@ impl Input {
         path: &Path,
         horizon: HorizonFlag,
     ) -> Result<(Given, Stored), Failure> {
-        let text = read_text(path)?;
-        let stored = if CoverFile::is_one(text.as_bytes()) {
-            CoverFile::parse(text.as_bytes()).map(Stored::Cover)
-        } else if AllocationsFile::is_one(text.as_bytes()) {
-            AllocationsFile::parse(text.as_bytes()).map(Stored::Allocations)
-        } else {
-            ScheduleFile::parse(text.as_bytes()).map(|file| Stored::Schedule(Box::new(file)))
-        };
-        let stored = stored.map_err(|error| Failure::about(path, error))?;
-        let (bipartite, balance, usual) = match &stored {
-            Stored::Schedule(file) => {
-                (file.is_bipartite(), self.balance || file.is_balanced(), file.horizon())
-            }
-            Stored::Cover(_) if horizon.horizon.is_some() => {
-                return Err(Failure::usage("a cover has no horizon"));
-            }
-            Stored::Allocations(_) if horizon.horizon.is_some() => {
+        let stored = read_stored(path)?;
+        let usual = match &stored {
+            Stored::Schedule(file) => file.horizon(),
+            _ if !horizon.is_given() => 1.0,
+            Stored::Cover(_) => return Err(Failure::usage("a cover has no horizon")),
+            Stored::Allocations(_) => {
                 return Err(Failure::usage("a lottery with quotas has no horizon"));
             }
-            Stored::Allocations(_) => (true, false, 1.0),
-            Stored::Cover(file) => (file.is_bipartite(), self.balance, 1.0),
         };
-        let bipartite = bipartite || balance || self.bipartite;
-        let noise = match &stored {
-            Stored::Schedule(file) => noise(file.target(), false),
-            Stored::Allocations(file) => noise(file.target(), true),
-            Stored::Cover(_) => 0.0,
-        };
-        let loaded = self.read(|reader, file| {
-            reader.bipartite(bipartite).absolute(balance).noise(noise).read_demand(file)
-        })?;
-        let mut given = self.given(loaded, balance)?;
+        let mut given = self.as_for(&stored)?;
         given.demand = horizon.apply(given.demand, usual, &Decomposer::new())?;
         Ok((given, stored))
     }
 
-    /// As `with_stored`, for a schedule only, which is checked against the demand.
+    /// The demand, read with the sides and balancing that a stored result was made for.
+    pub fn as_for(&self, stored: &Stored) -> Result<Given, Failure> {
+        let (bipartite, balance, noise) = match stored {
+            Stored::Schedule(file) => {
+                let balance = self.balance || file.is_balanced();
+                (file.is_bipartite(), balance, noise(file.target(), false))
+            }
+            Stored::Allocations(file) => (true, false, noise(file.target(), true)),
+            Stored::Cover(file) => (file.is_bipartite(), self.balance, 0.0),
+        };
+        let bipartite = bipartite || balance || self.bipartite;
+        let loaded = self.read(|reader, file| {
+            reader.bipartite(bipartite).absolute(balance).noise(noise).read_demand(file)
+        })?;
+        self.given(loaded, balance)
+    }
+
+    /// As `with_stored`, for a schedule only, less the pairs that the demand no longer has.
     pub fn with_schedule(
         &self,
         path: &Path,
@@ -351,8 +362,11 @@ impl Input {
                 "the file holds a cover or a lottery with quotas, not a schedule of solve",
             ));
         };
-        let schedule = file.to_schedule(&given.demand).map_err(|error| mismatch(path, error))?;
-        Ok((given, schedule))
+        let schedule = file.to_schedule(&given.demand).or_else(|_| {
+            let projection = file.to_projection(&given.demand);
+            projection.inspect(|_| tell("note: pairs that no longer have demand are left out"))
+        });
+        Ok((given, schedule.map_err(|error| mismatch(path, error))?))
     }
 
     /// The file's name without its folders, for titles.

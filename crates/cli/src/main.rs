@@ -7,6 +7,7 @@ mod hints;
 mod input;
 mod lookup;
 mod output;
+mod plan;
 mod progress;
 mod sampling;
 mod search;

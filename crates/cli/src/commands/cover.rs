@@ -1,10 +1,11 @@
 use fw_decomp::io::{CoverFile, cover_timetable};
 use fw_decomp::report::Report;
-use fw_decomp::{Cover, CoverSettings, Coverer, Demand, Error, Status};
+use fw_decomp::{Cover, CoverSettings, Coverer, Demand, Error, Network, Status};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::output::{Destination, tell};
+use crate::plan::PlanFlags;
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{Sampling, sampler_names};
 use crate::search::EffortFlags;
@@ -30,6 +31,9 @@ pub struct Args {
     /// The demand that a connection serves in one unit of time, such as bytes per second
     #[arg(long, value_name = "R", default_value_t = 1.0)]
     rate: f64,
+    /// The most pairs that a switch connects at once: rooms, courts, transponders
+    #[arg(long, value_name = "K")]
+    max_pairs: Option<usize>,
     /// One more source of matchings
     #[arg(long, value_parser = sampler_names())]
     sampler: Option<String>,
@@ -44,6 +48,8 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     #[command(flatten)]
+    plan: PlanFlags,
+    #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
     sampling: Sampling,
@@ -54,11 +60,12 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if args.sampling.on_hardware() {
         return Err(Failure::usage("cover samples on simulators only; solve takes --backend ibm"));
     }
-    let demand = args.input.demand()?.demand;
+    let (replanned, earlier) = args.plan.earlier(&args.input)?.unzip();
+    let demand = Network::numbered(replanned.map_or_else(|| args.input.demand(), Ok)?.demand);
     let mut settings = CoverSettings::default();
     let fabric = &mut settings.fabric;
     (fabric.delay, fabric.window, fabric.switches) = (args.delay, args.window, args.switches);
-    (fabric.slot, fabric.rate) = (args.slot, args.rate);
+    (fabric.slot, fabric.rate, fabric.max_pairs) = (args.slot, args.rate, args.max_pairs);
     (settings.effort, settings.time_limit, settings.seed) =
         (args.effort.effort, args.effort.time_limit, seed);
 
@@ -69,6 +76,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         } else {
             "makespan"
         }))
+        .fewest_connections(args.plan.wants_fewest_connections())
         .cancel_flag(interrupt_flag());
     if let Some(limit) = args.effort.stop_after {
         coverer = coverer.stop_after(limit);
@@ -76,7 +84,10 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if let Some(sampler) = sampler {
         coverer = coverer.sampler(args.sampling.build(sampler, None)?.boxed());
     }
-    let result = coverer.run(&demand);
+    let result = match earlier {
+        Some(earlier) => coverer.replan(&demand, &earlier.slots, earlier.elapsed),
+        None => coverer.run(&demand),
+    };
     drop(progress);
     if let Err(Error::CoverSampler { best, .. }) = &result {
         args.print(&demand, best)?;
@@ -85,7 +96,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.print(&demand, &cover)?;
     if cover.is_interrupted() {
         tell("note: the search was interrupted, and this is the best cover so far");
-    } else if !cover.is_optimal() {
+    } else if !cover.is_optimal() && !cover.keeps_plan() {
         args.effort.tell_of_more("better cover");
     }
     Ok(Outcome::met_if(cover.status() == Status::Converged))
@@ -99,6 +110,7 @@ impl Args {
             tell(Report::of_cover(demand, cover)?.summary());
             self.destination.write(&cover_timetable(demand, cover))
         } else {
+            self.plan.tell_connections(cover.connections());
             self.destination.write(&Report::of_cover(demand, cover)?.text())
         }
     }

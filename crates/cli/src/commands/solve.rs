@@ -7,7 +7,7 @@ use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
 use fw_decomp::paper::Method;
 use fw_decomp::plugin::MatchingSampler;
 use fw_decomp::report::{Report, text};
-use fw_decomp::{Demand, Error, Schedule, Status, Target};
+use fw_decomp::{Demand, Error, Network, Schedule, Status, Target};
 
 use super::quotas::{self, QuotaFlags};
 use super::submission::Exports;
@@ -16,6 +16,7 @@ use crate::hardware::{Hardware, Meter};
 use crate::hints::tell_note;
 use crate::input::{Given, HorizonFlag, Input, noise};
 use crate::output::{Destination, tell, writable};
+use crate::plan::PlanFlags;
 use crate::progress::{ProgressLine, interrupt_flag};
 use crate::sampling::{Sampling, sampler_names};
 use crate::search::{MethodName, Search, TargetFlags, name};
@@ -26,6 +27,8 @@ const MUCH_SHORTER: f64 = 0.75;
 const LEAST_TOLD_TERMS: usize = 12;
 
 #[derive(Debug, clap::Args)]
+#[command(mut_arg("replan", |flag| flag.conflicts_with_all(["from", "refine", "curve", "prove", "quotas"])))]
+#[command(mut_arg("order", |flag| flag.conflicts_with_all(["prove", "quotas"])))]
 pub struct Args {
     /// The algorithm; auto gives the shortest schedules, and the others are the paper's and its baselines
     #[arg(long, default_value = "auto")]
@@ -50,6 +53,8 @@ pub struct Args {
     prove: Option<std::time::Duration>,
     #[command(flatten)]
     target: TargetFlags,
+    #[command(flatten)]
+    plan: PlanFlags,
     #[command(flatten)]
     quotas: QuotaFlags,
     #[command(flatten)]
@@ -87,7 +92,10 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if args.quotas.quotas {
         return args.allocate(sampler.is_some(), seed);
     }
-    let (mut loaded, given) = if let Some(path) = &args.from {
+    let (replanned, earlier) = args.plan.earlier(&args.input)?.unzip();
+    let (mut loaded, given) = if let Some(loaded) = replanned {
+        (loaded, None)
+    } else if let Some(path) = &args.from {
         let (loaded, given) = args.input.with_schedule(path, args.horizon)?;
         (loaded, Some(given))
     } else {
@@ -98,7 +106,14 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if given.is_none() {
         let search =
             args.search.decomposer(args.method, None, seed).cancel_flag(Arc::clone(&cancel));
-        loaded.demand = args.horizon.apply(loaded.demand, 1.0, &search)?;
+        let time_left = earlier.as_ref().and_then(|earlier| earlier.time_left);
+        if time_left.is_some_and(|time| time <= 0.0) && !args.horizon.is_given() {
+            return Err(Failure::usage(
+                "--at is past the plan's horizon; give the time left with --horizon",
+            ));
+        }
+        let usual = time_left.filter(|time| time.is_finite()).unwrap_or(1.0);
+        loaded.demand = args.horizon.apply(loaded.demand, usual, &search)?;
     }
     let demand = &loaded.demand;
     if args.hardware.dry_run {
@@ -116,6 +131,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
             args.target.stated().or(inherited),
             seed,
         );
+        let decomposer = decomposer.fewest_connections(args.plan.wants_fewest_connections());
         decomposer.observer(progress.observer()).cancel_flag(Arc::clone(&cancel))
     };
     let boxed = args.boxed_sampler(sampler, demand, &settings, &cancel, &meter, seed)?;
@@ -123,10 +139,13 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     if let Some(sampler) = boxed {
         first = first.sampler(sampler);
     }
-    let mut result = match &given {
-        Some(given) => first.refine(demand, given),
-        None if args.curve => first.curve(demand).map(|mut curve| curve.remove(curve.len() - 1)),
-        None => first.run(demand),
+    let mut result = match (&given, &earlier) {
+        (Some(given), _) => first.refine(demand, given),
+        (_, Some(earlier)) => {
+            first.replan(&Network::numbered(demand.clone()), &earlier.slots, earlier.elapsed)
+        }
+        _ if args.curve => first.curve(demand).map(|mut curve| curve.remove(curve.len() - 1)),
+        _ => first.run(demand),
     };
     // This closes any session on the hardware.
     drop(first);
@@ -152,7 +171,7 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
     args.print(&loaded, &schedule)?;
     let is_open = matches!(schedule.status(), Status::Converged | Status::Rounded)
         && schedule.lower_bound().is_none_or(|bound| bound < schedule.len());
-    if is_open && args.method == MethodName::Auto {
+    if is_open && args.method == MethodName::Auto && !schedule.keeps_plan() {
         if !schedule.is_interrupted() {
             args.search.effort.tell_of_more("better schedule");
         }
@@ -301,6 +320,7 @@ impl Args {
             return self.destination.write(&timetable(demand, schedule));
         }
         let mut shown = report.text();
+        self.plan.tell_connections(schedule.connections());
         if schedule.target().lottery {
             let seed = schedule.seed();
             shown += &format!("\nseed {seed} draws {}\n", super::draw::slot(schedule, seed));

@@ -37,6 +37,7 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
             let schedule = file.verify(demand).map_err(about)?;
             let met = stated.unwrap_or(schedule.target()).is_met_by(&schedule)?;
             let fields = json!({
+                "connections": schedule.connections(),
                 "length": schedule.len(), "error": schedule.error(), "optimal": schedule.is_optimal(),
                 "max_edge_error": schedule.max_edge_error(), "total_weight": schedule.total_weight(),
                 "unserved": schedule.unserved(), "unserved_pairs": schedule.unserved_pairs(),
@@ -63,6 +64,7 @@ pub fn run(args: &Args) -> Result<Outcome, Failure> {
             let met = cover.is_complete() || cover.fabric().window.is_some();
             let fields = json!({
                 "kind": "cover", "length": cover.len(), "makespan": cover.makespan(),
+                "connections": cover.connections(),
                 "served": cover.served(), "unserved_pairs": cover.unserved_pairs(),
                 "lower_bound": cover.lower_bound(), "upper_bound": cover.upper_bound(),
                 "claimed_bound": cover.claimed_bound(), "optimal": cover.is_optimal(),
