@@ -7,6 +7,7 @@ mod results;
 mod router;
 mod samplers;
 mod search;
+mod timetable;
 mod words;
 mod worker;
 

@@ -8,6 +8,7 @@ use fw_decomp::report::Report;
 use pyo3::prelude::*;
 
 use crate::input::Demand;
+use crate::timetable::{self, SlotFields};
 use crate::words::{named, value_error, worded};
 
 /// One view of a report: a page needs its title.
@@ -64,6 +65,14 @@ impl Schedule {
         view(&Report::new(&self.demand, &self.schedule).map_err(value_error)?, kind, title)
     }
 
+    fn slots(&self, by_pair: bool) -> PyResult<Vec<SlotFields>> {
+        timetable::slots(&self.demand, &self.schedule, by_pair)
+    }
+
+    fn served_by(&self, time: f64) -> PyResult<Vec<(usize, usize, f64)>> {
+        timetable::served_by(&self.demand, &self.schedule, time)
+    }
+
     /// The index of the term that the seed draws.
     fn draw(&self, seed: u64) -> Option<usize> {
         self.schedule.draw_index(seed)
@@ -92,12 +101,21 @@ impl Cover {
         view(&Report::of_cover(&self.demand, &self.cover).map_err(value_error)?, kind, title)
     }
 
+    fn slots(&self, by_pair: bool) -> PyResult<Vec<SlotFields>> {
+        timetable::slots(&self.demand, &self.cover, by_pair)
+    }
+
+    fn served_by(&self, time: f64) -> PyResult<Vec<(usize, usize, f64)>> {
+        timetable::served_by(&self.demand, &self.cover, time)
+    }
+
     /// A controller reads this and the terms for every matrix, so they do not go by way of the JSON.
     fn makespan(&self) -> f64 {
         self.cover.makespan()
     }
 
-    /// The duration, start, switch and edges of each term, longest first.
+    /// The duration, start, switch and edges of each term. They come longest first, unless that
+    /// would change the order in which some switch runs them.
     #[expect(clippy::type_complexity, reason = "Python unpacks it")]
     fn terms(&self) -> Vec<(f64, f64, usize, &[(usize, usize)])> {
         let mut terms = Vec::from_iter(
@@ -106,7 +124,9 @@ impl Cover {
                 .iter()
                 .map(|term| (term.duration, term.start, term.switch, term.matching.edges())),
         );
-        terms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        if terms.is_sorted_by(|a, b| a.2 < b.2 || (a.2 == b.2 && a.0 >= b.0)) {
+            terms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
         terms
     }
 }

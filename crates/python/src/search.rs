@@ -8,12 +8,13 @@ use fw_decomp::cover::CoverSettings;
 use fw_decomp::paper::{Method, Oracle, Select};
 use fw_decomp::plugin::{Observer, Progress};
 use fw_decomp::schedule::Settings;
-use fw_decomp::{Coverer, Decomposer, Error};
+use fw_decomp::{Coverer, Decomposer, Error, Network, Slot};
 use pyo3::prelude::*;
 
 use crate::input::Demand;
 use crate::results::{Cover, Schedule};
 use crate::samplers::Sampling;
+use crate::timetable::SlotFields;
 use crate::words::{named, value_error};
 use crate::worker::{Caller, Worker, contained};
 
@@ -28,6 +29,7 @@ pub type Outcome<T> = PyResult<(T, Option<Py<PyAny>>)>;
 macro_rules! attach {
     ($searcher:expr, $running:ident, $caller:expr) => {{
         let mut searcher = $searcher.cancel_flag(Arc::clone(&$caller.cancel));
+        searcher = searcher.fewest_connections($running.fewest_connections);
         if let Some(limit) = duration("stop_after", $running.stop_after)? {
             searcher = searcher.stop_after(limit);
         }
@@ -97,6 +99,16 @@ pub struct Running {
     pub threads: Option<usize>,
     progress: Option<Py<PyAny>>,
     sampling: Option<Sampling>,
+    fewest_connections: bool,
+    /// An earlier plan in the new demand's node numbers, and the time for which it has run.
+    earlier: Option<(Vec<SlotFields>, f64)>,
+}
+
+impl Running {
+    fn take_earlier(&mut self) -> Option<(Vec<Slot<usize>>, f64)> {
+        let slot = |(start, end, switch, pairs): SlotFields| Slot::new(start, end, switch, pairs);
+        self.earlier.take().map(|(slots, elapsed)| (slots.into_iter().map(slot).collect(), elapsed))
+    }
 }
 
 fn duration(option: &str, seconds: Option<f64>) -> PyResult<Option<Duration>> {
@@ -128,16 +140,20 @@ pub fn decompose(
     py: Python<'_>,
     demand: &Demand,
     options: Options,
-    running: Running,
+    mut running: Running,
 ) -> Outcome<Schedule> {
-    let (worker, threads) = (Worker::new(), running.threads);
+    let (worker, threads, earlier) = (Worker::new(), running.threads, running.take_earlier());
     let mut decomposer = options.decomposer(running, &worker.caller)?;
     let (outcome, raised) = worker.run(py, threads, || {
         let timed = match options.horizon {
             Some(horizon) => Schedule::timed(demand, horizon)?,
             None => Arc::new(decomposer.fit_horizon((*demand.inner).clone())?),
         };
-        Ok::<_, Error>((decomposer.run(&timed), timed))
+        let found = match &earlier {
+            Some((plan, at)) => decomposer.replan(&Network::numbered((*timed).clone()), plan, *at),
+            None => decomposer.run(&timed),
+        };
+        Ok::<_, Error>((found, timed))
     })?;
     let (found, timed) = outcome.map_err(value_error)?;
     let (schedule, raised) = match found {
@@ -151,30 +167,34 @@ pub fn decompose(
     ))
 }
 
-/// `fabric` is the delay, the window, the switches, the slot and the rate.
+/// `fabric` is the delay, the window, the switches, the slot, the rate and the limit on pairs.
 #[pyfunction]
 pub fn cover(
     py: Python<'_>,
     demand: &Demand,
-    fabric: (f64, Option<f64>, usize, Option<f64>, f64),
+    fabric: (f64, Option<f64>, usize, Option<f64>, f64, Option<usize>),
     effort: Option<f64>,
     seed: u64,
     running: Option<Running>,
 ) -> Outcome<Cover> {
     let (demand, mut settings) = (Arc::clone(&demand.inner), CoverSettings::default());
     let own = &mut settings.fabric;
-    (own.delay, own.window, own.switches, own.slot, own.rate) = fabric;
+    (own.delay, own.window, own.switches, own.slot, own.rate, own.max_pairs) = fabric;
     (settings.effort, settings.seed) = (effort, seed);
     if running.is_none() && effort == Some(0.0) && demand.graph().edge_count() <= QUICK_PAIRS {
         let found = contained(py, || Coverer::from(settings).run(&demand))?;
         return Ok((Cover { cover: found.map_err(value_error)?, demand }, None));
     }
 
-    let (running, worker) = (running.unwrap_or_default(), Worker::new());
+    let (mut running, worker) = (running.unwrap_or_default(), Worker::new());
     settings.time_limit = duration("time_limit", running.time_limit)?;
-    let threads = running.threads;
+    let (threads, earlier) = (running.threads, running.take_earlier());
     let mut coverer = attach!(Coverer::from(settings), running, &worker.caller);
-    let (cover, raised) = match worker.run(py, threads, || coverer.run(&demand))? {
+    let search = || match &earlier {
+        Some((plan, at)) => coverer.replan(&Network::numbered((*demand).clone()), plan, *at),
+        None => coverer.run(&demand),
+    };
+    let (cover, raised) = match worker.run(py, threads, search)? {
         (Ok(cover), raised) => (cover, raised),
         (Err(Error::CoverSampler { best, source, .. }), raised) => {
             (*best, raised.or(Some(value_error(source))))

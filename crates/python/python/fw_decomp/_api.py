@@ -12,6 +12,7 @@ import numpy as np
 from . import _core
 from ._callbacks import running
 from ._options import Options, Pair, Reading, check_keywords, seed_or_fresh, whole
+from ._plans import planning
 from ._results import Allocations, Cover, Lottery, Schedule
 from ._sources import READING, Loaded, ReadingWarning, load
 
@@ -56,6 +57,9 @@ def decompose(
     select: Literal["heaviest", "useful"] = SETTINGS["select"],
     samples: int = SETTINGS["samples"],
     max_iterations: int = SETTINGS["max_iterations"],
+    replan: Schedule | Cover | None = None,
+    at: float = 0.0,
+    order: Literal["heaviest", "connections"] = "heaviest",
     effort: float | None = None,
     seed: int = 0,
     **options: Unpack[Options],
@@ -71,6 +75,10 @@ def decompose(
     the schedule; `effort=1` is a thorough one. Of each round of sampling, `samples` matchings are
     kept: the heaviest as in the paper, or with `select="useful"` those that remove the most error.
     `Options` has the other keywords.
+
+    With `replan`, as little as possible of that earlier result moves. If it has run for the time
+    `at`, the demand is what is left to serve, and `horizon` is the time left. `order="connections"`
+    puts a fresh schedule's terms in the order that connects pairs least often.
 
     Ctrl-C and an exception in a callback come out as themselves, with the best schedule so far as
     their attribute `best`.
@@ -92,7 +100,9 @@ def decompose(
         "max_iterations": max_iterations,
     }
     settings |= {"effort": effort, "seed": seed}
-    native, raised = _core.decompose(loaded.demand, *checked(loaded, settings, options))
+    settings, extras = checked(loaded, settings, options)
+    extras |= planning(loaded, replan, at, order)
+    native, raised = _core.decompose(loaded.demand, settings, extras)
     return finished(Schedule(loaded, native), raised, options)
 
 
@@ -144,6 +154,10 @@ def cover(
     switches: int = 1,
     slot: float | None = None,
     rate: float = 1.0,
+    max_pairs: int | None = None,
+    replan: Schedule | Cover | None = None,
+    at: float = 0.0,
+    order: Literal["heaviest", "connections"] = "heaviest",
     effort: float | None = None,
     seed: int = 0,
     **options: Unpack[Options],
@@ -151,17 +165,21 @@ def cover(
     """Serve at least every amount in the least time, when each matching first costs `delay`.
 
     Times are in the demand's units, divided by `rate`. With `window`, serve as much as fits in that
-    time. `switches` work side by side, and with `slot` every duration is a multiple of it.
+    time. `switches` work side by side, and with `slot` every duration is a multiple of it. Each
+    switch connects at most `max_pairs` at once.
     `effort=0` only constructs, in microseconds on a small matrix. The rest is as in `decompose`.
     """
     check_keywords(options, OPTIONS)
     loaded = load(demand, bipartite, options)
-    extras = None if READING.issuperset(options) else running(loaded, options, None, seed)
-    fabric = (delay, window, switches, slot, rate)
+    extras = None
+    if replan is not None or at or order != "heaviest" or not READING.issuperset(options):
+        extras = running(loaded, options, None, seed) | planning(loaded, replan, at, order)
+    fabric = (delay, window, switches, slot, rate, max_pairs)
     try:
         native, raised = _core.cover(loaded.demand, fabric, effort, seed, extras)
     except OverflowError:
         whole("switches", switches, 1)
+        whole("max_pairs", max_pairs, 1)
         whole("seed", seed)
         raise
     return finished(Cover(loaded, native), raised, options)

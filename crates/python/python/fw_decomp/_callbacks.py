@@ -20,6 +20,8 @@ def running(
 ) -> dict[str, Any]:
     """`usual` is the sampler to take if the options imply none."""
     return {
+        "fewest_connections": False,
+        "earlier": None,
         "time_limit": options.get("time_limit"),
         "stop_after": options.get("stop_after"),
         "threads": whole("threads", options.get("threads"), 1, MAX_THREADS),

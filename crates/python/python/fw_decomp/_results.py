@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._options import Pair, seed_or_fresh
+from ._plans import Plan
 from ._sources import Loaded
 
 Native = TypeVar("Native", _core.Schedule, _core.Cover, _core.Allocations)
 
 
 class Result(Generic[Native]):
-    """Terms in the caller's own labels, heaviest first."""
+    """Terms in the caller's own labels, by default heaviest first."""
 
     def __init__(self, loaded: Loaded, native: Native) -> None:
         self._loaded = loaded
@@ -122,7 +123,7 @@ class Weighted(Result[Native]):
         return bound
 
 
-class Schedule(Weighted[_core.Schedule]):
+class Schedule(Weighted[_core.Schedule], Plan):
     """Matchings with weights that sum to at most 1. `len()` is their number."""
 
     @property
@@ -210,7 +211,7 @@ class Allocations(Weighted[_core.Allocations]):
         return self._loaded.pairs(self._fields["terms"][index]["edges"])
 
 
-class Cover(Result[_core.Cover]):
+class Cover(Result[_core.Cover], Plan):
     """Matchings with durations, each after a delay. Times are amounts over the rate."""
 
     @cached_property
