@@ -1,8 +1,8 @@
 //! The flags for runs on IBM Quantum.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -18,7 +18,7 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::input::read_text;
 use crate::output::tell;
-use crate::sampling::Sampling;
+use crate::sampling::{NEGLIGIBLE_LOSS, Sampling};
 use crate::search::seconds;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -82,8 +82,19 @@ const FORECAST_SHOTS: usize = 10_000;
 const FORECAST_WORK: f64 = 0.3;
 const FORECAST_DRAWS: usize = 8;
 
-/// The bits of the QPU seconds charged so far.
-pub type Meter = Arc<AtomicU64>;
+/// What a run on hardware has used so far.
+pub type Meter = Arc<Mutex<Use>>;
+
+#[derive(Debug, Clone, Default)]
+pub struct Use {
+    pub qpu_seconds: f64,
+    /// The device that was asked for, or that the checkpoint names.
+    pub device: Option<String>,
+}
+
+pub fn read_meter(meter: &Meter) -> MutexGuard<'_, Use> {
+    meter.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 pub fn read_device(configuration: &Path, properties: Option<&Path>) -> Result<Device, Failure> {
     if properties.is_none() {
@@ -167,13 +178,14 @@ impl Hardware {
         } else {
             Program::Sampler
         };
+        let charged = Arc::clone(&meter);
         let mut backend = IbmBackend::new(self.client()?.cancel_flag(cancel))
             .mode(mode)
             .program(program)
             .route_seed(seed)
             .resend_lost(self.resend_lost)
             .on_notice(|notice| tell(notice))
-            .on_charge(move |seconds| meter.store(seconds.to_bits(), Ordering::Relaxed));
+            .on_charge(move |seconds| read_meter(&charged).qpu_seconds = seconds);
         if let Some(name) = &self.device {
             backend = backend.device(name);
         }
@@ -183,6 +195,14 @@ impl Hardware {
         if let Some(checkpoint) = checkpoint {
             backend = backend.journal(Box::new(InCheckpoint(checkpoint.clone())))?;
         }
+        let device = backend.device_name();
+        if let Some(mock) = device.filter(|name| self.device.is_none() && name.starts_with("mock_"))
+        {
+            return Err(Failure::usage(format!(
+                "the checkpoint holds the random bits of {mock}; go on with --device {mock}, or start a new checkpoint for a real device"
+            )));
+        }
+        read_meter(&meter).device = device.map(String::from);
         Ok(Some(Box::new(backend)))
     }
 
@@ -220,6 +240,13 @@ impl Hardware {
         );
         let (depth, gates, total) =
             (qasm.two_qubit_depth(), qasm.two_qubit_gates(), each * jobs as f64);
+        let left = allowance.as_ref().and_then(|allowance| allowance.seconds);
+        if let Some(left) = left.filter(|&left| left < total && !name.starts_with("mock_")) {
+            tell(format!(
+                "warning: the quota has {left:.1} QPU seconds left, which is enough for {} of these {jobs} jobs; a run stops before the job that would pass it",
+                (left / each).floor()
+            ));
+        }
         let is_calibrated = self.properties.is_some() || file.is_none();
         let valid_share =
             if is_calibrated { forecast(&device, graph, circuit, seed)? } else { None };
@@ -296,6 +323,12 @@ fn forecast(
         .draws(draws)
         .sample(circuit, FORECAST_SHOTS, 0)
         .map_err(|error| Failure::classify(&*error))?;
+    if samples.discarded_weight > NEGLIGIBLE_LOSS {
+        let lost = samples.discarded_weight;
+        tell(format!(
+            "warning: the forecast is from a truncated state, with discarded weight {lost:.1e}"
+        ));
+    }
     let (_, counts) = Selection::new().select_counting(graph, &samples.bits, 0)?;
     Ok(Some(counts.valid as f64 / FORECAST_SHOTS as f64))
 }

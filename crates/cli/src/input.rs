@@ -88,7 +88,7 @@ pub struct Given {
 pub enum Stored {
     Schedule(Box<ScheduleFile>),
     Cover(Box<CoverFile>),
-    Allocations(AllocationsFile),
+    Allocations(Box<AllocationsFile>),
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -195,7 +195,7 @@ pub fn read_stored(path: &Path) -> Result<Stored, Failure> {
     let stored = if CoverFile::is_one(text.as_bytes()) {
         CoverFile::parse(text.as_bytes()).map(|file| Stored::Cover(Box::new(file)))
     } else if AllocationsFile::is_one(text.as_bytes()) {
-        AllocationsFile::parse(text.as_bytes()).map(Stored::Allocations)
+        AllocationsFile::parse(text.as_bytes()).map(|file| Stored::Allocations(Box::new(file)))
     } else {
         ScheduleFile::parse(text.as_bytes()).map(|file| Stored::Schedule(Box::new(file)))
     };

@@ -233,7 +233,7 @@ impl Sampling {
 }
 
 /// A smaller discarded weight is rounding.
-const NEGLIGIBLE_LOSS: f64 = 1e-12;
+pub const NEGLIGIBLE_LOSS: f64 = 1e-12;
 
 /// Tells the user where a simulation is not exact.
 struct Warnings {
@@ -260,7 +260,7 @@ impl Backend for Warnings {
                 "note: {shots} shots share {draws} draws of gate errors; --noise-draws sets that"
             ));
         }
-        let lost = samples.discarded_weight;
+        let lost = samples.discarded_weight.max(circuit.discarded_in_training());
         if lost > self.worst {
             tell(format!(
                 "warning: the MPS had to truncate, with discarded weight {lost:.1e}; --max-bond sets the limit"

@@ -263,8 +263,9 @@ fn a_mock_device_counts_against_no_cap_and_no_quota() {
     let (fake, folder) = service();
     fake.state().quota_used = true;
     let run = folder.run(&format!("{SOLVE} --device mock_ring --max-qpu-seconds 1"));
-    assert_eq!(run.json(0), undisturbed().0);
+    assert_eq!(run.json(0)["terms"], undisturbed().0["terms"]);
     assert!(!run.err.contains("QPU seconds spent"), "{}", run.err);
+    assert!(run.err.contains("the real device would charge 4.0 QPU seconds"), "{}", run.err);
     let misnamed = folder.run(&format!("{SOLVE} --device mock_ibm_ring"));
     assert!(misnamed.err.contains("is mock_ring"), "{}", misnamed.err);
 }
@@ -316,4 +317,62 @@ fn a_refused_program_names_its_successor() {
     let refused = folder.run(SOLVE);
     assert!(refused.err.contains("--program executor"), "{}", refused.err);
     assert_eq!(folder.run(&format!("{SOLVE} --program executor")).status, 0);
+}
+
+#[test]
+fn a_mock_run_never_passes_for_one_on_hardware() {
+    let (fake, folder) = service();
+    let cell = |name: &str| {
+        let text = folder.read("row.csv");
+        let mut table = csv::Reader::from_reader(text.as_bytes());
+        let column = table.headers().unwrap().iter().position(|header| header == name).unwrap();
+        table.records().next().unwrap().unwrap()[column].to_owned()
+    };
+    let run = |flags: &str| folder.run(&format!("{SOLVE} --qoblib-submission row.csv {flags}"));
+    for _fresh_and_replayed in 0..2 {
+        let mock = run("--device mock_ring --checkpoint mock.json").json(0);
+        assert_eq!(mock["rounds"][0]["device"], "mock_ring");
+        assert_eq!(cell("Paradigm"), "Classical");
+        assert!(cell("Remarks").contains("mock_ring, a mock device"));
+    }
+    let real = run("--checkpoint real.json --refine").json(0);
+    let device = real["rounds"][0]["device"].as_str().unwrap();
+    assert_eq!(cell("Paradigm"), "Quantum Hardware");
+
+    let jobs = fake.state().jobs.len();
+    let real_on_mock = format!("--device {device} --checkpoint mock.json");
+    for flags in
+        [&real_on_mock, "--checkpoint mock.json", "--device mock_ring --checkpoint real.json"]
+    {
+        let refused = run(flags);
+        assert!(refused.status != 0 && refused.err.contains("new checkpoint"), "{refused:?}");
+    }
+    assert_eq!(fake.state().jobs.len(), jobs);
+}
+
+#[test]
+fn no_job_is_sent_that_the_quota_would_cut_short() {
+    let (fake, folder) = service();
+    fake.state().quota_seconds = Some(1.0);
+    let dry_run = folder.run(&format!("{SOLVE} --dry-run"));
+    assert!(dry_run.err.contains("1.0 QPU seconds left, which is enough for 0"), "{dry_run:?}");
+    for (quota, jobs) in [(1.0, 0), (7.0, 1)] {
+        fake.state().quota_seconds = Some(quota);
+        let run = folder.run(SOLVE);
+        assert!(run.status != 0 && run.err.contains("the next job needs about"), "{run:?}");
+        assert_eq!(fake.state().jobs.len(), jobs);
+    }
+}
+
+#[test]
+fn only_its_lifetime_makes_a_closed_session_an_expired_one() {
+    for (mode, fault, goes_on) in
+        [("session", Fault::CloseWhileIdle, false), ("batch", Fault::SilentExpiry, true)]
+    {
+        let (fake, folder) = service();
+        fake.state().faults = vec![("job-0/results", fault)];
+        let run = folder.run(&format!("{SOLVE} --mode {mode}"));
+        assert_eq!(run.status == 0, goes_on, "{run:?}");
+        assert_eq!(fake.state().sessions.len(), 1 + usize::from(goes_on));
+    }
 }

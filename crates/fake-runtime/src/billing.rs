@@ -1,6 +1,6 @@
 //! The service's own ledger, and how it reports from it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant, SystemTime};
 
 use serde_json::{Value, json};
 
@@ -64,11 +64,39 @@ pub(crate) struct SessionClock {
     pub max_ttl: f64,
     pub started: Option<Instant>,
     pub closed: Option<Instant>,
-    /// Whether its time ran out.
-    pub has_expired: bool,
+    /// How it ended, once it has.
+    pub ending: Ending,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Ending {
+    Closed,
+    ClosedWhileIdle,
+    Expired,
+    ExpiredSilently,
 }
 
 impl SessionClock {
+    /// The fields of its reply that say whether and why it ended.
+    pub fn state(&self) -> Value {
+        let (state, reason, life) = match self.ending {
+            _ if self.closed.is_none() => {
+                return json!({"state": "active", "max_ttl": self.max_ttl});
+            }
+            Ending::Closed => ("closed", None, self.held()),
+            Ending::ClosedWhileIdle => ("inactive", Some("interactive timeout"), self.held()),
+            Ending::Expired => ("closed", Some("max_ttl was reached"), self.max_ttl),
+            Ending::ExpiredSilently => ("closed", None, self.max_ttl),
+        };
+        let now = SystemTime::now();
+        let [started, closed] = [now - Duration::from_secs_f64(life), now]
+            .map(|time| humantime::format_rfc3339_millis(time).to_string());
+        json!({
+            "state": state, "state_reason": reason, "accepting_jobs": false,
+            "max_ttl": self.max_ttl, "started_at": started, "closed_at": closed,
+        })
+    }
+
     /// The real seconds from its first job to its end.
     pub fn held(&self) -> f64 {
         self.started.map_or(0.0, |started| {

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::billing::{Billing, Fields, SessionClock, UNITS_PER_SECOND};
+use crate::billing::{Billing, Ending, Fields, SessionClock, UNITS_PER_SECOND};
 use crate::http::{Reply, Request};
 use crate::{API_KEY, CRN, device, programs, results, simulate};
 
@@ -41,6 +41,10 @@ pub enum Fault {
     Lag(u64),
     /// Every session expires just before the request.
     Expiry,
+    /// The same, but they give no reason: only their times show it.
+    SilentExpiry,
+    /// A user closes every session, which has been idle for too long, just before the request.
+    CloseWhileIdle,
     /// The reply is packed with gzip, and takes ten times this many milliseconds to arrive.
     Trickle(u64),
 }
@@ -84,6 +88,8 @@ pub struct Service {
     pub repetition_delay: Option<f64>,
     /// Whether the instance has used up its quota.
     pub quota_used: bool,
+    /// The quota in QPU seconds, if it is not in resource units.
+    pub quota_seconds: Option<f64>,
     /// The device's status, if it is not `active`.
     pub device_status: Option<&'static str>,
     /// Whether the `sampler` program is refused.
@@ -147,7 +153,9 @@ impl Service {
     }
 
     fn expire(&mut self, session: usize) {
-        self.clocks[session].has_expired |= self.close(session);
+        if self.close(session) {
+            self.clocks[session].ending = Ending::Expired;
+        }
     }
 
     pub(crate) fn answer(&mut self, request: &Request) -> Reply {
@@ -159,6 +167,10 @@ impl Service {
                 self.expire(session);
             } else if fault == Fault::Abort {
                 self.close(session);
+            } else if fault == Fault::SilentExpiry && self.close(session) {
+                self.clocks[session].ending = Ending::ExpiredSilently;
+            } else if fault == Fault::CloseWhileIdle && self.close(session) {
+                self.clocks[session].ending = Ending::ClosedWhileIdle;
             }
         }
         match fault {
@@ -296,6 +308,9 @@ impl Service {
                 let mut usage =
                     json!({"usage_limit_reached": self.quota_used, "usage_limit_ru": QUOTA});
                 usage["usage_consumed_ru"] = (UNITS_PER_SECOND * self.billed()).into();
+                if let Some(limit) = self.quota_seconds {
+                    usage = json!({"usage_limit_seconds": limit, "usage_consumed_seconds": self.billed()});
+                }
                 if self.quota_used {
                     usage["time_available_at"] = "2027-01-05T09:30:00Z".into();
                 }
@@ -305,11 +320,10 @@ impl Service {
                 Some(session) => {
                     let seconds = self.elapsed(session);
                     let elapsed = (self.billing.fields != Fields::Details).then_some(seconds);
-                    let reason = self.clocks[session].has_expired.then_some("max_ttl was reached");
-                    Reply::new(
-                        200,
-                        json!({"id": id, "state_reason": reason, "state": if self.sessions[session] { "active" } else { "closed" }, "elapsed_time": elapsed, "usage": self.billing.usage(seconds, false)}),
-                    )
+                    let mut reply = self.clocks[session].state();
+                    (reply["id"], reply["elapsed_time"]) = (json!(id), json!(elapsed));
+                    reply["usage"] = self.billing.usage(seconds, false);
+                    Reply::new(200, reply)
                 }
                 None => refusal(404, 1000, "no such session"),
             },
@@ -333,7 +347,7 @@ impl Service {
                     max_ttl,
                     started: None,
                     closed: None,
-                    has_expired: false,
+                    ending: Ending::Closed,
                 });
                 Reply::new(200, json!({"id": format!("session-{}", self.sessions.len() - 1)}))
             }
@@ -458,10 +472,12 @@ impl Service {
                 job.bill_reads += 1;
                 let is_pending =
                     job.bill_reads <= self.billing.pending_reads || !(ended || job.cancelled);
-                let running = (!is_pending).then(|| (job.billed() - 2.0).max(0.0) * 1e9);
+                // A mock job reports what the real device would charge.
+                let seconds = if job.cancelled { 0.0 } else { job.seconds };
+                let running = (!is_pending).then(|| (seconds - 2.0).max(0.0) * 1e9);
                 Reply::new(
                     200,
-                    json!({"usage": self.billing.usage(job.billed(), is_pending), "circuits_execution_time_ns": running}),
+                    json!({"usage": self.billing.usage(seconds, is_pending), "circuits_execution_time_ns": running}),
                 )
             }
             _ => refusal(404, 1000, "no such endpoint"),

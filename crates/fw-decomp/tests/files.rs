@@ -155,3 +155,27 @@ fn qoblib_exports() {
     assert!(table.contains("\nN/A,N/A,N/A,fw-decomp "));
     assert!(table.contains(",2,2,"));
 }
+
+#[test]
+fn a_submission_has_qoblibs_columns_and_claims_no_inexact_birkhoff_record() {
+    let demand = Demand::from_bipartite(&[[0.999, 0.001], [0.001, 0.999]]).unwrap();
+    for (mut decomposer, feasible) in
+        [(Decomposer::new().exact(true), "1"), (Decomposer::new().max_edge_error(0.01), "0")]
+    {
+        let schedule = decomposer.run(&demand).unwrap();
+        let text = Submission::default().to_csv(&demand, &schedule).unwrap();
+        let mut table = csv::Reader::from_reader(text.as_bytes());
+        let (header, row) =
+            (table.headers().unwrap().clone(), table.records().next().unwrap().unwrap());
+        assert_eq!(header.len(), 30);
+        let cells = [2, 17, 19, 20, 24].map(|column| (&header[column], &row[column]));
+        let expected = [
+            ("Affiliation", "N/A"),
+            ("Paradigm", "Classical"),
+            ("# Feasible Runs", feasible),
+            ("# Successful Runs", feasible),
+            ("Time to Solution", "N/A"),
+        ];
+        assert_eq!(cells, expected);
+    }
+}

@@ -18,7 +18,7 @@ fn edge_lists() -> impl Strategy<Value = Vec<(usize, usize, f64)>> {
             for ((u, v), (chance, size)) in pairs.zip(draws) {
                 let is_edge = match shape {
                     0 => u / 3 == v / 3,
-                    1 => u == 0 && chance < 0.5 || (u + 4) / 5 == (v + 4) / 5,
+                    1 => u == 0 && chance < 0.5 || u.div_ceil(5) == v.div_ceil(5),
                     2 => chance < 0.5,
                     _ => chance < 0.8 && (u + v) % 2 == 1,
                 };

@@ -2,7 +2,6 @@ use crate::{BoxError, Graph, Matching};
 
 /// What happened in one call of a sampler.
 #[derive(Debug, Clone, PartialEq, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Round {
     /// The number of bit strings that were drawn.
@@ -15,6 +14,10 @@ pub struct Round {
     pub kept: usize,
     /// For QAOA, `[β, γ]` of each layer.
     pub angles: Vec<[f64; 2]>,
+    /// The share of the state that a simulator truncated, in sampling or in training the angles.
+    pub discarded_weight: f64,
+    /// The device that gave the shots. One whose name begins with `mock_` gives random bits.
+    pub device: Option<String>,
 }
 
 /// A source of heavy, varied matchings, called once per iteration of a decomposition.

@@ -98,7 +98,7 @@ impl Selection {
             picked.push(graph.matching_at(candidates[best].iter().copied()));
         }
         let round =
-            Round { shots: shots.len(), valid, distinct, kept: picked.len(), angles: Vec::new() };
+            Round { shots: shots.len(), valid, distinct, kept: picked.len(), ..Round::default() };
         Ok((picked, round))
     }
 

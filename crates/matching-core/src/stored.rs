@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Demand, Error, Graph, Matching};
+use crate::{Demand, Error, Graph, Matching, Round};
 
 /// The version of a stored form, which is 1. Any other fails to be read.
 #[doc(hidden)]
@@ -119,5 +119,60 @@ impl StoredDemand {
         demand = self.rows.into_iter().try_fold(demand, Demand::with_rows)?;
         demand.horizon = crate::demand::checked_horizon(self.horizon)?;
         self.scale.into_iter().try_fold(demand, Demand::with_scale)
+    }
+}
+
+/// A round as a format that only lists its fields has it. Such a form cannot grow, so a schedule
+/// stores the other two fields beside its rounds.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Round")]
+struct Counts {
+    shots: usize,
+    valid: usize,
+    distinct: usize,
+    kept: usize,
+    angles: Vec<[f64; 2]>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct NamedRound {
+    #[serde(flatten)]
+    counts: Counts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    discarded_weight: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    device: Option<String>,
+}
+
+impl Serialize for Round {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self { shots, valid, distinct, kept, angles, discarded_weight, device } = self.clone();
+        let counts = Counts { shots, valid, distinct, kept, angles };
+        let discarded_weight = Some(discarded_weight).filter(|&lost| lost > 0.0);
+        if to.is_human_readable() && (discarded_weight.is_some() || device.is_some()) {
+            NamedRound { counts, discarded_weight, device }.serialize(to)
+        } else {
+            counts.serialize(to)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Round {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let NamedRound { counts, discarded_weight, device } = if from.is_human_readable() {
+            NamedRound::deserialize(from)?
+        } else {
+            NamedRound { counts: Counts::deserialize(from)?, discarded_weight: None, device: None }
+        };
+        let (Counts { shots, valid, distinct, kept, angles }, lost) = (counts, discarded_weight);
+        Ok(Self {
+            shots,
+            valid,
+            distinct,
+            kept,
+            angles,
+            discarded_weight: lost.unwrap_or(0.0),
+            device,
+        })
     }
 }

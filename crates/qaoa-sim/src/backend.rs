@@ -11,12 +11,14 @@ pub struct Samples {
     pub discarded_weight: f64,
     /// For simulated noise, the number of draws of errors that the shots share.
     pub noise_draws: Option<usize>,
+    /// For hardware, the device's name.
+    pub device: Option<String>,
 }
 
 impl Samples {
     /// Exact measurements, as a backend of your own returns them.
     pub fn new(bits: BitStrings) -> Self {
-        Self { bits, discarded_weight: 0.0, noise_draws: None }
+        Self { bits, discarded_weight: 0.0, noise_draws: None, device: None }
     }
 }
 

@@ -12,10 +12,11 @@ pub struct Angles {
 /// A QAOA circuit: a Hamiltonian and the angles of each layer.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Circuit {
-    ising: Ising,
-    layers: Vec<Angles>,
+    pub(crate) ising: Ising,
+    pub(crate) layers: Vec<Angles>,
     /// A Hamiltonian for each layer, in place of `ising`. Only [`Variants`](crate::Variants) has any.
     pub(crate) models: Vec<Ising>,
+    pub(crate) discarded_in_training: f64,
 }
 
 impl Circuit {
@@ -29,7 +30,7 @@ impl Circuit {
         for angle in layers.iter().flat_map(|layer| [layer.beta, layer.gamma]) {
             InputError::check_setting(angle.abs() <= 1e100, "an angle", angle, "a finite number")?;
         }
-        Ok(Self { ising, layers, models: Vec::new() })
+        Ok(Self { ising, layers, models: Vec::new(), discarded_in_training: 0.0 })
     }
 
     /// The Hamiltonian.
@@ -45,5 +46,11 @@ impl Circuit {
     /// The number of qubits.
     pub fn qubits(&self) -> usize {
         self.ising.qubits()
+    }
+
+    /// For trained angles, the most [weight](crate::MpsState::discarded_weight) that was discarded
+    /// from a state that they were judged by. It is 0 if the training was exact.
+    pub fn discarded_in_training(&self) -> f64 {
+        self.discarded_in_training
     }
 }

@@ -11,6 +11,8 @@ use crate::{Angles, Error, Ising};
 
 /// Every thread holds a cone's two states, which at this size take 256 MiB.
 const MAX_CONE_QUBITS: usize = 24;
+/// Past this many amplitudes in all, light cones are slower than a truncated MPS.
+pub(crate) const MAX_CONE_AMPLITUDES: f64 = 3e8;
 
 /// Some terms of the energy, and all of the model that they feel.
 struct Cone {

@@ -121,8 +121,12 @@ impl QaoaSampler {
     pub fn measure(&mut self, graph: &Graph, seed: u64) -> Result<Samples, BoxError> {
         BitStrings::check_shots(graph.edge_count(), self.shots)?;
         let circuit = self.next_circuit(graph)?;
-        self.round = Some(with_angles(Round::default(), circuit.layers()));
-        self.backend.sample(&circuit, self.shots, seed)
+        let round = self.round.insert(with_angles(Round::default(), circuit.layers()));
+        let samples = self.backend.sample(&circuit, self.shots, seed)?;
+        let lost = crate::mps::beyond_rounding(samples.discarded_weight);
+        round.discarded_weight = lost.max(circuit.discarded_in_training());
+        round.device.clone_from(&samples.device);
+        Ok(samples)
     }
 }
 
@@ -136,7 +140,8 @@ impl MatchingSampler for QaoaSampler {
         self.selection.validate()?;
         let samples = self.measure(graph, seed)?;
         let (matchings, mut round) = self.selection.select_counting(graph, &samples.bits, count)?;
-        round.angles = self.round.take().unwrap_or_default().angles;
+        let Round { angles, discarded_weight, device, .. } = self.round.take().unwrap_or_default();
+        (round.angles, round.discarded_weight, round.device) = (angles, discarded_weight, device);
         self.round = Some(round);
         Ok(matchings)
     }

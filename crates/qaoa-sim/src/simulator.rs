@@ -1,4 +1,5 @@
-use crate::mps::Chain;
+use crate::cones::{Cones, MAX_CONE_AMPLITUDES};
+use crate::mps::{Chain, beyond_rounding};
 use crate::{Backend, BoxError, Circuit, Error, Mps, Samples, StateVector, closed_form};
 
 /// Ordering the qubits takes about as long as a state vector of this many operations.
@@ -30,15 +31,35 @@ impl Simulator {
         Self { mps, ..self }
     }
 
-    /// The expected energy: in closed form for one layer, and otherwise by simulation.
+    /// The expected energy, as [`estimate`](Self::estimate) finds it. If that had to truncate, a
+    /// warning is logged.
     pub fn expectation(&self, circuit: &Circuit) -> Result<f64, Error> {
-        if let [only] = circuit.layers() {
-            return Ok(closed_form::expectation(circuit.ising(), *only));
+        let (energy, lost) = self.estimate(circuit)?;
+        if lost > 0.0 {
+            log::warn!(
+                "the expected energy is of a truncated state, with discarded weight {lost:.1e}"
+            );
         }
-        Ok(match self.chain_if_better(circuit, 0) {
-            Some(chain) => self.mps.state_on(chain, circuit)?.expectation(),
-            None => self.state_vector.state(circuit)?.expectation(),
-        })
+        Ok(energy)
+    }
+
+    /// The expected energy, and the [weight](crate::MpsState::discarded_weight) that was discarded to
+    /// get it. That is 0 wherever there is an exact way: the closed form of one layer, a state vector,
+    /// an exact MPS, or the light cones of a sparse model, which are good to about six digits.
+    pub fn estimate(&self, circuit: &Circuit) -> Result<(f64, f64), Error> {
+        let (ising, layers) = (circuit.ising(), circuit.layers());
+        if let [only] = layers {
+            return Ok((closed_form::expectation(ising, *only), 0.0));
+        }
+        let Some(chain) = self.chain_if_better(circuit, 0) else {
+            return Ok((self.state_vector.state(circuit)?.expectation(), 0.0));
+        };
+        let may_truncate = !self.mps.is_exact(&chain, layers.len()) || self.mps.has_threshold();
+        if may_truncate && let Some(cones) = Cones::new(ising, layers.len(), MAX_CONE_AMPLITUDES)? {
+            return Ok((cones.slope(layers)?.value, 0.0));
+        }
+        let state = self.mps.state_on(chain, circuit)?;
+        Ok((state.expectation(), beyond_rounding(state.discarded_weight())))
     }
 
     pub(crate) fn chain_if_better(&self, circuit: &Circuit, shots: usize) -> Option<Chain> {

@@ -1,17 +1,15 @@
 //! Angle training: COBYLA on the closed form of one layer, and gradients for more.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use cobyla::{Func, RhoBeg, StopTols};
 
-use crate::cones::Cones;
+use crate::cones::{Cones, MAX_CONE_AMPLITUDES};
 use crate::descent::{Patience, Slope, descend};
 use crate::state_vector::Adjoint;
 use crate::{Angles, Circuit, Error, InputError, Ising, Simulator, closed_form};
 
-/// Past this many amplitudes in all, light cones are slower than a truncated MPS.
-const MAX_CONE_AMPLITUDES: f64 = 3e8;
 /// For each layer, gradients are taken until they add up to this many amplitudes, a fraction of a
 /// second. From a good start the first few steps give nearly all there is.
 const GRADIENT_AMPLITUDES: f64 = 8e6;
@@ -31,7 +29,7 @@ impl Simulator {
     /// (0.6, 0.6), with γ in units of the largest field or coupling, and also from small angles.
     /// Each further layer starts from a stretch of those before, and follows adjoint
     /// gradients: of light cones on a sparse model, and otherwise of the state vector. If neither
-    /// fits, COBYLA goes on with the MPS.
+    /// fits, COBYLA goes on with the MPS, and [`Circuit::discarded_in_training`] says what that lost.
     ///
     /// # Errors
     /// If `layers` is not from 1 to 100, or a simulation fails.
@@ -90,6 +88,7 @@ impl Simulator {
             simulator: self,
             ising: &ising,
             unit,
+            discarded_weight: Cell::new(0.0),
             curvatures: [curvature(PROBE, 0.0), curvature(0.0, PROBE)],
         };
         if layers > 1 && earlier.len() == layers {
@@ -111,7 +110,8 @@ impl Simulator {
             }
         }
         let angles = Vec::from_iter(angles.iter().map(in_unit));
-        Circuit::new(ising, angles)
+        let discarded_in_training = trainer.discarded_weight.get();
+        Ok(Circuit { discarded_in_training, ..Circuit::new(ising, angles)? })
     }
 }
 
@@ -122,6 +122,8 @@ struct Trainer<'a> {
     unit: f64,
     /// Those of one layer's energy at its optimum, along β and γ.
     curvatures: [f64; 2],
+    /// The most that any energy so far has lost to truncation.
+    discarded_weight: Cell<f64>,
 }
 
 impl Trainer<'_> {
@@ -157,7 +159,11 @@ impl Trainer<'_> {
             return self
                 .descend(start, patience(whole), |layers| Ok(adjoint.slope(ising, ising, layers)));
         }
-        let energy = |angles: &[Angles]| Ok(simulator.expectation(&circuit(angles)?)? / self.unit);
+        let energy = |angles: &[Angles]| {
+            let (energy, lost) = simulator.estimate(&circuit(angles)?)?;
+            self.discarded_weight.set(self.discarded_weight.get().max(lost));
+            Ok(energy / self.unit)
+        };
         let found = minimise(start, BLIND_STEP, BLIND_EVALUATIONS * start.len(), energy)?;
         energy(&found).map(|energy| (found, energy))
     }

@@ -4,7 +4,8 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use num_complex::Complex64;
 use qaoa_sim::{
-    Angles, Backend, Circuit, Error, Ising, Mps, MpsState, Precision, Simulator, StateVector,
+    Angles, Backend, Circuit, Error, Graph, Ising, MatchingSampler, Mps, MpsState, Precision,
+    QaoaSampler, Simulator, StateVector,
 };
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -343,5 +344,33 @@ fn the_gradient_of_a_qubo_is_the_slope_of_its_expectation() {
             simulator.expectation(&circuit(moved)).unwrap()
         });
         assert!((slope - (above - below) / (2.0 * step)).abs() < 1e-3, "angle {angle}");
+    }
+}
+
+#[test]
+fn an_energy_is_exact_by_light_cones_or_says_that_it_is_not() {
+    let simulator = Simulator::new().mps(Mps::new().max_bond(2));
+    let ring = |qubits: usize, steps: &[usize]| {
+        let couplings =
+            (0..qubits).flat_map(|i| steps.iter().map(move |s| (i, (i + s) % qubits, 1.0)));
+        Ising::new(vec![0.0; qubits], couplings).unwrap()
+    };
+    let layers = [Angles { beta: -0.5, gamma: 0.3 }, Angles { beta: -0.3, gamma: 0.5 }];
+    let circuit = |ising| Circuit::new(ising, layers).unwrap();
+    // No light cone closes around a ring of 16, so each qubit of a longer one has the same energy.
+    let each = StateVector::new().state(&circuit(ring(16, &[1, 2]))).unwrap().expectation() / 16.0;
+    let (energy, lost) = simulator.estimate(&circuit(ring(80, &[1, 2]))).unwrap();
+    assert!((energy / 80.0 - each).abs() < 1e-5 && lost == 0.0, "{energy}, {lost}");
+
+    let wide = ring(40, &[1, 4, 9]);
+    assert!(simulator.estimate(&circuit(wide.clone())).unwrap().1 > 0.1);
+    assert!(simulator.train(wide, 2).unwrap().discarded_in_training() > 0.0);
+
+    let graph = Graph::from_edges(12, (0..12).map(|v| (v, (v + 1) % 12, 1.0))).unwrap();
+    for (bond, is_truncated) in [(2, true), (256, false)] {
+        let backend = Box::new(Mps::new().max_bond(bond));
+        let mut sampler = QaoaSampler::new().backend(backend).angles(layers).shots(10);
+        sampler.sample(&graph, 1, 0).unwrap();
+        assert_eq!(sampler.last_round().unwrap().discarded_weight > 0.0, is_truncated);
     }
 }

@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::{Client, Error};
 
+#[cfg(feature = "qaoa")]
+const AT_THE_LIMIT: &str = "; at the limit IBM stops and bills all of the instance's running jobs";
+
 /// What is left of an instance's quota. It displays as one line.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -58,16 +61,26 @@ impl Client {
         })
     }
 
-    /// Refuses to go on past the quota. No answer counts as room.
+    /// Refuses a job of so many seconds and resource units if the quota would not see it through.
+    /// No answer counts as room.
     #[cfg(feature = "qaoa")]
-    pub(crate) fn check_quota(&self) -> Result<(), Error> {
-        match self.allowance() {
-            Ok(allowance) if allowance.is_used_up => Err(Error::QuotaUsed(format!(
-                "its jobs would wait in the queue; {}",
-                allowance.return_of_time()
-            ))),
-            _ => Ok(()),
-        }
+    pub(crate) fn check_quota(&self, seconds: f64, resource_units: f64) -> Result<(), Error> {
+        let Ok(allowance) = self.allowance() else { return Ok(()) };
+        let cause = match (allowance.seconds, allowance.resource_units) {
+            _ if allowance.is_used_up => "its jobs would wait in the queue".to_owned(),
+            (Some(left), _) if left < seconds => {
+                format!(
+                    "{left:.1} QPU seconds remain, and the next job needs about {seconds:.1}{AT_THE_LIMIT}"
+                )
+            }
+            (_, Some(left)) if left < resource_units => {
+                format!(
+                    "{left:.2} resource units remain, and the next job needs about {resource_units:.2}{AT_THE_LIMIT}"
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::QuotaUsed(format!("{cause}; {}", allowance.return_of_time())))
     }
 
     /// The error for a job that the service refused because of the quota.

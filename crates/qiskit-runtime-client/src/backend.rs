@@ -13,6 +13,7 @@ use crate::request::MAX_JOB_SECONDS;
 use crate::resend::{Standing, is_expiry};
 use crate::submit::{MAX_SENDS, Sent};
 use crate::transport::causes;
+use crate::usage::Usage;
 use crate::{
     BitStrings, BoxError, Client, Device, Error, JobRequest, JobStatus, Journal, Mode, Notice,
     Program, Route, Session,
@@ -26,8 +27,8 @@ const LOOKS_PER_NOTICE: u32 = 60;
 /// A circuit's couplings are routed once, and later calls only rebind the angles. A batch or
 /// session is closed when a call fails, or the backend is dropped.
 ///
-/// A job is sent again only if it plainly failed because its batch or session expired. A job that
-/// was cancelled, or a session that someone else closed, makes the call fail.
+/// A job is sent again only if it plainly failed because its batch or session expired, or if IBM
+/// neither acknowledged nor listed it. A job that was cancelled, or a session that someone else closed, makes the call fail.
 #[must_use]
 pub struct IbmBackend {
     client: Client,
@@ -136,13 +137,32 @@ impl IbmBackend {
     /// interrupted job is left to run; without one it is cancelled.
     ///
     /// # Errors
-    /// If the journal holds something else.
+    /// If the journal holds something else, or the run of a mock device for a real one or the reverse.
     pub fn journal(mut self, journal: Box<dyn Journal>) -> Result<Self, Error> {
         if let Some(text) = journal.load() {
             self.record = Record::parse(&text)?;
         }
         self.journal = Some(journal);
-        Ok(self)
+        self.check_kind_of_device().map(|()| self)
+    }
+
+    /// The device that was asked for, or else the one that the journal names.
+    #[doc(hidden)]
+    pub fn device_name(&self) -> Option<&str> {
+        self.device.as_deref().or(self.record.device.as_deref())
+    }
+
+    /// A mock's random bits must not pass for rounds on hardware.
+    fn check_kind_of_device(&self) -> Result<(), Error> {
+        match (&self.record.device, &self.device) {
+            (Some(earlier), Some(now)) if is_mock(earlier) != is_mock(now) => {
+                Err(Error::Unsupported(format!(
+                    "the run so far was on {earlier}, so it cannot go on with {now}: a mock device gives \
+                     random bits; start a new checkpoint"
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn save(&mut self) -> Result<(), Error> {
@@ -157,6 +177,7 @@ impl IbmBackend {
     }
 
     fn run(&mut self, circuit: &Circuit, shots: usize, seed: u64) -> Result<BitStrings, Error> {
+        self.check_kind_of_device()?;
         if !std::mem::replace(&mut self.has_begun, true) {
             (self.on_notice)(&Notice::Account(self.client.credentials().to_string()));
             self.record.ledger.resume();
@@ -286,7 +307,7 @@ impl IbmBackend {
     ) -> Result<String, Error> {
         let is_free = is_mock(&request.backend);
         if !is_free {
-            self.client.check_quota()?;
+            self.check_quota(rule_of_thumb)?;
         }
         let mut sends = 0;
         loop {
@@ -343,6 +364,20 @@ impl IbmBackend {
                 }
             }
         }
+    }
+
+    /// Resource units have no fixed rate to seconds, so that of the bills so far is taken.
+    fn check_quota(&mut self, rule_of_thumb: f64) -> Result<(), Error> {
+        let ledger = &self.record.ledger;
+        let round = if self.mode == Mode::Session { ledger.session_round } else { 0.0 };
+        let needed = round.max(rule_of_thumb * ledger.ratio());
+        let rate = match ledger.notice() {
+            Notice::Spent { seconds, resource_units, .. } if seconds > 0.0 => {
+                resource_units / seconds
+            }
+            _ => 0.0,
+        };
+        self.client.check_quota(needed, needed * rate)
     }
 
     /// The seconds left under the cap, if there is one and they are enough for the job.
@@ -413,6 +448,9 @@ impl IbmBackend {
                     matches!(outcome, Err(Error::JobFailed { .. })) || self.journal.is_none()
                 });
                 self.settle();
+                if outcome.is_ok() && self.record.device.as_deref().is_some_and(is_mock) {
+                    self.quote(id);
+                }
                 // Results in hand must not be lost to this. The job is in the journal already.
                 if let Err(error) = self.save() {
                     self.warn(causes(&error));
@@ -458,7 +496,7 @@ impl IbmBackend {
                     queued,
                 });
                 if is_queued && !is_mock(&device) {
-                    client.check_quota()?;
+                    client.check_quota(0.0, 0.0)?;
                 }
             }
             Ok(())
@@ -467,6 +505,14 @@ impl IbmBackend {
             self.record.ledger.session_round = round;
         }
         outcome
+    }
+
+    /// A mock job reports what the real device would have charged.
+    fn quote(&mut self, id: &str) {
+        let Usage { seconds, resource_units, .. } = self.client.job_usage(id).unwrap_or_default();
+        if seconds > 0.0 || resource_units > 0.0 {
+            (self.on_notice)(&Notice::Quote { seconds, resource_units });
+        }
     }
 
     fn cancel_copies(&mut self) {
@@ -535,7 +581,9 @@ impl Backend for IbmBackend {
         if outcome.is_err() {
             self.finish();
         }
-        Ok(outcome?.into())
+        let mut samples = Samples::new(outcome?);
+        samples.device.clone_from(&self.record.device);
+        Ok(samples)
     }
 }
 

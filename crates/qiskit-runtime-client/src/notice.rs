@@ -16,6 +16,9 @@ pub enum Notice {
     /// The total so far, over all runs with one journal.
     #[non_exhaustive]
     Spent { seconds: f64, is_estimate: bool, resource_units: f64 },
+    /// What a mock job says that the real device would charge for it. A figure that it does not give is 0.
+    #[non_exhaustive]
+    Quote { seconds: f64, resource_units: f64 },
     /// Who pays for the run. It comes before the first job.
     Account(String),
     /// Something went wrong that does not stop the run.
@@ -43,6 +46,14 @@ impl fmt::Display for Notice {
                     write!(f, "; IBM reports {resource_units:.2} resource units")?;
                 }
                 Ok(())
+            }
+            Self::Quote { seconds, resource_units } => {
+                let prices = [
+                    (*seconds > 0.0).then(|| format!("{seconds:.1} QPU seconds")),
+                    (*resource_units > 0.0).then(|| format!("{resource_units:.2} resource units")),
+                ];
+                let prices = Vec::from_iter(prices.into_iter().flatten()).join(", or ");
+                write!(f, "this job was free; the real device would charge {prices}")
             }
             Self::Account(account) => write!(f, "using {account}"),
             Self::Warning(warning) => write!(f, "warning: {warning}"),

@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use fw_decomp::io::{Checkpoint, ScheduleFile, timetable};
+use fw_decomp::io::{Checkpoint, ScheduleFile, Submission, timetable};
 use fw_decomp::paper::Method;
 use fw_decomp::plugin::MatchingSampler;
 use fw_decomp::report::{Report, text};
@@ -12,7 +12,7 @@ use fw_decomp::{Demand, Error, Network, Schedule, Status, Target};
 use super::quotas::{self, QuotaFlags};
 use super::submission::Exports;
 use crate::failure::{Failure, Outcome};
-use crate::hardware::{Hardware, Meter};
+use crate::hardware::{Hardware, Meter, read_meter};
 use crate::hints::tell_note;
 use crate::input::{Given, HorizonFlag, Input, noise};
 use crate::output::{Destination, tell, writable};
@@ -180,8 +180,11 @@ pub fn run(args: &Args, seed: u64) -> Result<Outcome, Failure> {
         }
     }
     let id = loaded.id.clone().unwrap_or_else(|| args.input.title());
-    let qpu_seconds = f64::from_bits(meter.load(Ordering::Relaxed));
-    args.exports.write(demand, &schedule, &id, settings, started.elapsed(), qpu_seconds)?;
+    let mut submission = Submission::default();
+    (submission.problem, submission.workflow) = (id, settings);
+    submission.has_constrained_mixer = sampler == Some("constrained");
+    submission.total_time = started.elapsed();
+    args.exports.write(demand, &schedule, submission, &read_meter(&meter))?;
     Ok(Outcome::met_if(schedule.status() == Status::Converged))
 }
 

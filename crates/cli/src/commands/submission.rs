@@ -8,7 +8,8 @@ use fw_decomp::{Demand, Schedule};
 use sysinfo::{CpuRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::failure::Failure;
-use crate::output::{save, writable};
+use crate::hardware::Use;
+use crate::output::{save, tell, writable};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -22,6 +23,9 @@ pub struct Exports {
     /// The name to put in the submission
     #[arg(long, value_name = "NAME", requires = "qoblib_submission")]
     submitter: Option<String>,
+    /// The affiliation to put in the submission
+    #[arg(long, value_name = "NAME", requires = "qoblib_submission")]
+    affiliation: Option<String>,
 }
 
 impl Exports {
@@ -33,18 +37,15 @@ impl Exports {
         &self,
         demand: &Demand,
         schedule: &Schedule,
-        id: &str,
-        settings: String,
-        took: Duration,
-        qpu_seconds: f64,
+        mut submission: Submission,
+        used: &Use,
     ) -> Result<(), Failure> {
         if let Some(path) = &self.qoblib_solution {
-            save(path, &qoblib_solution(id, demand, schedule)?)?;
+            save(path, &qoblib_solution(&submission.problem, demand, schedule)?)?;
         }
         let Some(path) = &self.qoblib_submission else { return Ok(()) };
         let mut system = System::new();
         system.refresh_cpu_list(CpuRefreshKind::nothing());
-        let mut submission = Submission::default();
         submission.cpu_time = sysinfo::get_current_pid().ok().and_then(|pid| {
             system.refresh_processes_specifics(
                 ProcessesToUpdate::Some(&[pid]),
@@ -59,14 +60,18 @@ impl Exports {
         submission.date = httpdate::fmt_http_date(SystemTime::now())[5..16].to_owned();
         submission.workflow = format!(
             "fw-decomp solve {}",
-            if schedule.target().exact { "--exact" } else { &settings }
+            if schedule.target().exact { "--exact" } else { &submission.workflow }
         );
-        (submission.problem, submission.submitter) =
-            (id.to_owned(), self.submitter.clone().unwrap_or_default());
-        submission.has_constrained_mixer = settings.contains("--sampler constrained");
-        submission.total_time = took;
+        submission.submitter = self.submitter.clone().unwrap_or_default();
+        submission.affiliation = self.affiliation.clone().unwrap_or_default();
+        submission.device.clone_from(&used.device);
         submission.qpu_time =
-            Duration::try_from_secs_f64(qpu_seconds).ok().filter(|time| !time.is_zero());
+            Duration::try_from_secs_f64(used.qpu_seconds).ok().filter(|time| !time.is_zero());
+        if !Submission::is_feasible(demand, schedule) {
+            tell(
+                "warning: QOBLIB accepts only exact solutions of this problem, so the submission has 0 feasible runs; --exact gives one",
+            );
+        }
         save(path, &submission.to_csv(demand, schedule)?)
     }
 }

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use crate::model::rounding::MARGIN;
+use crate::result::words::{is_mock, sampled_on};
 use crate::{Birkhoff, Demand, Error, Schedule};
 
 /// The solution JSON of QOBLIB's minimum Birkhoff decomposition problem, for one instance.
@@ -44,6 +46,10 @@ pub struct Submission {
     pub problem: String,
     /// Who submits it.
     pub submitter: String,
+    /// Where they work.
+    pub affiliation: String,
+    /// The quantum device that gave the samples, if the schedule's rounds do not name it.
+    pub device: Option<String>,
     /// The day of the run.
     pub date: String,
     /// The method and its settings.
@@ -114,12 +120,37 @@ impl Submission {
         })
     }
 
+    /// Whether QOBLIB counts the run as feasible. Its Birkhoff problem, of a doubly stochastic matrix,
+    /// accepts only exact solutions.
+    pub fn is_feasible(demand: &Demand, schedule: &Schedule) -> bool {
+        let is_square = demand.sides().is_some_and(|(rows, columns)| rows == columns);
+        let mut loads = vec![0.0; demand.node_count()];
+        for (u, v, share) in demand.graph().weighted_edges() {
+            loads[u] += share;
+            loads[v] += share;
+        }
+        let is_level = loads.iter().all(|load| (load - loads[0]).abs() <= MARGIN * load);
+        let is_exact = schedule.scale().is_some() && schedule.max_edge_error() == 0.0;
+        is_exact || !((is_square && is_level) || schedule.target().exact)
+    }
+
     /// The header and one row. For a run with QAOA, the model is that of one round: a binary per
     /// edge. Otherwise it is counted at the schedule's length: a binary per edge and term, and a
     /// weight per term.
     pub fn to_csv(&self, demand: &Demand, schedule: &Schedule) -> Result<String, Error> {
         let target = schedule.target();
-        let met = u8::from(target.is_met_by(schedule)?).to_string();
+        let is_feasible = Self::is_feasible(demand, schedule);
+        let met = u8::from(is_feasible && target.is_met_by(schedule)?).to_string();
+        let rounds = schedule.rounds();
+        let device = rounds.iter().rev().find_map(|round| round.device.as_deref());
+        let device = device.or(self.device.as_deref().filter(|_| !rounds.is_empty()));
+        let paradigm = match device {
+            Some(device) if is_mock(device) => "Classical",
+            _ if device.is_some() || self.qpu_time.is_some() => "Quantum Hardware",
+            _ if rounds.iter().any(|round| !round.angles.is_empty()) => "Quantum Simulator",
+            _ => "Classical",
+        };
+        let on_device = device.map_or(String::new(), |device| format!("; {}", sampled_on(device)));
         let Model { approach, binaries, integers, reals, coefficients, range } =
             self.model(demand, schedule)?;
         let seconds = |time: Option<Duration>| {
@@ -127,14 +158,15 @@ impl Submission {
         };
         let threshold = target.tolerance.or(target.max_edge_error).or(target.exact.then_some(0.0));
         let remarks = format!(
-            "error {:e}, status {}, seed {}",
+            "error {:e}, status {}, seed {}{on_device}",
             schedule.error(),
             schedule.status().name(),
             schedule.seed()
         );
-        let cells: [(&str, String); 27] = [
+        let cells: [(&str, String); 30] = [
             ("Problem", self.problem.clone()),
             ("Submitter", self.submitter.clone()),
+            ("Affiliation", self.affiliation.clone()),
             ("Date", self.date.clone()),
             ("Reference", format!("fw-decomp {}", env!("CARGO_PKG_VERSION"))),
             ("Best Objective Value", schedule.len().to_string()),
@@ -152,12 +184,15 @@ impl Submission {
             ("Coefficients Range", range),
             ("Workflow", self.workflow.clone()),
             ("Algorithm Type", "Stochastic".into()),
+            ("Paradigm", paradigm.into()),
             ("# Runs", "1".into()),
-            ("# Feasible Runs", if target.exact { met.clone() } else { "1".into() }),
+            ("# Feasible Runs", u8::from(is_feasible).to_string()),
             ("# Successful Runs", met),
             ("Success Threshold", threshold.map_or(String::new(), |limit| format!("{limit:?}"))),
-            ("Hardware Specifications", self.hardware.clone()),
+            ("Hardware Specifications", self.hardware.clone() + &on_device),
             ("Total Runtime", seconds(Some(self.total_time))),
+            // When the best schedule was first found is not recorded.
+            ("Time to Solution", String::new()),
             ("CPU Runtime", seconds(self.cpu_time)),
             ("GPU Runtime", String::new()),
             ("QPU Runtime", seconds(self.qpu_time)),

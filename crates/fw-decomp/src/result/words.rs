@@ -44,6 +44,16 @@ pub fn service(unserved: f64, unserved_pairs: usize) -> String {
     }
 }
 
+/// IBM's mock devices take a job, and answer it with random bits.
+pub(crate) fn is_mock(device: &str) -> bool {
+    device.starts_with("mock_")
+}
+
+pub(crate) fn sampled_on(device: &str) -> String {
+    let what = if is_mock(device) { ", a mock device whose shots are random bits" } else { "" };
+    format!("sampled on {}{what}", device.escape_debug())
+}
+
 /// A length with its bound.
 pub(crate) fn length(length: usize, noun: &str, bound: Option<usize>, is_optimal: bool) -> String {
     match bound {
@@ -89,6 +99,13 @@ impl fmt::Display for Schedule {
             f.write_str("with no error")?;
         } else {
             write!(f, "with error {:.1e}", self.error())?;
+        }
+        if let Some(device) = self.rounds().iter().rev().find_map(|round| round.device.as_ref()) {
+            write!(f, "; {}", sampled_on(device))?;
+        }
+        let lost = self.rounds().iter().map(|round| round.discarded_weight).fold(0.0, f64::max);
+        if lost > 0.0 {
+            write!(f, "; the simulation was truncated, with discarded weight up to {lost:.1e}")?;
         }
         f.write_str(&ending(&self.record, self.claimed_bound().map(|claim| claim as f64)))
     }

@@ -175,7 +175,11 @@ impl Decomposer {
         let mix = schedule
             .to_mix(demand)
             .or_else(|_| Ok::<_, Error>(schedule.project(demand)?.mix(1.0)))?;
-        self.execute(demand, Start::Refine(&mix, schedule.len()), self.deadline(1)?)
+        let mut refined =
+            self.execute(demand, Start::Refine(&mix, schedule.len()), self.deadline(1)?)?;
+        // Its terms still owe something to the sampling, so it says where that was done.
+        refined.rounds.clone_from(&schedule.rounds);
+        Ok(refined)
     }
 
     /// Finds a schedule for a changed demand that moves little of an earlier `plan`, of which `elapsed`

@@ -19,10 +19,6 @@ fn are_finite(figures: &[f64]) -> bool {
     figures.iter().all(|figure| figure.is_finite())
 }
 
-fn format_of<Bound>(record: &Record<Bound>) -> Format<3> {
-    Format(if record.replan.is_some() { 3 } else { 2 })
-}
-
 fn checked(replan: Option<Replan>) -> Result<Option<Replan>, Error> {
     let is_share = replan.is_none_or(|replan| (0.0..=1.0).contains(&replan.moved));
     require(is_share, "one of which a share from 0 to 1 moved")?;
@@ -53,7 +49,25 @@ struct StoredSchedule {
     #[serde(default)]
     rounds: Vec<matching_core::Round>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    origin: Option<Origin>,
+}
+
+/// What format 3 of a schedule adds.
+#[derive(Default, Serialize, Deserialize)]
+struct Origin {
     replan: Option<Replan>,
+    /// Each round's discarded weight and device.
+    rounds: Vec<(f64, Option<String>)>,
+}
+
+impl Origin {
+    fn of(schedule: &Schedule) -> Option<Self> {
+        let rounds =
+            schedule.rounds.iter().map(|round| (round.discarded_weight, round.device.clone()));
+        let (rounds, replan) = (Vec::from_iter(rounds), schedule.record.replan);
+        let is_plain = replan.is_none() && rounds.iter().all(|round| *round == (0.0, None));
+        (!is_plain).then_some(Self { replan, rounds })
+    }
 }
 
 stored_in_formats!(Schedule, StoredSchedule, lacking: [3, 1]);
@@ -61,8 +75,9 @@ stored_in_formats!(Schedule, StoredSchedule, lacking: [3, 1]);
 impl StoredSchedule {
     fn of(schedule: &Schedule) -> Self {
         let term = |term: &Term| (term.matching().clone(), term.weight(), term.ticks());
+        let origin = Origin::of(schedule);
         Self {
-            format: format_of(&schedule.record),
+            format: Format(if origin.is_some() { 3 } else { 2 }),
             terms: schedule.terms().iter().map(term).collect(),
             scale: schedule.scale(),
             residual: schedule.residual().to_vec(),
@@ -81,11 +96,15 @@ impl StoredSchedule {
             rounds: schedule.rounds.clone(),
             overload: schedule.overload().map(|part| (part.nodes().to_vec(), part.min_horizon())),
             keys: schedule.record.keys.as_deref().map(Vec::from),
-            replan: schedule.record.replan,
+            origin,
         }
     }
 
-    fn open(self) -> Result<Schedule, Error> {
+    fn open(mut self) -> Result<Schedule, Error> {
+        let origin = self.origin.unwrap_or_default();
+        for (round, own) in self.rounds.iter_mut().zip(origin.rounds) {
+            (round.discarded_weight, round.device) = own;
+        }
         let terms = self.terms.into_iter().map(|(matching, weight, ticks)| Term {
             matching,
             weight,
@@ -122,7 +141,7 @@ impl StoredSchedule {
             claimed_bound,
             seed,
             keys,
-            replan: checked(self.replan)?,
+            replan: checked(origin.replan)?,
         };
         let schedule = Schedule {
             fit: CurvePoint {
@@ -179,7 +198,7 @@ impl StoredCover {
         let term = |term: &CoverTerm| (term.switch, term.matching.clone(), term.duration);
         let Record { status, interrupted, bound, claimed_bound, seed, .. } = cover.record;
         Self {
-            format: format_of(&cover.record),
+            format: Format(if cover.record.replan.is_some() { 3 } else { 2 }),
             fabric: cover.fabric,
             terms: cover.terms.iter().map(term).collect(),
             left: cover.left.clone(),

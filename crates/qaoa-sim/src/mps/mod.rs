@@ -18,6 +18,12 @@ use site::Site;
 const EXACT_BOND: [usize; 2] = [1024, 256];
 const TRUNCATED_BOND: usize = 64;
 const ROUNDING_NOISE: f64 = 1e-26;
+/// A smaller discarded weight is rounding.
+const NEGLIGIBLE_LOSS: f64 = 1e-12;
+
+pub(crate) fn beyond_rounding(discarded_weight: f64) -> f64 {
+    if discarded_weight > NEGLIGIBLE_LOSS { discarded_weight } else { 0.0 }
+}
 
 /// A simulator whose cost grows with entanglement, not with the number of qubits.
 ///
@@ -61,6 +67,10 @@ impl Mps {
     /// If a setting is out of range.
     pub fn state(&self, circuit: &Circuit) -> Result<MpsState, Error> {
         self.state_on(Chain::new(circuit.ising()), circuit)
+    }
+
+    pub(crate) fn has_threshold(&self) -> bool {
+        self.threshold > ROUNDING_NOISE
     }
 
     fn exact_limit(&self, layers: usize) -> usize {
@@ -161,7 +171,8 @@ impl MpsState {
         Ok((row[(0, 0)].re, row[(0, 0)].im))
     }
 
-    /// The expected energy.
+    /// The expected energy of this state, which is the circuit's only if no
+    /// [weight was discarded](Self::discarded_weight).
     pub fn expectation(&self) -> f64 {
         measure::expectation(&self.sites, &self.chain)
     }
