@@ -11,6 +11,7 @@ fn words(hint: &Hint) -> Option<String> {
         Hint::ShortestHorizon => "try --horizon auto",
         Hint::MaxUnserved => "--max-unserved limits that",
         Hint::Quotas => "pass --quotas",
+        Hint::Bipartite => "pass --bipartite if a node can send and receive at once",
         Hint::Header => "pass --header if it does",
         Hint::IgnoreColumns => "pass --ignore-columns to leave it out",
         Hint::IgnoreRows => "pass --ignore-rows to leave it out",

@@ -21,13 +21,13 @@ pub const MAX_NOISE: f64 = 1e-4;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// The demand: a table, .xlsx, Matrix Market, .npy or JSON, also as .gz; - for standard input
+    /// The demand: a table, .xlsx, DIMACS, graph6, Matrix Market, .npy, .npz or JSON, also as .gz; - for standard input
     #[arg(help_heading = "Arguments")]
     pub file: PathBuf,
     /// The file's format [default: detected]
     #[arg(long)]
     format: Option<FormatName>,
-    /// The instance, by key or id, or the sheet, to take from a file that holds several
+    /// The instance, by key or id, the sheet, or the graph, by number, to take from a file that holds several
     #[arg(long, value_name = "KEY")]
     instance: Option<String>,
     /// Rows and columns, or sources and targets, are separate nodes

@@ -3,6 +3,9 @@ use std::sync::Arc;
 
 use crate::{Amount, Error, Graph, Ticks, ticks};
 
+/// Sums of squares of such demands are still far from overflow.
+pub(crate) const MAX_DEMAND: f64 = 1e100;
+
 /// For each pair of nodes, the fraction of the horizon for which they must be connected.
 ///
 /// Edges with zero demand are dropped. Whether the demand fits in the horizon is not checked here:
@@ -29,6 +32,9 @@ pub struct Demand {
     pub(crate) scale: Option<u64>,
     /// The edges that were given with their higher node first, in ascending order.
     pub(crate) reversed: Vec<(usize, usize)>,
+    /// For each edge that was given in both directions, the share of its demand that goes back.
+    /// The edges are in ascending order.
+    pub(crate) return_shares: Vec<((usize, usize), f64)>,
     keys: Option<Arc<[u64]>>,
 }
 
@@ -243,6 +249,14 @@ impl Demand {
         }
     }
 
+    /// The share of a pair's demand that goes against its [direction](Self::directed). It is above 0
+    /// only where a reader added up both directions.
+    #[doc(hidden)]
+    pub fn return_share(&self, (u, v): (usize, usize)) -> f64 {
+        let found = self.return_shares.binary_search_by_key(&(u.min(v), u.max(v)), |own| own.0);
+        found.map_or(0.0, |place| self.return_shares[place].1)
+    }
+
     /// The numbers of rows and columns, if the demand was given as a bipartite matrix.
     pub fn sides(&self) -> Option<(usize, usize)> {
         self.rows.map(|rows| (rows, self.node_count() - rows))
@@ -278,7 +292,7 @@ impl TryFrom<Graph> for Demand {
     type Error = Error;
 
     fn try_from(mut graph: Graph) -> Result<Self, Error> {
-        let invalid = graph.weighted_edges().find(|edge| !(0.0..=1e100).contains(&edge.2));
+        let invalid = graph.weighted_edges().find(|edge| !(0.0..=MAX_DEMAND).contains(&edge.2));
         if let Some((u, v, weight)) = invalid {
             return Err(Error::DemandOutOfRange { u, v, weight });
         }
@@ -293,6 +307,7 @@ impl TryFrom<Graph> for Demand {
             horizon: 1.0,
             scale: None,
             reversed: Vec::new(),
+            return_shares: Vec::new(),
             keys: None,
         })
     }

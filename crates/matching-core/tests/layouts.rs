@@ -1,11 +1,12 @@
-//! A demand, written in every layout that is read, comes back the same or is refused.
+//! A demand, written in every layout that is read, comes back the same. Where a table of numbers
+//! leaves a doubt, it does so under the first flag that is advised.
 #![cfg(feature = "io")]
 
 use std::collections::BTreeMap;
 use std::io::Write;
 
 use matching_core::Demand;
-use matching_core::io::{Format, Reader};
+use matching_core::io::{Format, ReadError, Reader};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -25,6 +26,42 @@ struct Sample {
     names: [&'static str; 7],
     bipartite: bool,
     is_whole: bool,
+}
+
+/// What the person who saved a file knows of it.
+#[derive(Debug, Clone, Copy)]
+struct Truth {
+    /// For a list, its columns as [`Sample::edges`] takes them.
+    columns: Option<&'static str>,
+    has_header: bool,
+    has_names: bool,
+    /// Whether words, of names or of a header, leave only one reading.
+    is_clear: bool,
+}
+
+impl Truth {
+    /// The reader with the first flag of some advice, set to its true value.
+    fn follow(self, advice: &str, reader: Reader) -> Option<Reader> {
+        let column = |role: char| Some((self.columns?.find(role)? + 1).to_string());
+        let format = if self.columns.is_some() { Format::EdgeList } else { Format::Matrix };
+        Some(match advice.split([' ', ',']).next()? {
+            "--format" => reader.format(format),
+            "--header" => reader.header(self.has_header),
+            "--weight-column" => reader.weight_column(column('w')?),
+            "--label-column" if self.columns.is_none() && self.has_names => {
+                reader.label_column("1")
+            }
+            "--node-columns" => {
+                let reader = reader.node_columns(column('u')?, column('v')?);
+                if advice.contains("and --weight") {
+                    reader.weight_column(column('w')?)
+                } else {
+                    reader
+                }
+            }
+            _ => return None,
+        })
+    }
 }
 
 impl Sample {
@@ -89,9 +126,20 @@ impl Sample {
             .collect()
     }
 
-    /// Each file, and whether it has the names.
-    fn files(&self) -> Vec<(String, bool)> {
-        let mut tables = vec![(self.bare(), false)];
+    fn files(&self) -> Vec<(String, Truth)> {
+        let has_words = self.names[0].parse::<u64>().is_err();
+        let list = |header: &str, columns| Truth {
+            columns: Some(columns),
+            has_header: !header.is_empty(),
+            has_names: true,
+            is_clear: has_words || header.contains("source") || header.contains("src"),
+        };
+        // With more rows or columns than a list of three has, only a square is surely a matrix.
+        let is_square = self.matrix.len() == self.matrix[0].len() && self.matrix.len() != 3;
+        let bare =
+            Truth { columns: None, has_header: false, has_names: false, is_clear: is_square };
+        let labelled = Truth { has_header: true, has_names: true, is_clear: has_words, ..bare };
+        let mut tables = vec![(self.bare(), bare)];
         for (header, columns) in [
             ("", "uvw"),
             ("", "tuvw"),
@@ -103,7 +151,7 @@ impl Sample {
             ("Von,Nach,Menge", "uvw"),
             (",Von,Nach,Menge", "iuvw"),
         ] {
-            tables.push((self.edges(header, columns), true));
+            tables.push((self.edges(header, columns), list(header, columns)));
         }
         for (corner, zero, total) in [
             ("", "0", None),
@@ -112,35 +160,35 @@ impl Sample {
             ("", "0", Some("Total")),
             ("site", "", Some("All")),
         ] {
-            tables.push((self.labelled(corner, zero, total), true));
+            tables.push((self.labelled(corner, zero, total), labelled));
         }
         let mut files = Vec::new();
-        for (cells, named) in tables {
+        for (cells, truth) in tables {
             files.extend(
-                [",", ";", "\t"].map(|delimiter| (joined(&cells, "", delimiter, "\n"), named)),
+                [",", ";", "\t"].map(|delimiter| (joined(&cells, "", delimiter, "\n"), truth)),
             );
             if cells.iter().flatten().all(|cell| !cell.is_empty()) {
-                files.push((joined(&cells, "", "  ", "\n"), named));
+                files.push((joined(&cells, "", "  ", "\n"), truth));
             }
         }
         let edges = self.edges("", "uvw");
         let each =
             |write: fn(&[String]) -> String| Vec::from_iter(edges.iter().map(|edge| write(edge)));
         files.extend([
-            (format!("array([{}])", joined(&self.bare(), "[", ", ", "],\n")), false),
-            (format!("[{}]", joined(&self.bare(), "[", " ", "]\n")), false),
-            (format!("A = [{}];", joined(&self.bare(), "", " ", ";\n")), false),
+            (format!("array([{}])", joined(&self.bare(), "[", ", ", "],\n")), bare),
+            (format!("[{}]", joined(&self.bare(), "[", " ", "]\n")), bare),
+            (format!("A = [{}];", joined(&self.bare(), "", " ", ";\n")), bare),
             (
                 format!(
                     "| from | to | weight |\n|---|---|--:|\n{}",
                     joined(&edges, "| ", " | ", " |\n")
                 ),
-                true,
+                list("source", "uvw"),
             ),
             (
                 each(|edge| format!("{} {} {{'weight': {}}}\n", edge[0], edge[1], edge[2]))
                     .concat(),
-                true,
+                list("source", "uvw"),
             ),
             (
                 format!(
@@ -151,7 +199,7 @@ impl Sample {
                     ))
                     .join(",")
                 ),
-                true,
+                list("source", "uvw"),
             ),
         ]);
         files
@@ -201,18 +249,21 @@ proptest! {
     })]
 
     #[test]
-    fn a_demand_comes_back_the_same_or_is_refused(sample in samples()) {
-        let (files, mut refused) = (sample.files(), 0);
-        for (text, named) in &files {
-            match Reader::new().bipartite(sample.bipartite).read_demand(text.as_bytes()) {
-                Ok(loaded) => {
-                    let expected = sample.amounts(if *named { sample.names } else { NAMES[1] });
-                    prop_assert!(amounts(&loaded.value, *named) == expected, "\n{text}\nwas read as {}", loaded.summary);
-                }
-                Err(_) => refused += 1,
+    fn a_demand_comes_back_the_same_at_once_or_under_the_first_advised_flag(sample in samples()) {
+        for (text, truth) in sample.files() {
+            let reader = Reader::new().bipartite(sample.bipartite);
+            let mut outcome = reader.read_demand(text.as_bytes());
+            if let (Err(ReadError::Ambiguous { flag, .. }), false) = (&outcome, truth.is_clear)
+                && let Some(advised) = truth.follow(flag, reader)
+            {
+                outcome = advised.read_demand(text.as_bytes());
             }
+            prop_assert!(outcome.is_ok(), "\n{text}\nwas refused: {outcome:?}");
+            let loaded = outcome.unwrap();
+            let expected = sample.amounts(if truth.has_names { sample.names } else { NAMES[1] });
+            let found = amounts(&loaded.value, truth.has_names);
+            prop_assert!(found == expected, "\n{text}\nwas read as {}", loaded.summary);
         }
-        prop_assert!(2 * refused < files.len(), "{refused} were refused");
     }
 }
 

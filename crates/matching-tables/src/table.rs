@@ -1,6 +1,6 @@
 //! Rows of cells, wherever they came from.
 
-use crate::error::{Note, Place};
+use crate::error::{Error, Note, Place, invalid};
 use crate::number::{is_amount, is_blank};
 
 /// The cells of one line, trimmed.
@@ -25,6 +25,10 @@ impl Row {
 
     pub fn place(&self, column: usize) -> Place {
         Place::Field { line: self.line, column: self.cut + column + 1 }
+    }
+
+    pub fn fault(&self, cause: impl ToString) -> Error {
+        invalid(Place::Line(self.line), cause)
     }
 
     /// The number of cells up to the last that holds something.

@@ -3,67 +3,36 @@
 use crate::number::is_number;
 use crate::table::Row;
 
-/// Each list is in order of preference.
-const SOURCES: [&str; 11] = [
-    "source", "from", "src", "origin", "sender", "seller", "node1", "nodea", "site1", "exporter",
-    "row",
-];
-const TARGETS: [&str; 14] = [
-    "target",
-    "to",
-    "dst",
-    "dest",
-    "destination",
-    "receiver",
-    "buyer",
-    "node2",
-    "nodeb",
-    "site2",
-    "sink",
-    "importer",
-    "col",
-    "column",
-];
-const AMOUNTS: [&str; 19] = [
-    "value",
-    "amount",
-    "duration",
-    "traffic",
-    "volume",
-    "flow",
-    "w",
-    "bytes",
-    "octets",
-    "cost",
-    "price",
-    "score",
-    "hours",
-    "minutes",
-    "distance",
-    "chance",
-    "probability",
-    "quantity",
-    "load",
-];
-const MEANS: [&str; 9] = [
-    "mean",
-    "average",
-    "avg",
-    "mittel",
-    "mittelwert",
-    "durchschnitt",
-    "moyenne",
-    "media",
-    "promedio",
-];
-const TIMES: [&str; 9] =
-    ["time", "timestamp", "date", "datetime", "ts", "epoch", "year", "month", "hour"];
+/// A list of words, with spaces between them.
+struct Words(&'static str);
+
+impl Words {
+    fn iter(&self) -> impl Iterator<Item = &'static str> {
+        self.0.split_whitespace()
+    }
+
+    fn has(&self, word: &str) -> bool {
+        self.iter().any(|own| own == word)
+    }
+}
+
+/// These two are in order of preference.
+const SOURCES: Words = Words("source from src origin sender seller node1 nodea site1 exporter row");
+const TARGETS: Words = Words(
+    "target to dst dest destination receiver buyer node2 nodeb site2 sink importer col column",
+);
+const AMOUNTS: Words = Words(
+    "value amount duration traffic volume flow w bytes octets score hours minutes chance \
+    probability quantity load",
+);
+const COSTS: Words = Words("cost price distance");
+const MEANS: Words =
+    Words("mean average avg mittel mittelwert durchschnitt moyenne media promedio");
+const TIMES: Words = Words("time timestamp date datetime ts epoch year month hour");
 const INDEXES: [&str; 4] = ["", "index", "id", "no"];
-const UNITS: [&str; 3] = ["unit", "units", "uom"];
-const TOTALS: [&str; 13] = [
-    "total", "totals", "all", "sum", "sums", "subtotal", "margin", "summe", "gesamt", "totale",
-    "totaal", "somme", "σ",
-];
+const UNITS: Words = Words("unit units uom");
+const TOTALS: Words =
+    Words("total totals all sum sums subtotal margin summe gesamt totale totaal somme σ");
 /// What programs put before the number of a column that has no name.
 const COUNTER_PREFIXES: [&str; 6] = ["", "v", "x", "var", "column", "unnamed"];
 
@@ -82,7 +51,7 @@ fn is_word(head: &str, word: &str) -> bool {
 }
 
 /// The columns that one of the words heads, in the order of the words.
-fn headed(header: &Row, words: &[&str]) -> Vec<usize> {
+fn headed(header: &Row, words: &Words) -> Vec<usize> {
     let heads: Vec<String> = header.cells.iter().map(|cell| simple(cell)).collect();
     words.iter().filter_map(|word| heads.iter().position(|head| is_word(head, word))).collect()
 }
@@ -90,14 +59,14 @@ fn headed(header: &Row, words: &[&str]) -> Vec<usize> {
 /// The pairs of usable columns that the header calls a source and a target. There are several only
 /// if it has several pairs such as `src_ip` and `dst_ip`.
 pub(crate) fn ends(header: &Row, usable: impl Fn(usize) -> bool) -> Vec<[usize; 2]> {
-    let first = |words: &[&str]| headed(header, words).into_iter().find(|&column| usable(column));
+    let first = |words: &Words| headed(header, words).into_iter().find(|&column| usable(column));
     // A `v` is a node only beside a `u`. Elsewhere it is a value.
     if let Some((source, target)) =
-        first(&SOURCES).zip(first(&TARGETS)).or(first(&["u"]).zip(first(&["v"])))
+        first(&SOURCES).zip(first(&TARGETS)).or(first(&Words("u")).zip(first(&Words("v"))))
     {
         return vec![[source, target]];
     }
-    let subjects = |words: &[&str]| {
+    let subjects = |words: &Words| {
         let mut found = std::collections::BTreeMap::new();
         for (column, cell) in header.cells.iter().enumerate().filter(|(at, _)| usable(*at)) {
             let head = simple(cell);
@@ -154,16 +123,20 @@ pub(crate) fn amount_rank(heading: &str) -> Option<AmountRank> {
         "weight" => Some(AmountRank::Weight),
         "demand" => Some(AmountRank::Demand),
         "share" | "fraction" => Some(AmountRank::Share),
-        word => AMOUNTS.contains(&word).then_some(AmountRank::Other),
+        word => (AMOUNTS.has(word) || COSTS.has(word)).then_some(AmountRank::Other),
     }
 }
 
+pub(crate) fn is_cost(heading: &str) -> bool {
+    COSTS.has(&simple(heading))
+}
+
 pub(crate) fn is_mean(label: &str) -> bool {
-    MEANS.contains(&&*letters(label))
+    MEANS.has(&letters(label))
 }
 
 pub(crate) fn is_time(heading: &str) -> bool {
-    TIMES.contains(&&*simple(heading))
+    TIMES.has(&simple(heading))
 }
 
 pub(crate) fn is_index(heading: &str) -> bool {
@@ -182,16 +155,16 @@ pub(crate) fn is_identifier(heading: &str) -> bool {
 }
 
 pub(crate) fn is_unit(heading: &str) -> bool {
-    UNITS.contains(&&*simple(heading))
+    UNITS.has(&simple(heading))
 }
 
 /// Whether the cell could stand above the row labels of a matrix, and is hardly a node.
 pub(crate) fn is_corner(cell: &str) -> bool {
     let head = simple(cell);
-    let words = [&SOURCES[..], &TARGETS[..], &["node", "site", "name", "port"]].concat();
+    let mut words = SOURCES.iter().chain(TARGETS.iter()).chain(["node", "site", "name", "port"]);
     is_index(cell)
         || cell.contains('\\')
-        || words.iter().any(|word| {
+        || words.any(|word| {
             word.len() > 1
                 && head.starts_with(word)
                 && !head.ends_with(|c: char| c.is_ascii_digit())
@@ -207,7 +180,7 @@ pub(crate) fn is_total(label: &str) -> bool {
     let words: Vec<&str> =
         label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     match words[..] {
-        [word] => TOTALS.contains(&word),
+        [word] => TOTALS.has(word),
         [first, second] => {
             [first, second].iter().any(|word| ["total", "totals", "sum"].contains(word))
         }

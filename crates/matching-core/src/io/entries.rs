@@ -1,9 +1,9 @@
 //! What every format is read into, and the checks that they share.
 
 use std::cmp::Ordering;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use matching_tables::{Cell, Content, Layout, Names, Place, Table};
+use matching_tables::{Cell, Content, Layout, Place, Table};
 
 use super::error::{self, ReadError, ambiguous, invalid, remark};
 use super::loaded::Loaded;
@@ -45,6 +45,10 @@ pub(super) struct Entries {
     pub loops_by_position: bool,
     /// Whether each entry says which way its pair goes, as in a list.
     pub is_directed: bool,
+    /// Whether the format is one of simple graphs, where an edge that is listed again is the same edge.
+    pub is_simple: bool,
+    /// The number that the file gives its first node, if the nodes have no names.
+    pub first_index: usize,
 }
 
 impl Entries {
@@ -84,6 +88,29 @@ impl Entries {
         Ok(Self { what: reading.description, ignored: reading.ignored, ..entries })
     }
 
+    /// From pairs of the file's own node numbers, which become the names. As in an edge list, a
+    /// number that no pair has is no node.
+    pub fn of_numbered_pairs(mut entries: Vec<Entry>, what: &str, rules: &Rules) -> Self {
+        let far_side = usize::from(rules.table.has_sides);
+        let ends = entries.iter().flat_map(|entry| [(0, entry.u), (far_side, entry.v)]);
+        let mut nodes = Vec::from_iter(ends);
+        nodes.sort_unstable();
+        nodes.dedup();
+        let index = |node| nodes.partition_point(|&other| other < node);
+        for entry in &mut entries {
+            (entry.u, entry.v) = (index((0, entry.u)), index((far_side, entry.v)));
+        }
+        Self {
+            nodes: nodes.len(),
+            names: Some(nodes.iter().map(|(_, number)| number.to_string()).collect()),
+            rows: rules.table.has_sides.then(|| index((1, 0))),
+            entries,
+            what: what.into(),
+            is_directed: true,
+            ..Self::default()
+        }
+    }
+
     /// From an array of numbers, which is a matrix unless it has the few columns of an edge list.
     pub fn of_array(
         (rows, columns): (usize, usize),
@@ -95,7 +122,7 @@ impl Entries {
         let is_picked = table.label_column.is_some()
             || table.ignored_columns.len() + table.ignored_rows.len() > 0;
         let may_be_list =
-            (3..=MOST_LIST_COLUMNS).contains(&columns) && rows != columns && table.layout.is_none();
+            (2..=MOST_LIST_COLUMNS).contains(&columns) && rows != columns && table.layout.is_none();
         if columns == 0 || !(is_listed || is_picked || may_be_list) {
             return Self::from_dense((rows, columns), values, rules);
         }
@@ -183,54 +210,8 @@ impl Entries {
         Self::from_matrix(shape, cells.collect(), rules)
     }
 
-    fn name(&self, node: usize) -> String {
+    pub fn name(&self, node: usize) -> String {
         self.names.as_ref().map_or_else(|| node.to_string(), |names| names[node].clone())
-    }
-
-    fn drop_loops(&mut self) {
-        // A row and a column of one name get one number.
-        let mut numbers = Vec::new();
-        if self.rows.is_some() && !self.loops_by_position {
-            let mut names = Names::default();
-            numbers.extend((0..self.nodes).map(|node| names.number(&self.name(node))));
-        }
-        let is_loop = |entry: &&Entry| match self.rows {
-            None => entry.u == entry.v,
-            Some(rows) if self.loops_by_position => entry.u + rows == entry.v,
-            Some(_) => numbers[entry.u] == numbers[entry.v],
-        };
-        let (loops, rest): (Vec<Entry>, _) = self.entries.iter().partition(is_loop);
-        self.entries = rest;
-        if let Some(first) = loops.first() {
-            let total: f64 = loops.iter().map(|entry| entry.weight).sum();
-            self.notes.push(Note::new(format!(
-                "loops were dropped: {}, of total weight {total}, from {}",
-                loops.len(),
-                first.place
-            )));
-        }
-    }
-
-    /// Refuses a pair that is given twice, and names only the flags that would read it.
-    fn repeated(&self, same: &[Entry]) -> ReadError {
-        let (first, again) = (same[0], same[1]);
-        let (from, to) = (self.name(first.u), self.name(first.v));
-        let cause = format!("the edge {from:?} - {to:?} is given twice, first at {}", first.place);
-        let mut directed = HashSet::new();
-        let remedy = if !self.entries.iter().all(|entry| directed.insert((entry.u, entry.v))) {
-            if self.rows.is_none()
-                && directed.iter().any(|&(u, v)| u != v && directed.contains(&(v, u)))
-            {
-                error::REPEATS_WITH_SIDES
-            } else {
-                error::REPEATS
-            }
-        } else if first.weight == again.weight {
-            error::SIDES_OR_REPEATS
-        } else {
-            error::REPEATS_OR_SIDES
-        };
-        ambiguous(again.place, cause, remedy)
     }
 
     fn loaded<T>(mut self, value: T, pairs: usize) -> Loaded<T> {
@@ -257,40 +238,6 @@ impl Entries {
         Loaded { value, id: self.id, notes, remarks: self.notes, summary, rows: self.rows }
     }
 
-    fn graph(&mut self, rules: &Rules) -> Result<Graph, ReadError> {
-        let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
-        self.entries.retain(|entry| {
-            (entry.u != entry.v || entry.weight != 0.0)
-                && !(rules.table.has_costs && is_forbidden(entry))
-        });
-        self.notes.extend(mend_signs(&mut self.entries, rules, false)?);
-        if rules.drop_loops {
-            self.drop_loops();
-        }
-        self.entries.sort_by_key(key);
-        let mut edges = Vec::with_capacity(self.entries.len());
-        for same in self.entries.chunk_by(|a, b| key(a) == key(b)) {
-            let Entry { u, v, place, .. } = same[0];
-            if u == v {
-                let cause = format!("{:?} is joined to itself", self.name(u));
-                return Err(ambiguous(place, cause, error::LOOPS));
-            }
-            if same.len() > 1 && !rules.table.has_repeats {
-                return Err(self.repeated(same));
-            }
-            let total: f64 = same.iter().map(|entry| entry.weight).sum();
-            edges.push((u, v, total / self.scale.unwrap_or(1) as f64));
-        }
-        if edges.len() < self.entries.len() {
-            self.notes.push(Note::new(format!(
-                "repeats were added up: {} entries make {} pairs",
-                self.entries.len(),
-                edges.len()
-            )));
-        }
-        Ok(Graph::from_edges(self.nodes, edges)?)
-    }
-
     pub fn into_graph(mut self, rules: &Rules) -> Result<Loaded<(Graph, Vec<String>)>, ReadError> {
         let graph = self.graph(rules)?;
         let (pairs, names) =
@@ -301,11 +248,7 @@ impl Entries {
     pub fn into_demand(mut self, rules: &Rules) -> Result<Loaded<Demand>, ReadError> {
         let mut value = Demand::try_from(self.graph(rules)?)?;
         if self.is_directed {
-            // The entries are in the order of their pairs, and the first of each gives its direction.
-            let key = |entry: &Entry| (entry.u.min(entry.v), entry.u.max(entry.v));
-            let firsts = self.entries.chunk_by(|a, b| key(a) == key(b)).map(|same| same[0]);
-            value.reversed =
-                firsts.filter(|entry| entry.u > entry.v).map(|entry| key(&entry)).collect();
+            self.direct(&mut value);
         }
         if value.graph().edge_count() == 0 {
             self.notes.push(Note::warning("the file holds no demand"));
@@ -326,12 +269,12 @@ impl Entries {
     }
 }
 
-fn is_forbidden(entry: &Entry) -> bool {
+pub(super) fn is_forbidden(entry: &Entry) -> bool {
     !entry.weight.is_finite()
 }
 
 /// Leaves a demand no negative entry, with a note if any was changed.
-fn mend_signs(
+pub(super) fn mend_signs(
     entries: &mut Vec<Entry>,
     rules: &Rules,
     is_square: bool,
@@ -370,13 +313,20 @@ fn fold_symmetric(cells: &mut Vec<Entry>) -> Result<(), ReadError> {
     for cell in cells.iter() {
         *totals.entry((cell.u, cell.v)).or_default() += cell.weight;
     }
-    for cell in cells.iter() {
-        let here = totals[&(cell.u, cell.v)];
-        let mirror = totals.get(&(cell.v, cell.u)).copied().unwrap_or(0.0);
-        if !mirrors(here, mirror) {
-            let cause = format!("the matrix is not symmetric: {here} here faces {mirror}");
-            return Err(ambiguous(cell.place, cause, error::SIDES));
+    let facing = |cell: &Entry| {
+        [(cell.u, cell.v), (cell.v, cell.u)].map(|at| totals.get(&at).copied().unwrap_or(0.0))
+    };
+    let is_fault = |cell: &&Entry| !mirrors(facing(cell)[0], facing(cell)[1]);
+    let faults = Vec::from_iter(cells.iter().filter(is_fault));
+    if let Some(first) = faults.first() {
+        let [here, mirror] = facing(first);
+        let mut cause = format!("the matrix is not symmetric: {here} here faces {mirror}");
+        let is_same =
+            |cell: &&Entry| [(first.u, first.v), (first.v, first.u)].contains(&(cell.u, cell.v));
+        if faults.iter().all(is_same) && cells.len() > faults.len() {
+            cause += ", and this is the only such cell, so it may be a slip to correct";
         }
+        return Err(ambiguous(first.place, cause, error::SIDES));
     }
     cells.retain(|cell| cell.u <= cell.v);
     Ok(())

@@ -68,7 +68,7 @@ remedies! {
     NAME_COLUMNS for NameColumns: "--node-columns A,B", NodeColumns;
     AMOUNT_COLUMN for AmountColumn: "--weight-column", WeightColumn;
     ALL_COLUMNS for NameAndAmountColumns: "--node-columns A,B and --weight-column", NodeColumns, WeightColumn;
-    LABELS for LabelOrIgnoreColumn: "--ignore-columns or --label-column, or --format matrix if it holds amounts", Format, LabelColumn, IgnoreColumns;
+    LABELS for LabelOrIgnoreColumn: "--label-column or --ignore-columns, or --format matrix if it holds amounts", Format, LabelColumn, IgnoreColumns;
     IGNORE_COLUMN for IgnoreColumn: "--ignore-columns", IgnoreColumns;
     IGNORE_ROW for IgnoreRow: "--ignore-rows", IgnoreRows;
     SIDES for Sides: "--bipartite if rows and columns differ", Bipartite;
@@ -79,7 +79,6 @@ remedies! {
     REPEATS: "--sum-repeats to add them up", SumRepeats;
     REPEATS_WITH_SIDES: "--sum-repeats to add them up, with --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
     REPEATS_OR_SIDES: "--sum-repeats to add them up, or --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
-    SIDES_OR_REPEATS: "--bipartite if a node can send and receive at once, or --sum-repeats only if the pair needs both amounts", Bipartite, SumRepeats;
 }
 
 impl ReadError {

@@ -1,4 +1,5 @@
-//! JSON: NetworkX node-link data, the instance files of the paper and of QOBLIB, and plain rows.
+//! JSON: NetworkX node-link data, the instance files of the paper and of QOBLIB, a device's
+//! coupling map, and plain rows.
 
 use matching_tables::{Names, Place};
 use serde_json::Value;
@@ -34,6 +35,10 @@ pub(super) fn parse(root: &Value, rules: &Rules) -> Option<Result<Entries, ReadE
     if let Some(links) = root.get("links").or(root.get("edges")).and_then(Value::as_array) {
         return Some(node_link(root, links, rules));
     }
+    let device = root.get("configuration").unwrap_or(root);
+    if let Some(pairs) = device["coupling_map"].as_array() {
+        return Some(coupling_map(pairs, rules));
+    }
     if is_instance(root) {
         return Some(instance(root, "1", rules));
     }
@@ -47,6 +52,18 @@ pub(super) fn parse(root: &Value, rules: &Rules) -> Option<Result<Entries, ReadE
     }
     let keys = keys_of(root);
     (!keys.is_empty()).then(|| chosen_instance(root, &keys, rules))
+}
+
+/// The pairs of qubits that a device can act on. It may list each one way, or both.
+fn coupling_map(pairs: &[Value], rules: &Rules) -> Result<Entries, ReadError> {
+    let mut entries = Vec::with_capacity(pairs.len());
+    for (index, pair) in pairs.iter().enumerate() {
+        let place = Place::Link(index + 1);
+        let (u, v) = serde_json::from_value(pair.clone())
+            .map_err(|_| invalid(place, format!("{pair} is not a pair of qubits")))?;
+        entries.push(Entry { u, v, weight: 1.0, place });
+    }
+    Ok(Entries { is_simple: true, ..Entries::of_numbered_pairs(entries, "coupling map", rules) })
 }
 
 fn chosen_instance(root: &Value, keys: &[String], rules: &Rules) -> Result<Entries, ReadError> {

@@ -83,6 +83,7 @@ pub(super) fn parse(text: &str, rules: &Rules) -> Result<Entries, ReadError> {
     }
     let mut entries = Entries::from_matrix((rows, columns), cells, rules)?;
     entries.what += ", Matrix Market";
+    entries.first_index = 1;
     if pattern {
         entries.notes.push(Note::new("the file has only a pattern, so every entry was read as 1"));
     }

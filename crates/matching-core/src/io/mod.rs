@@ -14,12 +14,16 @@
 //! [`Graph::MAX_NODES`](crate::Graph::MAX_NODES) nodes and 128 levels of JSON nesting.
 //! Nothing is allocated for a size that a header merely claims.
 
+mod dimacs;
 mod entries;
 mod error;
+mod graph6;
 mod json;
 mod loaded;
 mod market;
 mod npy;
+mod npz;
+mod pairs;
 mod reader;
 mod rules;
 

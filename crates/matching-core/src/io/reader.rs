@@ -8,7 +8,7 @@ use super::entries::Entries;
 use super::error::{ReadError, invalid, remark};
 use super::loaded::Loaded;
 use super::rules::Rules;
-use super::{json, market, npy};
+use super::{dimacs, graph6, json, market, npy, npz};
 use crate::{Demand, Graph};
 
 /// A file format.
@@ -23,8 +23,8 @@ pub enum Format {
     MatrixMarket,
     /// A two-dimensional NumPy `.npy` array.
     Npy,
-    /// NetworkX node-link data, the instance files of the paper and of QOBLIB, a list of rows, or a
-    /// data frame.
+    /// NetworkX node-link data, the instance files of the paper and of QOBLIB, a list of rows or of
+    /// pairs, a device's `coupling_map`, or a data frame.
     Json,
 }
 
@@ -37,7 +37,8 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// Reads a file in any supported [`Format`], which is detected unless it is set.
+/// Reads a file in any [`Format`], which is detected unless it is set. DIMACS, graph6 and the `.npz` of
+/// SciPy are known by their content alone.
 #[derive(Debug, Clone, Default)]
 pub struct Reader {
     format: Option<Format>,
@@ -62,7 +63,8 @@ impl Reader {
         self
     }
 
-    /// Picks one instance, by its key or its `id`, from a file that holds several, or one sheet of a workbook.
+    /// Picks one instance, by its key or its `id`, from a file that holds several. That may also be
+    /// a sheet of a workbook, or a graph in graph6 by its number from 1.
     #[must_use]
     pub fn instance(mut self, key: impl Into<String>) -> Self {
         self.rules.table.sheet = Some(key.into());
@@ -208,11 +210,16 @@ impl Reader {
     /// Reads every demand of a file: all its instances in order of key, unless one was picked.
     pub fn read_demands(&self, input: impl Read) -> Result<Vec<Loaded<Demand>>, ReadError> {
         let (bytes, options) = (unpack(input)?, &self.rules.table);
-        let keys = match sheet_names(&bytes)? {
-            _ if options.sheet.is_some() => Vec::new(),
-            Some(sheets) if sheets.len() > 1 => sheets,
-            _ => decode(&bytes, options.encoding.as_deref())
-                .map_or(Vec::new(), |(text, _)| json::instance_keys(&text)),
+        let keys = if options.sheet.is_some() || npz::Archive::open(&bytes).is_some() {
+            Vec::new()
+        } else if let Some(sheets) = sheet_names(&bytes)? {
+            if sheets.len() > 1 { sheets } else { Vec::new() }
+        } else {
+            let (text, _) = decode(&bytes, options.encoding.as_deref()).unwrap_or_default();
+            if let Some(graphs) = graph6::collection(&text, &self.rules) {
+                return graphs.map(|graph| graph?.into_demand(&self.rules)).collect();
+            }
+            json::instance_keys(&text)
         };
         if keys.is_empty() {
             return Ok(vec![self.parse(&bytes)?.into_demand(&self.rules)?]);
@@ -224,7 +231,9 @@ impl Reader {
 
     fn parse(&self, bytes: &[u8]) -> Result<Entries, ReadError> {
         let (rules, options) = (&self.rules, &self.rules.table);
-        let entries = if bytes.starts_with(b"PK\x03\x04") {
+        let entries = if let Some(archive) = npz::Archive::open(bytes) {
+            archive.parse(rules)?
+        } else if bytes.starts_with(b"PK\x03\x04") {
             Entries {
                 id: options.sheet.clone(),
                 ..Entries::of_table(Table::from_bytes(bytes, options)?, rules)?
@@ -247,6 +256,10 @@ impl Reader {
         let text = matching_tables::unfenced(text);
         if self.format == Some(Format::MatrixMarket) || market::is_announced(text) {
             return market::parse(text, &self.rules);
+        }
+        let as_graph6 = || graph6::parse(text, &self.rules).filter(|_| self.format.is_none());
+        if let Some(entries) = dimacs::parse(text, &self.rules).or_else(as_graph6) {
+            return entries;
         }
         match serde_json::from_str(text) {
             Ok(root) => {

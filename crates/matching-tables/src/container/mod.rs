@@ -141,13 +141,7 @@ fn refuse_foreign_text(text: &str) -> Result<(), Error> {
         ["graph" | "digraph" | "strict", ..] if first.contains('{') => "Graphviz DOT",
         ["*vertices" | "*network", ..] => "Pajek",
         _ if head.starts_with("\\begin{") => "LaTeX",
-        _ if head.lines().any(|line| {
-            ["p edge ", "p sp ", "p max ", "p min "].iter().any(|start| line.starts_with(start))
-                && line.split(' ').count() == 4
-        }) =>
-        {
-            "DIMACS"
-        }
+        _ if head.lines().any(|line| line.starts_with("p edge ")) => "DIMACS",
         _ if head.starts_with("<compressed sparse") || head.starts_with("<coordinate sparse") => {
             "SciPy's print-out of a sparse matrix"
         }
@@ -157,10 +151,8 @@ fn refuse_foreign_text(text: &str) -> Result<(), Error> {
         _ if text.chars().take(HEAD).any(|c| c == '\0') => "binary data",
         _ => return Ok(()),
     };
-    Err(invalid(
-        "the file",
-        format!("it is {kind}, which is not read; save it as a CSV edge list or matrix"),
-    ))
+    let cause = format!("it is {kind}, which is not read; save it as a CSV edge list or matrix");
+    Err(invalid("the file", cause))
 }
 
 #[cfg(test)]

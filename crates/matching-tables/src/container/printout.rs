@@ -15,16 +15,12 @@ fn array(rows: Vec<Row>) -> Result<Table, Error> {
     let width = rows.first().map_or(0, |row| row.cells.len());
     for row in &rows {
         if row.filled().any(|cell| cell == "...") {
-            return Err(invalid(
-                Place::Line(row.line),
-                "the print-out leaves out entries (\"...\"); save the whole array",
-            ));
+            return Err(
+                row.fault("the print-out leaves out entries (\"...\"); save the whole array")
+            );
         }
         if row.cells.len() != width {
-            return Err(invalid(
-                Place::Line(row.line),
-                format!("this row has {} entries, not {width}", row.cells.len()),
-            ));
+            return Err(row.fault(format!("this row has {} entries, not {width}", row.cells.len())));
         }
     }
     let is_array = rows

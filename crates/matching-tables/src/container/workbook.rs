@@ -25,23 +25,19 @@ pub(crate) fn table(bytes: &[u8], options: &Options) -> Option<Result<Table, Err
 fn chosen_sheet(bytes: &[u8], options: &Options) -> Result<Table, Error> {
     let mut book = open(bytes)?;
     let names = filled_sheets(&mut book);
+    let listed = names.join(", ");
     let name = match (&options.sheet, &names[..]) {
         (None, []) => return Err(invalid("the workbook", "no sheet holds anything")),
         (None, [only]) => only.clone(),
         (None, _) => {
-            return Err(ambiguous(
-                "the workbook",
-                format!("it has the sheets {}", names.join(", ")),
-                Advice::Sheet,
-            ));
+            let cause = format!("it has the sheets {listed}");
+            return Err(ambiguous("the workbook", cause, Advice::Sheet));
         }
-        (Some(wanted), _) => (book.sheet_names().into_iter().find(|name| name == wanted))
-            .ok_or_else(|| {
-                invalid(
-                    "the sheet",
-                    format!("{wanted:?} is not one of the sheets {}", names.join(", ")),
-                )
-            })?,
+        (Some(wanted), _) if book.sheet_names().contains(wanted) => wanted.clone(),
+        (Some(wanted), _) => {
+            let cause = format!("{wanted:?} is not one of the sheets {listed}");
+            return Err(invalid("the sheet", cause));
+        }
     };
     Ok(Table { sheet: Some(name.clone()), ..sheet(&mut book, &name)? })
 }
@@ -63,9 +59,7 @@ fn open(bytes: &[u8]) -> Result<Book<'_>, Error> {
     if archive.index_for_name("xl/workbook.xml").is_none() {
         let has = |end: &str| archive.file_names().flatten().any(|name| name.ends_with(end));
         let kind = match () {
-            () if has(".npy") => {
-                "a NumPy or SciPy .npz archive; save it as CSV, .npy or Matrix Market"
-            }
+            () if has(".npy") => "a NumPy or SciPy .npz archive; save it as CSV",
             () if has("content.xml") => "an OpenDocument file (.ods); save it as CSV or .xlsx",
             () if has("workbook.bin") => "a binary workbook (.xlsb); save it as CSV or .xlsx",
             () => "a zip archive; unpack it, or save it as CSV",
@@ -116,10 +110,9 @@ fn sheet(book: &mut Book<'_>, name: &str) -> Result<Table, Error> {
     }
     if let Some(&(row, column)) = unsolved.first() {
         let place = Place::Cell { row: row as usize + 1, column: column as usize + 1 };
-        return Err(invalid(
-            place,
-            "its formula has no stored value; open the workbook in a spreadsheet, and save it",
-        ));
+        let cause =
+            "its formula has no stored value; open the workbook in a spreadsheet, and save it";
+        return Err(invalid(place, cause));
     }
     let last = lines.keys().last().copied().unwrap_or(0);
     if last.saturating_mul(width) > MAX_CELLS {

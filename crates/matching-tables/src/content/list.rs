@@ -86,11 +86,6 @@ pub(super) fn read(
         (cell.from, cell.to) = (number[0][cell.from], number[far_side][cell.to]);
     }
 
-    let is_ignored = |other: &usize| {
-        *other != column
-            && !ends.contains(other)
-            && rows.iter().any(|row| !row.cell(*other).is_empty())
-    };
     let named = |column: usize| match columns.name(column) {
         number if is_number(&number) => format!("column {number}"),
         // Otherwise the summary would say "from to to".
@@ -109,13 +104,7 @@ pub(super) fn read(
             named(ends[1]),
             amount.map_or("1".into(), named)
         ),
-        ignored: columns
-            .kept
-            .iter()
-            .copied()
-            .filter(is_ignored)
-            .map(|other| columns.name(other))
-            .collect(),
+        ignored: columns.unused(|at| at == column || ends.contains(&at), rows.iter().copied()),
         notes,
     })
 }
@@ -215,7 +204,7 @@ fn check_shape(
     match header {
         Some(header) if row.width() > header.width() && is_number(row.cell(weight + 1)) => {
             let cause = "there are more cells than headings; quote any decimal comma";
-            Err(invalid(Place::Line(row.line), cause))
+            Err(row.fault(cause))
         }
         _ => Ok(()),
     }

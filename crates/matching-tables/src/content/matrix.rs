@@ -44,11 +44,6 @@ pub(super) fn read(
         (None, Some(_)) => ", with column labels",
         (Some(_), Some(_)) => ", with labels",
     };
-    let is_ignored = |at: &usize| {
-        Some(*at) != side
-            && !amounts.contains(at)
-            && columns.cells(*at).any(|cell| !cell.is_empty())
-    };
     let (row_labels, column_labels) = (left.map(|names| names.list), top.map(|names| names.list));
     Ok(Reading {
         content: Content::Matrix {
@@ -59,12 +54,7 @@ pub(super) fn read(
         },
         description: format!("{} x {} matrix{labels}", shape.0, shape.1),
         ignored: columns
-            .kept
-            .iter()
-            .copied()
-            .filter(is_ignored)
-            .map(|at| columns.name(at))
-            .collect(),
+            .unused(|at| Some(at) == side || amounts.contains(&at), columns.rows.iter()),
         notes: grid.notes,
     })
 }
@@ -182,10 +172,7 @@ fn align(grid: &mut Grid<'_>, top: &Row, left: &Names) -> Result<bool, Error> {
     for (&column, row) in grid.lines[COLUMN].kept.iter().zip(rows) {
         match row {
             Some(row) if order[row].replace(column).is_some() => {
-                return Err(invalid(
-                    Place::Line(top.line),
-                    format!("the label {:?} is used twice", names[row]),
-                ));
+                return Err(top.fault(format!("the label {:?} is used twice", names[row])));
             }
             Some(_) => {}
             None => spare.push(column),
@@ -237,7 +224,7 @@ fn triangle_shift(
         "this row of the matrix has {} of {widest} cells",
         body[short].cells.len().saturating_sub(side)
     );
-    Err(invalid(Place::Line(body[short].line), cause))
+    Err(body[short].fault(cause))
 }
 
 fn unique<'a>(labels: impl Iterator<Item = (&'a str, usize)>) -> Result<Names, Error> {

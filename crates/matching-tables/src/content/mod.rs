@@ -149,11 +149,8 @@ fn refuse_mixed(units: &BTreeSet<&str>, place: &str) -> Result<(), Error> {
     if units.len() < 2 {
         return Ok(());
     }
-    let listed = Vec::from_iter(
-        units.iter().map(|unit| if unit.is_empty() { "none" } else { unit }).take(LISTED_UNITS),
-    );
-    Err(invalid(
-        place,
-        format!("the weights are in different units ({}); convert them to one", listed.join(", ")),
-    ))
+    let named = units.iter().map(|unit| if unit.is_empty() { "none" } else { unit });
+    let listed = Vec::from_iter(named.take(LISTED_UNITS)).join(", ");
+    let cause = format!("the weights are in different units ({listed}); convert them to one");
+    Err(invalid(place, cause))
 }

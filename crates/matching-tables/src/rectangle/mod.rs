@@ -5,9 +5,11 @@ mod separator;
 
 pub(crate) use separator::split;
 
-use crate::error::{Error, Place, invalid};
+use std::collections::HashSet;
+
+use crate::error::{Advice, Error, Place, ambiguous, invalid};
 use crate::kinds::is_key;
-use crate::number::{is_amount, is_word};
+use crate::number::{is_amount, is_missing, is_word};
 use crate::options::{Layout, Options};
 use crate::table::{self, Row, Table};
 use crate::words;
@@ -19,7 +21,7 @@ const MAX_TITLE_ROWS: usize = 50;
 pub(crate) fn cut_out(table: &mut Table, options: &Options) -> Result<(), Error> {
     if !table.is_array {
         idioms::apply(table, options);
-        drop_size(table);
+        drop_counts(table, options)?;
         drop_titles(table, options)?;
         drop_footers(table);
     }
@@ -36,9 +38,11 @@ pub(crate) fn cut_out(table: &mut Table, options: &Options) -> Result<(), Error>
         if table.rows.len() == before {
             table.rows.retain(|row| wanted.parse() != Ok(row.line));
         }
-        if table.rows.len() == before {
+        let dropped = before - table.rows.len();
+        if dropped == 0 {
             return Err(invalid("the row to ignore", format!("the table has no row {wanted:?}")));
         }
+        table.notes.push(format!("rows left out for {wanted:?}: {dropped}").into());
     }
     Ok(())
 }
@@ -47,7 +51,7 @@ pub(crate) fn cut_out(table: &mut Table, options: &Options) -> Result<(), Error>
 pub(crate) fn cut_out_lookup(table: &mut Table) -> Result<(), Error> {
     let titles = table.rows.iter().take_while(|row| row.filled().count() < 2).count();
     if let (Some(row), true) = (table.rows.first(), titles == table.rows.len()) {
-        return Err(invalid(Place::Line(row.line), "expected a name and a value"));
+        return Err(row.fault("expected a name and a value"));
     }
     table.rows.drain(..titles);
     drop_footers(table);
@@ -77,31 +81,47 @@ pub(crate) fn explained(error: Error, table: &Table) -> Error {
     let uneven =
         body.iter().find(|row| row.width() != body[0].width() && row.filled().skip(1).any(is_word));
     match (error, uneven) {
-        (Error::Ambiguous { .. }, Some(row)) if table.is_spaced() => invalid(
-            Place::Line(row.line),
-            "the rows have different numbers of words; quote names that have spaces, or save as CSV",
+        (Error::Ambiguous { .. }, Some(row)) if table.is_spaced() => row.fault("the rows have different numbers of words; quote names that have spaces, or save as CSV",
         ),
         (error, _) => error,
     }
 }
 
-/// Drops a first line that only gives the size of the matrix below it.
-fn drop_size(table: &mut Table) {
-    let [top, body @ ..] = &table.rows[..] else { return };
-    let size: Option<Vec<usize>> =
-        top.filled().flat_map(str::split_whitespace).map(|cell| cell.parse().ok()).collect();
-    let (Some(&[rows, columns] | &[rows @ columns]), true) = (size.as_deref(), top.margin() == 0)
-    else {
-        return;
+/// Drops a first line that only gives the size of a matrix, or counts a list's nodes or rows.
+fn drop_counts(table: &mut Table, options: &Options) -> Result<(), Error> {
+    let [top, body @ ..] = &table.rows[..] else { return Ok(()) };
+    let counts = top.filled().flat_map(str::split_whitespace).map(|cell| cell.parse().ok());
+    let (rows, width) = (body.len(), body.first().map_or(0, |row| row.cells.len()));
+    let is_even = top.margin() == 0 && body.iter().all(|row| row.cells.len() == width);
+    let Some(counts) = counts.collect::<Option<Vec<_>>>().filter(|_| is_even) else {
+        return Ok(());
     };
-    if rows == body.len()
-        && columns > top.cells.len()
-        && body.iter().all(|row| row.cells.len() == columns)
-    {
-        table.notes.push(format!("line {} was read as the size of the matrix", top.line).into());
+    let names = HashSet::<&str>::from_iter(table::column(body, 0).chain(table::column(body, 1)));
+    let last = names.iter().filter_map(|name| name.parse::<usize>().ok()).max().unwrap_or(0);
+    let is_narrow = top.cells.len() < width;
+    let is_size = is_narrow && (counts == [rows, width] || counts == [rows] && rows == width);
+    let has_pairs = width == 2 && (!options.has_sides || options.layout == Some(Layout::List));
+    let is_count = match counts[..] {
+        [count] => is_narrow && [rows, names.len(), last, last.saturating_add(1)].contains(&count),
+        [nodes, pairs] if is_narrow => pairs == rows && nodes >= names.len(),
+        // Above bare pairs, only the two numbers themselves tell the line from one more pair.
+        [nodes, pairs] if has_pairs && table.has_header.is_none() => {
+            let is_count = pairs == rows && nodes >= names.len().max(last);
+            if is_count && top.filled().all(|cell| names.contains(cell)) {
+                let cause = "this line can count the nodes and the pairs, or be a pair";
+                return Err(ambiguous(Place::Line(top.line), cause, Advice::Header));
+            }
+            is_count
+        }
+        _ => false,
+    };
+    if is_size || (is_count && rows > 1) {
+        let what = if is_size { "the size of the matrix" } else { "a count of nodes or rows" };
+        table.notes.push(format!("line {} was read as {what}", top.line).into());
         table.rows.remove(0);
-        table.is_array = table.rows.iter().all(|row| row.is_numeric_from(0));
+        table.is_array = is_size && table.rows.iter().all(|row| row.is_numeric_from(0));
     }
+    Ok(())
 }
 
 /// Drops lines of text below the table: those that are set apart, or have no delimiter.
@@ -143,14 +163,11 @@ fn drop_titles(table: &mut Table, options: &Options) -> Result<(), Error> {
     let titles: Vec<Row> = table.rows.drain(..skipped).collect();
     if let (Some(row), true) = (titles.first(), table.rows.is_empty()) {
         let cause = "expected an edge (two names and a weight) or a row of a matrix";
-        return Err(invalid(Place::Line(row.line), cause));
+        return Err(row.fault(cause));
     }
     for row in titles.iter().filter(|row| row.filled().count() > 1) {
         if row.filled().last() == Some("*") {
-            return Err(invalid(
-                Place::Line(row.line),
-                "the print-out has a common factor; save the matrix itself",
-            ));
+            return Err(row.fault("the print-out has a common factor; save the matrix itself"));
         }
         table.notes.push(format!("line {} was skipped as a title", row.line).into());
     }
@@ -214,7 +231,7 @@ fn count_titles(table: &Table) -> usize {
             let labels =
                 row.width() + 1 == next.width() && (row.cell(0) == next.cell(0) || is_series);
             (labels || row.width() + 1 == usual && usual > 3 || row.width() == usual)
-                && next.filled().skip(2).any(is_amount)
+                && next.filled().skip(2).any(|cell| is_amount(cell) || is_missing(cell))
         });
         let data = row.width() <= usual + 1 && row.filled().skip(2).any(is_amount);
         !heads && !data && !row.is_numeric_from(1.min(row.width() - 1))

@@ -127,7 +127,9 @@ fn likeliest_delimiter(text: &str, options: &Options) -> u8 {
     let best = b",|;\t".iter().copied().max_by_key(score).unwrap_or(b',');
     let (parted, spaced) = (rows(best), rows(b' '));
     let amounts = spaced.iter().filter(has_amount).count();
-    let is_rectangle = 2 * split(&parted) > if amounts > 0 { amounts } else { split(&spaced) };
+    // A quoted label with line breaks makes several lines of one row.
+    let lines = parted.len().min(if amounts > 0 { amounts } else { split(&spaced) });
+    let is_rectangle = 2 * split(&parted) > lines;
     // `A B 0,5` is no table of a name and a number.
     let is_too_narrow = !options.is_lookup
         && parted

@@ -1,6 +1,6 @@
 //! A table's body under its header, with the kind of each column.
 
-use crate::error::{Error, Place, invalid};
+use crate::error::{Advice, Error, Place, ambiguous, invalid};
 use crate::kinds::{Kind, is_epoch, is_key};
 use crate::number::is_number;
 use crate::options::Options;
@@ -8,7 +8,7 @@ use crate::table::{self, Row, Table};
 use crate::words;
 
 /// A list needs this many columns, so no fewer are left by taking one for an index or a time.
-const LIST_COLUMNS: usize = 3;
+pub(super) const LIST_COLUMNS: usize = 3;
 
 pub(crate) struct Columns<'a> {
     /// With a cell over each column, where the table leaves its corner out.
@@ -94,6 +94,17 @@ impl<'a> Columns<'a> {
         if is_own { heading.to_owned() } else { (self.cut() + column + 1).to_string() }
     }
 
+    /// The names of the columns that hold something in these rows, but were not used.
+    pub fn unused(
+        &self,
+        is_used: impl Fn(usize) -> bool,
+        rows: impl Iterator<Item = &'a Row> + Clone,
+    ) -> Vec<String> {
+        let is_filled = |at: usize| rows.clone().any(|row| !row.cell(at).is_empty());
+        let unused = self.kept.iter().filter(|&&at| !is_used(at) && is_filled(at));
+        unused.map(|&at| self.name(at)).collect()
+    }
+
     /// Whether the file itself lacks this heading.
     fn is_made_up(&self, column: usize) -> bool {
         self.header.as_ref().is_some_and(|header| header.made_up.contains(&column))
@@ -105,6 +116,10 @@ impl<'a> Columns<'a> {
 
     pub fn top(&self) -> Place {
         Place::Line(self.header.as_ref().or(self.rows.first()).map_or(1, |row| row.line))
+    }
+
+    pub fn doubt(&self, cause: impl ToString, advice: Advice) -> Error {
+        ambiguous(self.top(), cause, advice)
     }
 
     /// The column that the caller means by a heading, or by a number from 1.

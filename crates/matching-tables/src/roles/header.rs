@@ -145,7 +145,8 @@ fn over_numbers(first: &Row, rest: &[Row], options: &Options) -> Option<bool> {
             || in_decimals(rest, 1)
             || (heads.len() > 2 && rises_by(heads.iter().copied(), 1))
             || heads.iter().any(|cell| is_word(cell));
-        return if is_sure { Some(true) } else { (first.width() == 3).then_some(false) };
+        let is_listed = first.width() == 3 || Kind::of(rest, 0) == Kind::Times;
+        return if is_sure { Some(true) } else { is_listed.then_some(false) };
     }
     // An array of whole numbers with an empty diagonal starts with its own first column.
     let has_empty_diagonal = |(index, row): (usize, &Row)| {

@@ -1,8 +1,8 @@
 //! Which columns of a list hold its two ends and its amount.
 
-use super::columns::Columns;
-use crate::error::{Advice, Error, ambiguous, invalid};
-use crate::kinds::{Kind, SAMPLE_ROWS, has_repeats, is_key, largest, share_names};
+use super::columns::{Columns, LIST_COLUMNS};
+use crate::error::{Advice, Error, invalid};
+use crate::kinds::{Kind, SAMPLE_ROWS, has_repeats, is_ascending, is_key, largest, share_names};
 use crate::number::is_amount;
 use crate::options::Options;
 use crate::{table, words};
@@ -15,7 +15,21 @@ pub(super) fn headed_ends(columns: &Columns<'_>) -> Vec<[usize; 2]> {
     let can_name = |at: usize| {
         columns.kept.contains(&at) && (columns.kinds[at] != Kind::Times || columns.usable.len() < 3)
     };
-    if words::are_labels(header) { Vec::new() } else { words::ends(header, can_name) }
+    let ends = if words::are_labels(header) { Vec::new() } else { words::ends(header, can_name) };
+    ends.into_iter().filter(|ends| !are_matrix_columns(columns, ends)).collect()
+}
+
+/// Whether a list of these columns of numbers leaves most such columns unused, and loses to a matrix.
+/// Two signs do it: a square, headings of one letter, and a place outside the first columns.
+pub(super) fn are_matrix_columns(columns: &Columns<'_>, used: &[usize]) -> bool {
+    let numbers = columns.of_kind(&columns.usable, Kind::is_numeric);
+    let signs = [
+        numbers.len() == columns.rows.len(),
+        used.iter().all(|&at| columns.heading(at).len() == 1),
+        used.iter().any(|at| numbers.iter().skip(LIST_COLUMNS).any(|other| other == at)),
+    ];
+    let is_wide = numbers.len() >= 2 * LIST_COLUMNS && used.iter().all(|at| numbers.contains(at));
+    is_wide && signs.into_iter().filter(|&sign| sign).count() >= 2
 }
 
 /// Those of some columns whose headings name an amount. A share must look like one.
@@ -30,22 +44,18 @@ pub(super) fn headed_amounts(columns: &Columns<'_>, among: &[usize]) -> Vec<usiz
 }
 
 fn stated_amount(columns: &Columns<'_>, options: &Options) -> Result<Option<usize>, Error> {
-    options
-        .amount_column
-        .as_ref()
-        .map(|wanted| columns.find(wanted, "the weight column"))
-        .transpose()
+    let wanted = options.amount_column.as_ref();
+    wanted.map(|wanted| columns.find(wanted, "the weight column")).transpose()
 }
 
 pub(super) fn ends(columns: &Columns<'_>, options: &Options) -> Result<[usize; 2], Error> {
     if let Some([source, target]) = &options.name_columns {
         let role = "the node columns";
         let ends = [columns.find(source, role)?, columns.find(target, role)?];
-        return if ends[0] == ends[1] {
-            Err(invalid(role, "they are one column"))
-        } else {
-            Ok(ends)
-        };
+        if ends[0] == ends[1] {
+            return Err(invalid(role, "they are one column"));
+        }
+        return Ok(ends);
     }
     match headed_ends(columns)[..] {
         [] => {}
@@ -53,18 +63,15 @@ pub(super) fn ends(columns: &Columns<'_>, options: &Options) -> Result<[usize; 2
         [first, second, ..] => {
             let [first, second] =
                 [first, second].map(|ends| ends.map(|end| columns.name(end)).join(","));
-            return Err(ambiguous(
-                columns.top(),
-                format!("the nodes could be {first} or {second}"),
-                Advice::NameColumns,
-            ));
+            return Err(columns
+                .doubt(format!("the nodes could be {first} or {second}"), Advice::NameColumns));
         }
     }
     let amount = stated_amount(columns, options)?;
     let open = Vec::from_iter(columns.usable.iter().copied().filter(|&at| Some(at) != amount));
     let are_names = open.iter().all(|&at| columns.kinds[at] == Kind::Names);
     if let (&[source, target], 2) = (&open[..], columns.kept.len())
-        && (are_names || options.layout.is_some())
+        && (are_names || options.layout.is_some() || columns.kinds == [Kind::Whole; 2])
         && table::width(columns.rows) == columns.kinds.len()
     {
         return Ok([source, target]);
@@ -73,19 +80,12 @@ pub(super) fn ends(columns: &Columns<'_>, options: &Options) -> Result<[usize; 2
         let Some(at) = columns.kinds.iter().position(|&kind| kind == Kind::Times) else {
             return Err(invalid(columns.top(), TOO_FEW));
         };
-        let cause = format!(
-            "column {} holds times, which leaves no two names and a weight",
-            columns.name(at)
-        );
-        return Err(ambiguous(columns.top(), cause, Advice::NameColumns));
+        let name = columns.name(at);
+        let cause = format!("column {name} holds times, which leaves no two names and a weight");
+        return Err(columns.doubt(cause, Advice::NameColumns));
     }
-    let unclear = || {
-        ambiguous(
-            columns.top(),
-            "it is not clear which two columns hold the nodes",
-            Advice::NameColumns,
-        )
-    };
+    let unclear =
+        || columns.doubt("it is not clear which two columns hold the nodes", Advice::NameColumns);
     ends_by_cells(columns, &open, amount.is_some()).ok_or_else(unclear)
 }
 
@@ -155,13 +155,20 @@ pub(super) fn amount(
     let others = Vec::from_iter(columns.usable.iter().copied().filter(is_other));
     let mut candidates =
         Vec::from_iter(others.iter().copied().filter(|&at| sample(at).any(is_amount)));
+    let is_cost = |at: &usize| !options.has_costs && words::is_cost(columns.heading(*at));
+    let has_cost = candidates.iter().any(is_cost);
     // Before the ends, whole numbers count or identify the rows, if there is any other candidate.
-    let is_leading = |at: usize| at < first_end && columns.kinds[at] == Kind::Whole;
+    let is_leading = |at: usize| {
+        let may_identify = !has_cost || is_ascending(columns.cells(at));
+        at < first_end && columns.kinds[at] == Kind::Whole && may_identify
+    };
     let counts = |at: usize| {
         is_leading(at) && columns.rows.len() > 2 && words::is_counter(columns.cells(at))
     };
-    let headed =
+    let mut headed =
         headed_amounts(columns, if candidates.is_empty() { &columns.usable } else { &candidates });
+    // A cost is no demand, so its heading wins over no other column.
+    headed.retain(|at| !is_cost(at));
     if headed.iter().any(|at| !ends.contains(at)) {
         candidates = headed.into_iter().filter(|at| !ends.contains(at)).collect();
     } else if candidates.iter().any(|&at| !is_leading(at)) {
@@ -184,16 +191,12 @@ pub(super) fn amount(
         (&[at], _) | (&[], Some(&at)) => Ok(Some(at)),
         ([], None) => Err(invalid(columns.top(), TOO_FEW)),
         (&[first, second, ..], _) => {
-            let cause = format!(
-                "columns {} and {} could both be the weight",
-                columns.name(first),
-                columns.name(second)
-            );
+            let [first, second] = [first, second].map(|at| columns.name(at));
+            let cause = format!("columns {first} and {second} could both be the weight");
             let are_ends_clear = options.name_columns.is_some()
                 || !headed_ends(columns).is_empty()
                 || ends.iter().all(|&end| columns.kinds[end] == Kind::Names);
-            Err(ambiguous(
-                columns.top(),
+            Err(columns.doubt(
                 cause,
                 if are_ends_clear { Advice::AmountColumn } else { Advice::NameAndAmountColumns },
             ))

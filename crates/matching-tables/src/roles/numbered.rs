@@ -32,7 +32,9 @@ pub(super) fn shape(
     }
     let amounts = Vec::from_iter(columns.kept.iter().copied().filter(|&at| Some(at) != side));
     let (rows, is_square) = (columns.rows, amounts.len() == columns.rows.len());
-    let is_plain_array = table.is_array && (is_square || options.has_sides || amounts.len() != 3);
+    let may_list = !(is_square || options.has_sides || amounts.len() > 3);
+    let is_plain_array =
+        table.is_array && !may_list && !(amounts.len() == 2 && are_edges(rows, [0, 1]));
     let as_list = if is_plain_array { None } else { list_evidence(columns, options) };
     let as_matrix = matrix_evidence(columns, side, &amounts, options);
     let is_tie = as_list == Some(as_matrix)
@@ -43,7 +45,7 @@ pub(super) fn shape(
         let has_columns = list::ends(columns, options)
             .and_then(|ends| list::amount(columns, ends, options))
             .is_ok();
-        let advice = match (has_columns || amounts.len() == 2, is_square || options.has_sides) {
+        let advice = match (has_columns, is_square || options.has_sides) {
             (true, true) => Advice::Layout,
             (true, false) => Advice::LayoutAndSides,
             (false, _) => Advice::ColumnsOrMatrix,
@@ -55,7 +57,7 @@ pub(super) fn shape(
             }
             _ => "the table can be an edge list or a matrix",
         };
-        return Err(ambiguous(columns.top(), cause, advice));
+        return Err(columns.doubt(cause, advice));
     }
     if as_list == Some(true) {
         return Ok(Shape::List);
@@ -94,12 +96,7 @@ fn side(columns: &Columns<'_>, options: &Options) -> Option<usize> {
 fn list_evidence(columns: &Columns<'_>, options: &Options) -> Option<bool> {
     let rows = columns.rows;
     let Ok(ends) = list::ends(columns, options) else {
-        if columns.kinds.contains(&Kind::Times) {
-            return Some(true);
-        }
-        let is_pairs = columns.kinds == [Kind::Whole; 2] && rows.len() > 2;
-        let could_be = !options.has_sides || is_numbered(rows, [0, 1]) && is_in_order(rows, [0, 1]);
-        return (is_pairs && could_be).then_some(false);
+        return columns.kinds.contains(&Kind::Times).then_some(true);
     };
     let has_gaps = |end: usize| {
         columns.cells(end).any(is_blank)
@@ -108,18 +105,52 @@ fn list_evidence(columns: &Columns<'_>, options: &Options) -> Option<bool> {
     if ends.iter().any(|&end| columns.kinds[end] != Kind::Whole || has_gaps(end)) {
         return None;
     }
-    match list::amount(columns, ends, options) {
+    // Any word for an amount speaks for a list here, that for a cost too.
+    match list::amount(columns, ends, &Options { has_costs: true, ..options.clone() }) {
+        Ok(Some(amount)) if list::are_matrix_columns(columns, &[ends[0], ends[1], amount]) => None,
         Ok(Some(amount)) => {
             let is_headed = list::headed_amounts(columns, &[amount]) == [amount];
             Some(is_headed || lists_numbered_pairs(columns, ends, amount, options))
         }
+        // Only with sides can a matrix be other than square.
+        Ok(None) if !options.has_sides => {
+            (rows.len() != columns.kinds.len() || rows.len() > 2).then_some(true)
+        }
+        Ok(None) if columns.kinds.len() == 2 => {
+            let is_listed = rows.len() > 2 && is_numbered(rows, ends) && is_in_order(rows, ends);
+            (is_listed || are_edges(rows, ends)).then_some(false)
+        }
+        // Beside remarks, which could also label two columns of amounts.
+        Ok(None) => {
+            let are_labels = is_distinct(columns.cells(columns.kinds.len() - 1));
+            let is_list = !are_labels || is_recurring(rows, ends, true);
+            Some(options.has_repeats || (is_list && !has_repeats(rows, ends)))
+        }
         // More columns of numbers: a matrix, unless the first two clearly list pairs.
-        _ => Some(
+        Err(_) => Some(
             rows.len() > columns.kinds.len()
-                && columns.kinds.contains(&Kind::Real)
+                && (columns.kinds.contains(&Kind::Real) || are_edges(rows, ends))
                 && is_recurring(rows, ends, options.has_sides),
         ),
     }
+}
+
+/// Whether a tall table has the recurring numbers of a graph. Scores would give repeated rows, or
+/// else equal cells. A graph has a few loops too, but then chance would have repeated its rows.
+fn are_edges(rows: &[Row], ends: [usize; 2]) -> bool {
+    let has_loops = rows.iter().any(|row| row.cell(ends[0]) == row.cell(ends[1]));
+    let is_simple =
+        if has_loops { are_oddly_distinct(rows, &ends) } else { !has_repeats(rows, ends) };
+    rows.len() > FEW_ROWS && is_simple && is_recurring(rows, ends, false)
+}
+
+/// Whether no two rows agree in these columns, although their few values would make some.
+fn are_oddly_distinct(rows: &[Row], columns: &[usize]) -> bool {
+    let values = |&at: &usize| HashSet::<&str>::from_iter(table::column(rows, at)).len() as f64;
+    let keys = rows.iter().map(|row| Vec::from_iter(columns.iter().map(|&at| whole(row.cell(at)))));
+    (rows.len() as f64).powi(2)
+        > 2.0 * EXPECTED_REPEATS * columns.iter().map(values).product::<f64>()
+        && HashSet::<_>::from_iter(keys).len() == rows.len()
 }
 
 /// Whether its shape or its labels speak for a matrix.
@@ -129,7 +160,8 @@ fn matrix_evidence(
     amounts: &[usize],
     options: &Options,
 ) -> bool {
-    if amounts.iter().any(|&at| columns.kinds[at] == Kind::Names) && side.is_none() {
+    let has_names = amounts.iter().any(|&at| columns.kinds[at] == Kind::Names);
+    if side.map_or(has_names, |side| Kind::of(columns.rows, side) == Kind::Times) {
         return false;
     }
     let (width, is_square) = (amounts.len(), amounts.len() == columns.rows.len());
@@ -146,7 +178,7 @@ fn matrix_evidence(
         && !(options.has_sides && words::is_series(amounts.iter().map(|&at| columns.heading(at))))
         && words::is_counter(columns.cells(side))
         && amounts[..2].iter().all(|&at| columns.kinds[at] == Kind::Whole);
-    !is_indexed_list && Kind::of(columns.rows, side) != Kind::Times && (by_shape || !names_amount)
+    !is_indexed_list && (by_shape || !names_amount)
 }
 
 /// Refuses a matrix whose rows may be times, or that has a column which may only identify them.
@@ -174,7 +206,10 @@ fn refuse_doubtful_rows(
     let is_headed = columns.header.is_some() && options.has_sides;
     let rises = is_headed
         && (is_ascending(columns.cells(first)) || super::is_apart(columns, first, amounts));
-    let by_cells = (rows.len() > 3 && (counts || rises)).then_some(first);
+    // Labels may be numbers but for a few names, while a slip in a cell is seldom a plain word.
+    let is_name = |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
+    let is_mixed = is_distinct(columns.cells(first)) && columns.cells(first).any(is_name);
+    let by_cells = (is_mixed || rows.len() > 3 && (counts || rises)).then_some(first);
     let by_heading = amounts.iter().copied().find(|&at| words::is_identifier(columns.heading(at)));
     by_cells.or(by_heading).map_or(Ok(()), |at| Err(only_identifies(columns, at)))
 }
@@ -278,12 +313,8 @@ fn refuse_list(rows: &[Row], columns: &[usize]) -> Result<(), Error> {
         counts.windows(2).any(|pair| pair[0].is_some() && pair[1].is_some())
     } else {
         // Small amounts look like nodes too, but then rows would repeat, and be in no order.
-        let rows_of_keys =
-            || rows.iter().map(|row| Vec::from_iter(keys.iter().map(|&at| whole(row.cell(at)))));
-        let room: f64 = counts[..keys.len()].iter().flatten().map(|&count| count as f64).product();
-        let is_surprising = (rows.len() as f64).powi(2) > 2.0 * EXPECTED_REPEATS * room;
-        rows_of_keys().is_sorted_by(|a, b| a < b)
-            || (is_surprising && HashSet::<_>::from_iter(rows_of_keys()).len() == rows.len())
+        let key = |row: &Row| Vec::from_iter(keys.iter().map(|&at| whole(row.cell(at))));
+        rows.iter().map(key).is_sorted_by(|a, b| a < b) || are_oddly_distinct(rows, keys)
     };
     if !is_list {
         return Ok(());
