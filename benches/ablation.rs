@@ -145,19 +145,19 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     vec![
         (
             "schedule",
-            "colouring, peeling, coarse grid, drop lightest, recover mix, two-node bound, \
+            "colouring, peeling, coarse grid, recover mix, two-node bound, \
              exact beam, leave slivers, anneal",
             schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
         ("sparse", "solve forests", schedules(heavy_hex_graphs(), |_| ())),
         (
             "unserved",
-            "colouring, drop lightest, anneal service",
+            "colouring, anneal service",
             schedules(traffic(), |target| target.max_unserved = Some(0.01)),
         ),
         (
             "lottery",
-            "coarse grid, drop lightest, recover noisy mix, exact beam, leave slivers, \
+            "coarse grid, recover noisy mix, exact beam, leave slivers, \
              anneal, overserve",
             schedules(chances.collect(), |target| {
                 (target.lottery, target.max_edge_error) = (true, Some(1e-6));
@@ -165,7 +165,7 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
         ),
         (
             "loose lottery",
-            "drop lightest, anneal service, overserve",
+            "anneal service, overserve",
             schedules(vec![balanced(20), balanced(50), banded(300), banded(1000)], |target| {
                 (target.lottery, target.max_unserved) = (true, Some(0.01));
             }),
@@ -185,6 +185,11 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
             "colouring, greedy cover, peeling, loose peeling, greedy covers, makespan bound, \
              anneal cover",
             frames.into_iter().flat_map(|frame| covers(traffic(), frame)).collect(),
+        ),
+        (
+            "few pairs",
+            "colouring, limited greedy, greedy covers, anneal cover",
+            covers(traffic()[..9].into(), |c| c.max_pairs(3)),
         ),
         ("window", "window quantiles", covers(traffic(), |c| c.window(0.5))),
         (

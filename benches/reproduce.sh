@@ -30,8 +30,8 @@ if [ $# -eq 0 ]; then
     generate heavy-hex 3 50 70 100
 fi
 
-# Differences are from the first method.
-methods=efcfw+qaoa,fcfw,efcfw+random,efcfw+anneal-unscaled,efcfw+anneal,efcfw+best,auto
+# Differences are from the first method, which is the control.
+methods=efcfw+uniform,efcfw+qaoa,fcfw,efcfw+random,efcfw+anneal-unscaled,efcfw+anneal,efcfw+best,auto
 for file in "$folder"/*.json; do
     name=$(basename "$file" .json)
     case $name in

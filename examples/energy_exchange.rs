@@ -1,7 +1,8 @@
-//! Schedules a day of pairwise energy exchange between named sites.
+//! Schedules a day of pairwise energy exchange between named sites, and plans the rest of it
+//! again when a trade is cancelled.
 
-use fw_decomp::demand::overload;
-use fw_decomp::{BoxError, Decomposer, Network};
+use fw_decomp::demand::{Connection, overload};
+use fw_decomp::{BoxError, Decomposer, Network, Slot};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Site {
@@ -33,10 +34,42 @@ fn main() -> Result<(), BoxError> {
 
     // Serve every pair to within ten minutes.
     let day = working_day.with_horizon(24.0)?;
-    let schedule = Decomposer::new().max_edge_error(10.0 / (24.0 * 60.0)).run(&day)?;
+    let planner = |hours: f64| Decomposer::new().max_edge_error(10.0 / (hours * 60.0));
+    let schedule = planner(24.0).fewest_connections(true).run(&day)?;
     println!("{schedule}");
-    for slot in day.slots(&schedule)? {
-        println!("{:5.2} to {:5.2}: {:?}", slot.start, slot.end, slot.pairs);
+    let plan = day.slots(&schedule)?;
+    print_plan(&plan, 0.0);
+
+    println!("\nThe clinic's own timetable:");
+    for Connection { pair, start, end, .. } in day.connections(&schedule)? {
+        if pair.0 == Clinic || pair.1 == Clinic {
+            println!("{start:5.2} to {end:5.2}: {pair:?}");
+        }
     }
+
+    // The new demand is what the other trades still lack, and its horizon is the time left.
+    let (now, cancelled) = (10.0, (Solar, Battery));
+    let served = day.served_by(&schedule, now)?;
+    let left = HOURS.into_iter().filter(|&(from, to, _)| (from, to) != cancelled).map(
+        |(from, to, hours)| {
+            let done = served.iter().find(|pair| (pair.0, pair.1) == (from, to));
+            (from, to, hours - done.map_or(0.0, |pair| pair.2))
+        },
+    );
+    let rest = Network::from_pairs(left)?.with_horizon(24.0 - now)?;
+    let mended = planner(24.0 - now).replan(&rest, &plan, now)?;
+    println!("\nAt {now}:00, {cancelled:?} is cancelled.\n{mended}");
+    print_plan(&rest.slots(&mended)?, now);
     Ok(())
+}
+
+fn print_plan(plan: &[Slot<Site>], from_hour: f64) {
+    for slot in plan {
+        println!(
+            "{:5.2} to {:5.2}: {:?}",
+            from_hour + slot.start,
+            from_hour + slot.end,
+            slot.pairs
+        );
+    }
 }

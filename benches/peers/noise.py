@@ -1,4 +1,4 @@
-"""E-FCFW at one and two QAOA layers, ideal and noisy, with and without repair, beside annealing.
+"""E-FCFW at one and two QAOA layers, ideal and noisy, with and without repair, beside controls.
 
     noise.py FW_DECOMP CONF.json PROPS.json FIGURE.svg HEAVY_HEX.json...
 
@@ -22,7 +22,9 @@ COLOURS = ["#0072b2", "#d55e00", "#009e73"]
 
 def settings(device: list[str]) -> dict[str, list[str]]:
     rows = {"Annealing": ["--sampler=anneal"]}
-    for repair in ([], ["--repair"]):
+    controls = {"Uniform": "uniform", "Coin flips, repaired": "random"}
+    for repair, (control, sampler) in zip(([], ["--repair"]), controls.items(), strict=True):
+        rows[control] = [f"--sampler={sampler}", *repair]
         for layers, draws in DEPTHS.items():
             for noise in ([], ["--backend=noisy", draws, *device]):
                 name = f"{layers} layer{'s' * (layers > 1)}, {'noisy' if noise else 'ideal'}"

@@ -2,8 +2,9 @@
 
 python benches/peers/selection.py FOLDER PLOT.svg
 
-FOLDER has complete_9.json, bipartite_10.json and heavy_hex_50.json. The uniform control is first,
-so every difference and its standard error is from that.
+FOLDER has complete_9.json, bipartite_10.json and heavy_hex_50.json. The control is first, so every
+difference and its standard error is from that. It is the uniform sampler, or with repair coin
+flips: repair mends only invalid shots, so it would give the uniform sampler nothing.
 """
 
 import sys
@@ -14,6 +15,7 @@ import matplotlib.pyplot as plt
 from common import ANGLES, fw_decomp
 
 SAMPLERS = ("uniform", "anneal", "qaoa", "constrained")
+REPAIRED = ("random", "anneal", "qaoa")
 KEPT = (1, 5, 20, 100)
 REPEATS = 2
 
@@ -37,9 +39,13 @@ def main(folder: Path, plot: str) -> None:
     for file in (complete, folder / "bipartite_10.json"):
         for rule in ("heaviest", "useful"):
             compared(file, SAMPLERS, f"--select={rule}")
+    heavy_hex = folder / "heavy_hex_50.json"
+    print(f"| Instances and flags | {' | '.join(REPAIRED)} | Largest error |")
     for rule in ("heaviest", "useful"):
-        flags = (f"--select={rule}", "--samples=100", "--repair", ANGLES)
-        compared(folder / "heavy_hex_50.json", SAMPLERS[:3], *flags)
+        compared(heavy_hex, REPAIRED, f"--select={rule}", "--samples=100", "--repair", ANGLES)
+    for file, flags in ((complete, ()), (heavy_hex, (ANGLES, "--max-iterations=30"))):
+        for overlap in ((), ("--overlap-penalty=0.5",)):
+            compared(file, REPAIRED, "--repair", *overlap, *flags)
 
     plt.rcParams["svg.fonttype"] = "none"
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")

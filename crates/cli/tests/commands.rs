@@ -367,3 +367,35 @@ fn rounded_chances_are_mended_or_warned_of() {
     assert_eq!(folder.run("draw d l").status, 3);
     assert_eq!(folder.run("draw d --quotas -o ./d").status, 2);
 }
+
+#[test]
+fn a_plan_is_mended_for_a_changed_demand_and_keeps_its_order() {
+    let folder = Folder::with(SIX_NODES);
+    folder.write("less", &SIX_NODES.replace("d,f,0.1\n", ""));
+    folder.write("other", "x,y,0.5\n");
+    for verb in ["solve", "cover --delay 0.05 --max-pairs 2"] {
+        let (name, flags) = verb.split_once(' ').unwrap_or((verb, ""));
+        let run = |file: &str, more: &str| folder.run(&format!("{name} {file} {flags} {more}"));
+        assert_eq!(run("d", "--order connections --json -o plan").status, 0);
+        assert_eq!(folder.run("verify d plan").status, 0);
+        let plan: serde_json::Value = serde_json::from_str(&folder.read("plan")).unwrap();
+        let same = run("d", "--replan plan --json").json(0);
+        assert_eq!(same["connections"], plan["connections"]);
+        assert!(same["moved"].as_f64().unwrap() < 1e-9);
+        assert!(run("less", "--replan plan").out.contains("of the connection time moved"));
+        assert!(run("other", "--replan plan").err.contains("shares no node"));
+    }
+    folder.run("solve d --json -o plan");
+    assert_eq!(folder.run("solve less --from plan").status, 0);
+    assert!(folder.run("solve d --exact --replan plan").err.contains("exact"));
+}
+
+#[test]
+fn each_direction_of_a_summed_pair_gets_its_own_time() {
+    let folder = Folder::with("seller,buyer,kWh\nB,A,3\nA,B,1\nB,A,2\nA,C,2\n");
+    let timetable = folder.run("cover d --sum-repeats --delay 1 --csv").out;
+    assert_eq!(
+        timetable,
+        "slot,start,end,from,to,switch\n1,1,6,B,A,0\n1,6,7,A,B,0\n2,8,10,A,C,0\n"
+    );
+}

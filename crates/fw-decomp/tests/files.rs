@@ -151,8 +151,8 @@ fn qoblib_exports() {
     }
     assert!(qoblib_solution("x", &demand, &Decomposer::new().run(&demand).unwrap()).is_err());
     let table = Submission::default().to_csv(&demand, &schedule).unwrap();
-    assert!(table.starts_with("Problem,Submitter,Date,"));
-    assert!(table.contains("\nN/A,N/A,N/A,fw-decomp "));
+    assert!(table.starts_with("Problem,Submitter,Affiliation,Date,"));
+    assert!(table.contains("\nN/A,N/A,N/A,N/A,fw-decomp "));
     assert!(table.contains(",2,2,"));
 }
 

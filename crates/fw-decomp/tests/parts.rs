@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 const CONSTRUCTIONS: &str = "colouring, window quantiles, greedy cover, peeling, loose peeling, \
     coarse grid, exact peeling, fine grid, limited greedy";
-const HEURISTICS: &str = "drop lightest, recover mix, recover noisy mix, two-node bound, mix beam, \
+const HEURISTICS: &str = "recover mix, recover noisy mix, two-node bound, mix beam, \
     exact beam, leave slivers, anneal service, design weights, anneal, solve forests, overserve, \
     odd-set bound, greedy covers, makespan bound, anneal cover";
 
@@ -106,14 +106,13 @@ fn each_heuristic_shortens_a_schedule_alone() {
         ("leave slivers", exact, square(24, 576)),
         ("recover noisy mix", lottery, blurred),
         ("overserve", loose_lottery, balance(&skewed(20)).unwrap().demand),
-        ("drop lightest", loose_lottery, balance(&skewed(50)).unwrap().demand),
         ("anneal", Decomposer::new, skewed(8)),
         ("solve forests", Decomposer::new, mixture(Topology::HeavyHex, 50, 50, 0).unwrap()),
         ("anneal service", || Decomposer::new().max_unserved(0.01), skewed(12)),
         (
             "design weights",
             || Decomposer::new().max_edge_error(1e-3),
-            fitted(triangular_grid(30, 0.1, 1.0, 0).unwrap()),
+            fitted(triangular_grid(20, 0.1, 1.0, 0).unwrap()),
         ),
     ];
     let mut idle = Vec::new();

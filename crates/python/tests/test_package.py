@@ -407,3 +407,41 @@ def test_a_cover_reports_its_makespan_and_bound_as_progress():
     )
     assert len(seen[0]) == 4
     assert 0 < seen[0].bound <= plan.makespan <= seen[0].objective * (1 + 1e-9)
+
+
+def test_a_plan_is_mended_in_its_own_labels():
+    day = fw.decompose(EDGES, order="connections")
+    assert len(day.connections) == 3 and day.moved is None
+    same = fw.decompose(EDGES[::-1], replan=day)
+    assert same.keeps_plan and same.moved == pytest.approx(0)
+    assert pickle.loads(pickle.dumps(same)).keeps_plan
+
+    served = day.served_by(0.25)
+    left = [(u, v, amount - served[u, v]) for u, v, amount in EDGES]
+    rest = fw.decompose(left, horizon=0.75, replan=day, at=0.25)
+    assert rest.status == "converged" and rest.moved == pytest.approx(0, abs=1e-9)
+    with pytest.raises(ValueError, match="shares no node"):
+        fw.cover([("x", "y", 1)], replan=day)
+
+
+def test_a_cover_keeps_a_limit_on_pairs():
+    rounds = fw.cover(nx.complete_graph(8), slot=1, max_pairs=3)
+    assert rounds.makespan == rounds.lower_bound == 10
+    assert max(map(len, pickle.loads(pickle.dumps(rounds)).matchings)) == 3
+
+
+def test_scipy_archives_and_networkx_graph6_are_read(tmp_path):
+    for layout in (scipy.sparse.csr_array, scipy.sparse.csc_matrix, scipy.sparse.coo_array):
+        scipy.sparse.save_npz(tmp_path / "path.npz", layout(PATH))
+        assert fw.cover(tmp_path / "path.npz").makespan == 0.75
+    graph = nx.gnm_random_graph(70, 200, seed=1)
+    nx.write_graph6(graph, tmp_path / "graph.g6")
+    found = fw.cover(tmp_path / "graph.g6", slot=1, effort=0)
+    pairs = {frozenset(map(int, pair)) for pairs in found.matchings for pair in pairs}
+    assert pairs == set(map(frozenset, graph.edges))
+
+
+def test_a_price_in_a_frame_is_no_demand():
+    trades = pd.DataFrame({"seller": ["a", "b"], "buyer": ["b", "c"], "kWh": [3, 4], "price": 70})
+    with pytest.raises(ValueError, match="kWh and price"):
+        fw.cover(trades)

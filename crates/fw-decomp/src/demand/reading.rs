@@ -183,10 +183,9 @@ impl<A: Clone, B: Clone> Network<A, B> {
             }
         }
         for (served, share) in served.iter_mut().zip(graph.weights()) {
-            // A pair that is done gets its amount to the last digit, so that nothing seems left.
-            let amount = share * self.horizon();
-            let digits = format!("{amount:.14e}").parse().unwrap_or(amount);
-            *served = if *served >= amount * (1.0 - TIME_NOISE) { digits } else { *served };
+            if *served >= share * self.horizon() * (1.0 - TIME_NOISE) {
+                *served = as_given(*share, self.horizon());
+            }
         }
         Ok(self.by_pair(&served))
     }
@@ -228,5 +227,19 @@ impl<A: Clone, B: Clone> Network<A, B> {
             ));
         }
         Ok(Reading { slots, lacking })
+    }
+}
+
+/// The amount that was given for this share of a horizon, so that taking it from that amount leaves
+/// nothing. If it was no short decimal, it may be lost to rounding, and this is then just below it.
+fn as_given(share: f64, horizon: f64) -> f64 {
+    let (amount, rounding) = (share * horizon, 4.0 * f64::EPSILON);
+    let decimal = format!("{amount:.9e}").parse().unwrap_or(amount);
+    if horizon == 1.0 {
+        amount
+    } else if (decimal - amount).abs() <= rounding * amount {
+        decimal
+    } else {
+        amount * (1.0 - rounding)
     }
 }

@@ -13,6 +13,7 @@ macro_rules! page {
 
 page!(methods, "Targets, methods, samplers, time and feasibility.");
 page!(cover, "Delays, windows, switches and slots.");
+page!(plans, "Re-planning, fewer connections, and nodes with several ports.");
 page!(quotas, "Lotteries in which a node takes several partners.");
 page!(matching, "One assignment: costs, capacities and the best few.");
 page!(formats, "What is read and what is written.");
@@ -34,7 +35,7 @@ pub mod examples {
         };
     }
 
-    example!(energy_exchange, "A day's schedule between named sites.");
+    example!(energy_exchange, "A day's schedule between named sites, planned again at 10:00.");
     example!(optical_switch, "Covers for a circuit switch.");
     example!(fair_ranking, "A lottery over rankings.");
     example!(reviewers, "A lottery with quotas and groups.");

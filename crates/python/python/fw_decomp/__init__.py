@@ -12,12 +12,14 @@ from . import _core
 from ._api import allocate, birkhoff, cover, decompose, draw
 from ._matching import assignment, best_matchings, max_weight_matching
 from ._options import Options, Progress, Reading
+from ._plans import Connection
 from ._results import Allocations, Cover, Lottery, Schedule
 from ._sources import ReadingWarning
 
 __version__ = _core.VERSION
 __all__ = [
     "Allocations",
+    "Connection",
     "Cover",
     "Lottery",
     "Options",

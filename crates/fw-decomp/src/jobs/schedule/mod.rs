@@ -17,7 +17,6 @@ use palette::Palette;
 pub(crate) use replan::{as_it_was, replan};
 use serving::Serve;
 use shorten::{Shorten, Tactic};
-use spare::DropLightest;
 
 use crate::bounds::{TwoNodes, bounded};
 use crate::construct::{self, Deferred, Grid, Peelings};
@@ -186,7 +185,7 @@ impl<'a> Scheduling<'a> {
         let is_own_best =
             self.coarse.is_none() && self.own.as_ref().is_some_and(Peelings::is_whole);
         deferred
-            .add_to(search.with(1.0, DropLightest::default()))
+            .add_to(search)
             .with(1.0, Recover::new(problem))
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))

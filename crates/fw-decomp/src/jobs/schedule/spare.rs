@@ -1,44 +1,7 @@
 //! Dropping the terms that a target can spare.
 
-use super::Scheduling;
-use crate::model::{Misfit, Mix, Work};
-use crate::search::{Heuristic, Run};
-use crate::weights::Pool;
-
-/// Keeps as few of a new best's heaviest terms as will do, with their weights or with fitted ones.
-#[derive(Default)]
-pub(super) struct DropLightest {
-    /// The length at which it last failed.
-    failed_at: usize,
-    stride: usize,
-}
-
-impl Heuristic<Scheduling<'_>> for DropLightest {
-    fn name(&self) -> &'static str {
-        "drop lightest"
-    }
-
-    fn price(&self, job: &Scheduling<'_>) -> Option<Work> {
-        let length = job.run.best().len();
-        (job.run.is_met() && length != self.failed_at).then(|| Pool::work(job.run.problem, length))
-    }
-
-    fn step(&mut self, job: &mut Scheduling<'_>, budget: Work) -> Work {
-        let length = job.run.best().len();
-        let heaviest = job.run.best().first(length.saturating_sub(self.stride + 1));
-        let refit = |job: &Scheduling<'_>| Pool::refit(job.run.problem.demand(), &heaviest);
-        if job.offer(&heaviest)
-            || (length <= job.run.problem.limits.refitted_terms && job.offer(&refit(job)))
-        {
-            self.stride = 2 * self.stride + 1;
-        }
-        if job.run.best().len() == length {
-            self.failed_at = if self.stride == 0 { length } else { 0 };
-            self.stride /= 4;
-        }
-        budget
-    }
-}
+use crate::model::{Misfit, Mix};
+use crate::search::Run;
 
 /// The best mix without each term that its goal can spare, lightest first, in one pass over the
 /// terms. `None` if it can spare none.
