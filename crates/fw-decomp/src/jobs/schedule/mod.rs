@@ -189,7 +189,7 @@ impl<'a> Scheduling<'a> {
             .with(1.0, Recover::new(problem))
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))
-            .with(0.5, Widen::mixes())
+            .with(if is_own_best { 6.0 } else { 0.5 }, Widen::mixes())
             .with(1.0, Widen::new(Grid::Coarse))
             .with(if is_own_best { 12.0 } else { 0.0 }, Widen::new(Grid::Own))
             .with(1.0, Slivers::new(Grid::Coarse))

@@ -16,6 +16,8 @@ use crate::search::{Heuristic, Interrupt, threads};
 
 /// On fewer edges than this, annealing gets further.
 const LEAST_EDGES: usize = 300;
+/// At a higher degree the colouring hardly ever succeeds, and only takes work from annealing.
+const MAX_DEGREE: usize = 12;
 /// What one design costs to make, and to try on each edge if all goes well.
 const DESIGN_WORK: Work = 2e7;
 const EDGE_WORK: Work = 2e3;
@@ -87,8 +89,10 @@ impl Palette {
         // Below one and a half times the degree, edges have too few sets to choose from.
         let fails = self.fails.max(goal.lower_bound).max(3 * problem.largest_degree() / 2);
         let works = job.run.best().len().min(Terms::BITS as usize + 1);
-        let suits =
-            problem.edges() > LEAST_EDGES && !problem.full.contains(&true) && job.run.is_met();
+        let suits = problem.edges() > LEAST_EDGES
+            && problem.largest_degree() <= MAX_DEGREE
+            && !problem.full.contains(&true)
+            && job.run.is_met();
         (suits && fails + 1 < works).then_some((fails + works) / 2)
     }
 }
