@@ -29,7 +29,7 @@ const LEAST_SHARE: f64 = 0.125;
 /// With no effort given, the search ends once it has done this many times the work of its last
 /// gain, and at least the second part of its quick work.
 const PATIENCE: f64 = 6.0;
-const LEAST_QUICK: f64 = 0.4;
+const LEAST_QUICK: f64 = 0.5;
 
 /// What a search works on: a run, and whatever else its heuristics share.
 pub(crate) trait Job {

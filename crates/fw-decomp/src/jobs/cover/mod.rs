@@ -196,7 +196,7 @@ pub(crate) fn solve<'a>(
         search = deferred
             .add_to(search)
             .with(1.0, OddSets)
-            .with(0.25, Recover::new(driver.problem))
+            .with(0.1, Recover::new(driver.problem))
             .with(1.0, Greedy::default())
             .with(1.0, Sharpen)
             .with(2.0, Anneal);

@@ -31,11 +31,13 @@ use crate::weights::Pool;
 const WORK_PER_EDGE_AND_TERM: Work = 3e6;
 const MAX_WORK: Work = 6e9;
 /// The default gets what the last term of a tiny demand takes, and more by its size, up to a limit.
-const BASE_QUICK_WORK: Work = 4e7;
+const BASE_QUICK_WORK: Work = 6e7;
 const QUICK_WORK_PER_EDGE_SQUARED: Work = 1.1e4;
 const MAX_QUICK_WORK: Work = 5e8;
 /// On a demand of many nodes that limit would not pay for one step, so it is at least this for each.
 const LARGE_QUICK_WORK_PER_NODE: Work = 2e5;
+/// On a grid of fewer ticks than this, annealing beats any beam and has a better use for its work.
+const BEAM_TICKS: i64 = 10_000;
 /// Dropping one term in this many between re-fits lets the others take over their work.
 const DROP_ONE_IN: usize = 4;
 
@@ -184,13 +186,14 @@ impl<'a> Scheduling<'a> {
         // Where the target is so tight that an exact peeling competes, so do the exact job's beams.
         let is_own_best =
             self.coarse.is_none() && self.own.as_ref().is_some_and(Peelings::is_whole);
+        let is_fine = self.coarse.as_ref().is_some_and(|grid| grid.start.horizon > BEAM_TICKS);
         deferred
             .add_to(search)
             .with(1.0, Recover::new(problem))
             .with(1.0, Denoise::new(problem, ticks))
             .with(0.25, TwoNodes::new(problem, goal))
             .with(if is_own_best { 6.0 } else { 0.5 }, Widen::mixes())
-            .with(1.0, Widen::new(Grid::Coarse))
+            .with(if is_fine { 1.0 } else { 0.0 }, Widen::new(Grid::Coarse))
             .with(if is_own_best { 12.0 } else { 0.0 }, Widen::new(Grid::Own))
             .with(1.0, Slivers::new(Grid::Coarse))
             .with(4.0, Serve::default())
