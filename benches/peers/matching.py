@@ -1,4 +1,4 @@
-"""Times `fw-decomp match` beside LEMON: the matching alone, in a fresh process, best of several runs.
+"""Times `fw-decomp match` beside LEMON: the matching alone, in a fresh process, at its best.
 
 Needs a C++ compiler and LEMON's headers (Debian's liblemon-dev). Arguments are the numbers of
 nodes for the perfect matchings; the default is 1000 10000 100000.
