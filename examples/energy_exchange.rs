@@ -24,6 +24,8 @@ const HOURS: [(Site, Site, f64); 7] = [
     (Battery, Clinic, 4.0),
 ];
 
+const MINUTE: f64 = 1.0 / 60.0;
+
 fn main() -> Result<(), BoxError> {
     // The working day is too short, and the check says who is the bottleneck.
     let working_day = Network::from_pairs(HOURS)?.with_horizon(16.0)?;
@@ -32,10 +34,9 @@ fn main() -> Result<(), BoxError> {
         println!("16 hours are too few for {sites:?}: it takes {}", part.min_horizon());
     }
 
-    // Serve every pair to within ten minutes.
+    // Serve every pair in full, and plug each in as seldom as can be.
     let day = working_day.with_horizon(24.0)?;
-    let planner = |hours: f64| Decomposer::new().max_edge_error(10.0 / (hours * 60.0));
-    let schedule = planner(24.0).fewest_connections(true).run(&day)?;
+    let schedule = Decomposer::new().exact(true).fewest_connections(true).run(&day)?;
     println!("{schedule}");
     let plan = day.slots(&schedule)?;
     print_plan(&plan, 0.0);
@@ -48,7 +49,7 @@ fn main() -> Result<(), BoxError> {
     }
 
     // The new demand is what the other trades still lack, and its horizon is the time left.
-    let (now, cancelled) = (10.0, (Solar, Battery));
+    let (now, cancelled) = (10.0, (Wind, School));
     let served = day.served_by(&schedule, now)?;
     let left = HOURS.into_iter().filter(|&(from, to, _)| (from, to) != cancelled).map(
         |(from, to, hours)| {
@@ -57,7 +58,8 @@ fn main() -> Result<(), BoxError> {
         },
     );
     let rest = Network::from_pairs(left)?.with_horizon(24.0 - now)?;
-    let mended = planner(24.0 - now).replan(&rest, &plan, now)?;
+    let mended =
+        Decomposer::new().max_edge_error(MINUTE / rest.horizon()).replan(&rest, &plan, now)?;
     println!("\nAt {now}:00, {cancelled:?} is cancelled.\n{mended}");
     print_plan(&rest.slots(&mended)?, now);
     Ok(())

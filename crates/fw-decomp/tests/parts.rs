@@ -112,7 +112,7 @@ fn each_heuristic_shortens_a_schedule_alone() {
         (
             "design weights",
             || Decomposer::new().max_edge_error(1e-3),
-            fitted(triangular_grid(20, 0.1, 1.0, 0).unwrap()),
+            triangular_grid(20, 0.005, 0.11, 0).unwrap(),
         ),
     ];
     let mut idle = Vec::new();

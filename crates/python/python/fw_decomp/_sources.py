@@ -117,7 +117,9 @@ def load_weighted(
 
 def warn(notes: list[str]) -> None:
     for note in notes:
-        warnings.warn(note, ReadingWarning, stacklevel=CALLER_DEPTH)
+        # To leave out one row for one label is no assumption of ours.
+        if not (note.startswith("rows left out for ") and note.endswith(": 1")):
+            warnings.warn(note, ReadingWarning, stacklevel=CALLER_DEPTH)
 
 
 def reading(saved: Saved, bipartite: bool | None, options: Mapping[str, Any]) -> dict[str, Any]:
