@@ -140,6 +140,7 @@ proptest! {
         prop_assert_eq!(again.status(), Status::Converged);
         prop_assert!(again.error() <= 1e-6 && again.unserved() <= 0.01);
         prop_assert!(again.len() as f64 <= (1.3 * fresh.len() as f64).ceil());
+        prop_assert!(again.terms().windows(2).all(|two| two[0].matching() != two[1].matching()));
         let found = moved(&plan, elapsed, &after.slots(&again).unwrap());
         prop_assert!((again.moved().unwrap() - found).abs() < 1e-9);
         prop_assert!(planner.refine(&after, &first).is_ok());

@@ -98,12 +98,20 @@ pub(crate) fn replan(
 /// Cuts off what runs past the horizon.
 fn within_horizon(mix: Mix) -> Mix {
     let times = mix.times(1.0).into_iter().map(|time| time.end.min(1.0) - time.start);
-    without_empty_terms(mix.sets.into_iter().zip(times).collect())
+    tidied(mix.sets.into_iter().zip(times).collect())
 }
 
-fn without_empty_terms(mix: Mix) -> Mix {
-    let terms = mix.sets.into_iter().zip(mix.weights);
-    Mix::from_iter(terms.filter(|(set, weight)| !set.is_empty() && *weight > 0.0)).within_horizon()
+/// Without empty terms, and with neighbours that have the same pairs as one.
+fn tidied(mix: Mix) -> Mix {
+    let mut terms = Vec::<(EdgeSet, f64)>::new();
+    for (set, weight) in mix.sets.into_iter().zip(mix.weights) {
+        match terms.last_mut() {
+            _ if set.is_empty() || weight <= 0.0 => {}
+            Some((last, total)) if *last == set => *total += weight,
+            _ => terms.push((set, weight)),
+        }
+    }
+    Mix::from_iter(terms).within_horizon()
 }
 
 /// A squared residual, which counts for less if it is an excess of service.
@@ -148,7 +156,7 @@ impl Mender<'_> {
         let typical = (Misfit::of(&left).squares / problem.edges() as f64).sqrt();
         for level in 0..=PRICES {
             if self.is_met(&left) {
-                let mix = without_empty_terms(mix);
+                let mix = tidied(mix);
                 return self.is_met(&mix.residual(problem.demand())).then_some(mix);
             }
             if level == PRICES || self.driver.is_stopped() || self.looks > MAX_LOOKS {
