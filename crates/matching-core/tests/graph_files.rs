@@ -109,6 +109,7 @@ fn a_random_graph_comes_back_from_every_format() {
                 (problem + &lines(|u, v, x| format!("e\t{u} {v}  {x}\n")), &edges),
                 (format!(r#"{{"gates": [[0]], "coupling_map": {json}}}"#), &ones),
                 (json, &ones),
+                (lines(|u, v, _| format!("\"{u}\",\"{v}\"\n")), &ones),
                 (format!("% sym unweighted\n{pairs}"), &ones),
                 (format!("{nodes} {rows}\n{pairs}"), &ones),
                 (format!("{nodes}\n{pairs}"), &ones),
@@ -180,6 +181,8 @@ fn flags_keep_their_meaning_on_a_list_that_mirrors_itself() {
     for other in ["a,b,3\nb,a,3\nb,c,4\n", "a,b,3\nb,a,5\n", "a,b,3\na,b,3\n"] {
         assert!(refusal(&Reader::new(), other).contains("given twice"), "{other}");
     }
+    let slip = refusal(&Reader::new(), format!("{file}3,4,5\n4,3,6\n"));
+    assert!(slip.starts_with("line 5: 2 pairs stand once each way"), "{slip}");
 }
 
 #[test]

@@ -79,6 +79,7 @@ remedies! {
     REPEATS: "--sum-repeats to add them up", SumRepeats;
     REPEATS_WITH_SIDES: "--sum-repeats to add them up, with --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
     REPEATS_OR_SIDES: "--sum-repeats to add them up, or --bipartite if a node can send and receive at once", Bipartite, SumRepeats;
+    SIDES_OR_REPEATS: "--bipartite if a node can send and receive at once, or --sum-repeats only if the pair needs both amounts", Bipartite, SumRepeats;
 }
 
 impl ReadError {

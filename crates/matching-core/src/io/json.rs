@@ -59,8 +59,13 @@ fn coupling_map(pairs: &[Value], rules: &Rules) -> Result<Entries, ReadError> {
     let mut entries = Vec::with_capacity(pairs.len());
     for (index, pair) in pairs.iter().enumerate() {
         let place = Place::Link(index + 1);
-        let (u, v) = serde_json::from_value(pair.clone())
-            .map_err(|_| invalid(place, format!("{pair} is not a pair of qubits")))?;
+        let qubit =
+            |end| number(end).filter(|at| *at >= 0.0 && at.fract() == 0.0).map(|at| at as usize);
+        let ends =
+            pair.as_array().and_then(|ends| ends.iter().map(qubit).collect::<Option<Vec<_>>>());
+        let Some(&[u, v]) = ends.as_deref() else {
+            return Err(invalid(place, format!("{pair} is not a pair of qubits")));
+        };
         entries.push(Entry { u, v, weight: 1.0, place });
     }
     Ok(Entries { is_simple: true, ..Entries::of_numbered_pairs(entries, "coupling map", rules) })

@@ -16,6 +16,11 @@ impl Entry {
     }
 }
 
+/// Whether a pair's entries are one each way, with equal amounts.
+fn is_mirrored(same: &[Entry]) -> bool {
+    matches!(same, [first, second] if first.u != second.u && mirrors(first.weight, second.weight))
+}
+
 impl Entries {
     /// Leaves the entries in the order of their pairs, and in that of the file within each.
     pub fn graph(&mut self, rules: &Rules) -> Result<Graph, ReadError> {
@@ -85,13 +90,12 @@ impl Entries {
     /// as a symmetric matrix is. In the formats of simple graphs that also holds for only some pairs.
     fn drop_mirror_images(&mut self) {
         let is_one_edge = |same: &[Entry]| {
-            let are_equal = same.iter().all(|entry| mirrors(entry.weight, same[0].weight));
-            match same {
-                _ if self.is_simple => are_equal,
-                [first, second] if first.u != second.u => are_equal,
-                // A loop has no mirror image, and no demand needs none.
-                _ => same[0].u == same[0].v || (same.len() == 1 && same[0].weight == 0.0),
-            }
+            let Entry { u, v, weight, .. } = same[0];
+            // A loop has no mirror image, and no demand needs none.
+            is_mirrored(same)
+                || (self.is_simple && same.iter().all(|entry| mirrors(entry.weight, weight)))
+                || u == v
+                || (same.len() == 1 && weight == 0.0)
         };
         let before = self.entries.len();
         if self.by_pair().all(is_one_edge) {
@@ -144,6 +148,20 @@ impl Entries {
 
     /// Refuses a pair that is given twice, and names only the flags that would read it.
     fn repeated(&self, same: &[Entry]) -> ReadError {
+        let (mirrored, others): (Vec<_>, Vec<_>) =
+            self.by_pair().partition(|same| is_mirrored(same));
+        let is_plain = mirrored.len() > others.len()
+            && others
+                .iter()
+                .all(|same| same.len() == 1 || (same.len() == 2 && same[0].u != same[1].u));
+        if let Some(odd) = others.first().filter(|_| is_plain) {
+            let (from, to) = (self.as_in_file(odd[0].u), self.as_in_file(odd[0].v));
+            let cause = format!(
+                "{} pairs stand once each way with equal amounts, but {from} - {to} does not, so it may be a slip to correct",
+                mirrored.len()
+            );
+            return ambiguous(odd[0].place, cause, error::SIDES_OR_REPEATS);
+        }
         let (first, again) = (same[0], same[1]);
         let (from, to) = (self.as_in_file(first.u), self.as_in_file(first.v));
         let cause = format!("the edge {from} - {to} is given twice, first at {}", first.place);

@@ -111,7 +111,7 @@ pub(super) fn read(
 
 /// NumPy writes node 1 as `1.000000000000000000e+00`.
 fn node_name(cell: &str) -> std::borrow::Cow<'_, str> {
-    match cell.contains("e+").then(|| whole(cell)).flatten() {
+    match (cell.contains("e+") || cell.contains("E+")).then(|| whole(cell)).flatten() {
         Some(number) => number.to_string().into(),
         None => cell.into(),
     }

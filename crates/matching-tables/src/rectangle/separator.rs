@@ -131,10 +131,9 @@ fn likeliest_delimiter(text: &str, options: &Options) -> u8 {
     let lines = parted.len().min(if amounts > 0 { amounts } else { split(&spaced) });
     let is_rectangle = 2 * split(&parted) > lines;
     // `A B 0,5` is no table of a name and a number.
+    let is_cut = |row: &Row| row.cell(0).contains(char::is_whitespace) && is_number(row.cell(1));
     let is_too_narrow = !options.is_lookup
-        && parted
-            .iter()
-            .all(|row| row.cells.len() == 1 || (row.cells.len() == 2 && is_number(row.cell(1))))
+        && parted.iter().all(|row| row.cells.len() == 1 || (row.cells.len() == 2 && is_cut(row)))
         && parted.iter().filter(has_amount).count() <= amounts
         && spaced.iter().filter(has_amount).all(|row| row.cells.len() > 2);
     if (is_rectangle && !is_too_narrow) || split(&spaced) == 0 { best } else { b' ' }
