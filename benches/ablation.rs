@@ -145,8 +145,8 @@ fn jobs() -> Vec<(&'static str, &'static str, Vec<Case>)> {
     vec![
         (
             "schedule",
-            "colouring, peeling, coarse grid, recover mix, two-node bound, \
-             exact beam, leave slivers, anneal",
+            "colouring, peeling, coarse grid, recover mix, two-node bound, leave slivers, \
+             anneal",
             schedules([traffic(), graphs, vec![grid(50)]].concat(), |_| ()),
         ),
         ("sparse", "solve forests", schedules(heavy_hex_graphs(), |_| ())),

@@ -3,6 +3,7 @@
 use super::{Brief, Reason, Task, colouring, is_level, require, window};
 use crate::bounds::too_few_repeats;
 use crate::model::{Frame, Matcher, Problem, Work};
+use crate::peel::Repeats;
 use crate::search::Driver;
 
 /// A cover tries the colouring if its unavoidable delays come to this part of its least horizon.
@@ -16,6 +17,8 @@ const EDGE_WORK: Work = 100.0;
 const SEAT_WORK: Work = 100.0;
 /// An exact peeling takes about this many terms for each edge of the largest degree, at most.
 const TERMS_PER_DEGREE: usize = 16;
+/// Its terms finish this many edges each only where amounts repeat.
+const EDGES_PER_TERM: usize = 3;
 
 pub(super) fn frame(brief: &Brief) -> Result<Frame, Reason> {
     match brief.task {
@@ -115,6 +118,11 @@ pub(super) fn coarse_grid(driver: &Driver<'_>, brief: &Brief) -> Result<Work, Re
 
 pub(super) fn exact_peeling(driver: &Driver<'_>, brief: &Brief) -> Result<Work, Reason> {
     let (problem, most_terms) = (driver.problem, brief.most_terms);
+    let is_controller = matches!(brief.task, Task::Cover { .. }) && !driver.searches();
+    if is_controller && most_terms < problem.edges() / EDGES_PER_TERM {
+        let amounts = Vec::from_iter(problem.demand().iter().map(|amount| amount.to_bits() as i64));
+        require(Repeats::of(&amounts).are_a_guide(), "too few amounts repeat for it to be short")?;
+    }
     require(!too_few_repeats(problem, most_terms), "no exact peeling is short enough to gain")?;
     Ok(peeling_work(problem, most_terms.min(TERMS_PER_DEGREE * problem.largest_degree())))
 }
