@@ -17,7 +17,7 @@ const EDGE_WORK: Work = 100.0;
 const SEAT_WORK: Work = 100.0;
 /// An exact peeling takes about this many terms for each edge of the largest degree, at most.
 const TERMS_PER_DEGREE: usize = 16;
-/// Its terms finish this many edges each only where amounts repeat.
+/// An exact peeling finishes this many edges in each term only where amounts repeat.
 const EDGES_PER_TERM: usize = 3;
 
 pub(super) fn frame(brief: &Brief) -> Result<Frame, Reason> {

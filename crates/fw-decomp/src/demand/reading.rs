@@ -230,8 +230,8 @@ impl<A: Clone, B: Clone> Network<A, B> {
     }
 }
 
-/// The amount that was given for this share of a horizon, so that taking it from that amount leaves
-/// nothing. If it was no short decimal, it may be lost to rounding, and this is then just below it.
+/// The caller's own amount for this share of a horizon, so that their demand less it is not negative.
+/// An amount of over ten digits cannot be recovered from its share, so the result is then just below it.
 fn as_given(share: f64, horizon: f64) -> f64 {
     let (amount, rounding) = (share * horizon, 4.0 * f64::EPSILON);
     let decimal = format!("{amount:.9e}").parse().unwrap_or(amount);

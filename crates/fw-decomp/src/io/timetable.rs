@@ -30,10 +30,13 @@ pub fn cover_timetable(demand: &Demand, cover: &Cover) -> String {
 }
 
 /// A term's start and end, its switch if that has a column, and its pairs.
-type Timed<'a> = ([f64; 2], Option<usize>, &'a Matching);
+type TimedTerm<'a> = ([f64; 2], Option<usize>, &'a Matching);
 
-/// For each slot and pair in which the pair goes back, the time from which it does.
-fn turning_times(demand: &Demand, terms: &[Timed<'_>]) -> HashMap<(usize, (usize, usize)), f64> {
+/// The time at which a pair starts to run in its second direction, for each slot in which it does.
+fn turning_times(
+    demand: &Demand,
+    terms: &[TimedTerm<'_>],
+) -> HashMap<(usize, (usize, usize)), f64> {
     let mut slots = HashMap::<_, Vec<_>>::new();
     for (number, (times, _, matching)) in (1usize..).zip(terms) {
         for &pair in matching.edges().iter().filter(|&&pair| demand.return_share(pair) > 0.0) {
@@ -55,7 +58,7 @@ fn turning_times(demand: &Demand, terms: &[Timed<'_>]) -> HashMap<(usize, (usize
     turns
 }
 
-fn table(demand: &Demand, last: Option<&str>, terms: Vec<Timed<'_>>) -> String {
+fn table(demand: &Demand, last: Option<&str>, terms: Vec<TimedTerm<'_>>) -> String {
     let places = demand.sides().iter().flat_map(|_| ["row", "column"]).collect::<Vec<_>>();
     let mut rows =
         vec![Vec::from_iter(COLUMNS.into_iter().chain(places).chain(last).map(String::from))];

@@ -316,7 +316,10 @@ fn fold_symmetric(cells: &mut Vec<Entry>) -> Result<(), ReadError> {
     let facing = |cell: &Entry| {
         [(cell.u, cell.v), (cell.v, cell.u)].map(|at| totals.get(&at).copied().unwrap_or(0.0))
     };
-    let is_fault = |cell: &&Entry| !mirrors(facing(cell)[0], facing(cell)[1]);
+    let is_fault = |cell: &&Entry| {
+        let [here, mirror] = facing(cell);
+        !mirrors(here, mirror)
+    };
     let faults = Vec::from_iter(cells.iter().filter(is_fault));
     if let Some(first) = faults.first() {
         let [here, mirror] = facing(first);

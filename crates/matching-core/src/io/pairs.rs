@@ -91,7 +91,7 @@ impl Entries {
     fn drop_mirror_images(&mut self) {
         let is_one_edge = |same: &[Entry]| {
             let Entry { u, v, weight, .. } = same[0];
-            // A loop has no mirror image, and no demand needs none.
+            // Neither a loop nor a pair of weight 0 needs a mirror image.
             is_mirrored(same)
                 || (self.is_simple && same.iter().all(|entry| mirrors(entry.weight, weight)))
                 || u == v

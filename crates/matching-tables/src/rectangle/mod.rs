@@ -81,7 +81,8 @@ pub(crate) fn explained(error: Error, table: &Table) -> Error {
     let uneven =
         body.iter().find(|row| row.width() != body[0].width() && row.filled().skip(1).any(is_word));
     match (error, uneven) {
-        (Error::Ambiguous { .. }, Some(row)) if table.is_spaced() => row.fault("the rows have different numbers of words; quote names that have spaces, or save as CSV",
+        (Error::Ambiguous { .. }, Some(row)) if table.is_spaced() => row.fault(
+            "the rows have different numbers of words; quote names that have spaces, or save as CSV",
         ),
         (error, _) => error,
     }

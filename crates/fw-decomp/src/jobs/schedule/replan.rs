@@ -101,7 +101,7 @@ fn within_horizon(mix: Mix) -> Mix {
     tidied(mix.sets.into_iter().zip(times).collect())
 }
 
-/// Without empty terms, and with neighbours that have the same pairs as one.
+/// Drops empty terms, and merges consecutive terms that have the same matching.
 fn tidied(mix: Mix) -> Mix {
     let mut terms = Vec::<(EdgeSet, f64)>::new();
     for (set, weight) in mix.sets.into_iter().zip(mix.weights) {
